@@ -1,0 +1,132 @@
+//! The arguments. Their names are a contract with outside scripts.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Parser, Subcommand};
+
+use crate::export::{FORMATS, Format};
+use crate::pattern::recipes::RECIPES;
+use crate::projector::{MODELS, Model};
+use crate::timing::Time;
+
+/// Configure DLP structured-light projectors and design their patterns. With no command, opens the window.
+#[derive(Parser)]
+#[command(name = "stripelab", version, args_conflicts_with_subcommands = true)]
+pub struct Args {
+    /// A preset to open in the window
+    pub preset: Option<PathBuf>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the simulator and what is attached; writes to no device
+    Devices {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write a new preset
+    New(New),
+    /// Judge a preset; exits with 1 if it cannot run
+    Check {
+        preset: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Send a preset to a projector
+    Apply(Apply),
+    /// Make a projector dark
+    Stop {
+        #[arg(long, value_name = "NAME", value_parser = model())]
+        projector: &'static Model,
+        /// `sim`, or an ID printed by `devices`
+        #[arg(long, value_name = "ID")]
+        device: String,
+        /// Write the wire log to this file
+        #[arg(long, value_name = "FILE")]
+        log: Option<PathBuf>,
+    },
+    /// Write a preset's patterns or commands as files
+    Export {
+        preset: PathBuf,
+        #[arg(long, value_parser = format())]
+        format: &'static Format,
+        /// The file to write, or the folder for images and frames
+        #[arg(short, long, value_name = "PATH")]
+        output: PathBuf,
+        /// Agree to writing commands that drive the LEDs above the safe limit
+        #[arg(long)]
+        unlock_leds: bool,
+    },
+}
+
+#[derive(clap::Args)]
+#[command(after_help = super::new::families_help())]
+pub struct New {
+    #[arg(long, value_name = "NAME", value_parser = model())]
+    pub projector: &'static Model,
+    /// The display mode; each projector has its own
+    #[arg(long)]
+    pub mode: Option<String>,
+    /// Patterns to add: a file, or `family[:key=value,...]`
+    #[arg(long, value_name = "SOURCE")]
+    pub add: Vec<PathBuf>,
+    /// Begin with a ready sequence, fitted to the projector and mode
+    #[arg(long, value_parser = PossibleValuesParser::new(RECIPES.iter().map(|recipe| recipe.key)))]
+    pub recipe: Option<String>,
+    /// How long each pattern is lit, such as 250us or 1.5ms
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub exposure: Option<Time>,
+    /// Dark time between patterns
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub dark: Option<Time>,
+    /// Dark time before each pattern
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub pre_dark: Option<Time>,
+    /// Dark time after each pattern
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub post_dark: Option<Time>,
+    /// LED drive, on the projector's own scale
+    #[arg(long, value_name = "N")]
+    pub brightness: Option<u32>,
+    /// The preset to write
+    #[arg(short, long, value_name = "PRESET")]
+    pub output: PathBuf,
+}
+
+#[derive(clap::Args)]
+pub struct Apply {
+    pub preset: PathBuf,
+    /// `sim`, `sim:fail=N`, `sim:unplug=N`, or an ID printed by `devices`
+    #[arg(long, value_name = "ID")]
+    pub device: String,
+    /// Write the wire log to this file
+    #[arg(long, value_name = "FILE")]
+    pub log: Option<PathBuf>,
+    /// Write what the simulator shows to this folder, as PNG
+    #[arg(long, value_name = "DIR")]
+    pub shown: Option<PathBuf>,
+    /// Send the settings and leave stored patterns alone
+    #[arg(long)]
+    pub keep_patterns: bool,
+    /// Agree to erasing a real device's flash
+    #[arg(long)]
+    pub yes: bool,
+    /// Agree to an LED drive above the safe limit
+    #[arg(long)]
+    pub unlock_leds: bool,
+}
+
+fn model() -> impl TypedValueParser<Value = &'static Model> {
+    PossibleValuesParser::new(MODELS.iter().map(|model| model.name))
+        .try_map(|name| Model::named(&name).ok_or("unknown projector"))
+}
+
+fn format() -> impl TypedValueParser<Value = &'static Format> {
+    PossibleValuesParser::new(FORMATS.iter().map(|format| format.name))
+        .try_map(|name| Format::named(&name).ok_or("unknown format"))
+}

@@ -1,0 +1,49 @@
+//! The command line: a thin face on the same calls as the window.
+
+mod args;
+mod check;
+mod device;
+mod new;
+mod terminal;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use args::{Args, Command};
+use clap::Parser;
+use terminal::{Bar, complain, say};
+
+use crate::export::Format;
+use crate::preset::Preset;
+use crate::projector::Consent;
+
+pub fn run() -> ExitCode {
+    let args = Args::parse();
+    let outcome = match args.command {
+        None => crate::ui::run(args.preset),
+        Some(Command::Devices { json }) => device::list(json),
+        Some(Command::New(args)) => new::run(&args),
+        Some(Command::Check { preset, json }) => check::run(&preset, json),
+        Some(Command::Apply(args)) => device::apply(&args),
+        Some(Command::Stop { projector, device, log }) => device::stop(projector, &device, log.as_deref()),
+        Some(Command::Export { preset, format, output, unlock_leds }) => {
+            export(&preset, format, &output, Consent { unlock_leds, ..Consent::default() })
+        }
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            complain("error", &error.to_string());
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn export(preset: &Path, format: &Format, output: &Path, consent: Consent) -> Result<()> {
+    let plan = Preset::open(preset)?.plan();
+    let bar = Bar::new();
+    let written = format.write(&plan, consent, output, &bar.counting("files"));
+    drop(bar);
+    say(&written?)
+}

@@ -1,0 +1,74 @@
+//! `stripelab new`.
+
+use std::path::Path;
+
+use anyhow::{Error, Result};
+use clap::CommandFactory;
+
+use super::args::{Args, New};
+use super::terminal::{Bar, complain, say};
+use crate::pattern::recipes::RECIPES;
+use crate::pattern::source::FAMILIES;
+use crate::pattern::{self, Entry, Sequence, Size};
+use crate::preset::Preset;
+use crate::projector::Wishes;
+use crate::words;
+
+pub fn run(args: &New) -> Result<()> {
+    let model = args.projector;
+    if let Some(mode) = args.mode.as_deref().filter(|mode| !model.modes.contains(mode)) {
+        let message = format!("{} has no mode '{mode}'. Use one of {}", model.name, words::list(model.modes));
+        Args::command().error(clap::error::ErrorKind::InvalidValue, message).exit();
+    }
+    let New { exposure, dark, pre_dark, post_dark, brightness, .. } = *args;
+    let wishes = Wishes { mode: args.mode.clone(), exposure, dark, pre_dark, post_dark, brightness };
+
+    let mut sequence = Sequence::default();
+    if let Some(recipe) = RECIPES.iter().find(|recipe| Some(recipe.key) == args.recipe.as_deref()) {
+        let settings = (model.settings)(&wishes, &sequence).map_err(Error::msg)?;
+        sequence = (recipe.build)(settings.family().canvas(model)).map_err(Error::msg)?;
+    }
+    for source in &args.add {
+        sequence.entries.extend(entries(source, model.size)?);
+        sequence.check_length(model.size).map_err(Error::msg)?;
+    }
+    let sequence = Some(sequence).filter(|sequence| !sequence.entries.is_empty());
+    let mut preset = Preset::new(model, &wishes, sequence).map_err(Error::msg)?;
+    preset.name = args.output.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    preset.save(&args.output)?;
+
+    let plan = preset.plan();
+    if let Some(error) = plan.first_error() {
+        complain("warning", &format!("the preset cannot run yet. {}", error.message));
+    }
+    say(&format!(
+        "Wrote {}: {}, {}",
+        args.output.display(),
+        model.title,
+        words::count(plan.slots.len(), "pattern")
+    ))
+}
+
+/// A family's name wins over a file of that name; `./gray` names the file.
+fn entries(source: &Path, size: Size) -> Result<Vec<Entry>> {
+    let spec = source.to_string_lossy();
+    let looks_like_a_file = source.exists() || (!spec.contains('=') && spec.contains(['.', '/', '\\']));
+    if looks_like_a_file && !pattern::names_a_family(&spec) {
+        let bar = Bar::new();
+        Ok(pattern::import::files(&[source.to_owned()], size, &bar.counting("files"))?)
+    } else {
+        Ok(vec![pattern::parse_spec(&spec).map_err(Error::msg)?])
+    }
+}
+
+pub fn families_help() -> String {
+    let line = |family: &pattern::source::Family| {
+        let keys = words::list((family.new)().params().iter().map(|param| param.key));
+        format!("  {:<26}{keys}", family.key).trim_end().to_owned()
+    };
+    let common = words::list(Entry::new(pattern::Source::Black).adjustments().iter().map(|param| param.key));
+    format!(
+        "Families and their keys:\n{}\nAny family also takes {common}.",
+        FAMILIES.iter().map(line).collect::<Vec<_>>().join("\n")
+    )
+}

@@ -1,0 +1,101 @@
+//! The files that a plan can be written as. The window and the command line both come through here.
+
+use std::path::Path;
+
+use anyhow::{Error, Result, bail};
+
+use crate::pattern::export::{self, ImageFormat, Progress};
+use crate::projector::{Consent, NativeFormat, Plan};
+use crate::{files, words};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Content {
+    Images(ImageFormat),
+    Frames,
+    Native(NativeFormat),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Format {
+    /// The value of `--format`.
+    pub name: &'static str,
+    pub title: &'static str,
+    /// Of the one file that it writes; `None` if it fills a folder.
+    pub extension: Option<&'static str>,
+    content: Content,
+}
+
+pub static FORMATS: &[Format] = &[
+    Format {
+        name: "png",
+        title: "Patterns as PNG",
+        extension: None,
+        content: Content::Images(ImageFormat::Png),
+    },
+    Format {
+        name: "bmp",
+        title: "Patterns as BMP",
+        extension: None,
+        content: Content::Images(ImageFormat::Bmp),
+    },
+    Format { name: "frames", title: "Packed video frames", extension: None, content: Content::Frames },
+    Format {
+        name: "i2c-script",
+        title: "I2C shell script",
+        extension: Some("sh"),
+        content: Content::Native(NativeFormat::I2cScript),
+    },
+];
+
+impl Format {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        FORMATS.iter().find(|format| format.name == name)
+    }
+
+    /// Why the plan cannot be written in this format, if it cannot.
+    pub fn obstacle(&self, plan: &Plan, consent: Consent) -> Option<String> {
+        let error = plan.first_error().map(|error| error.message.clone());
+        match self.content {
+            Content::Native(format) if !plan.program.formats().contains(&format) => {
+                Some(format!("The {} has no {} format. Choose another.", plan.model.title, self.name))
+            }
+            Content::Native(_) => plan.permit(consent).err(),
+            Content::Frames if plan.packing.is_none() => {
+                Some("This mode takes no video, so it has no frames. Choose a mode that does.".to_owned())
+            }
+            _ if plan.slots.is_empty() => {
+                error.or_else(|| Some("The sequence is empty. Add a pattern.".to_owned()))
+            }
+            Content::Frames => error,
+            // The pictures are right even if the projector could not play them.
+            Content::Images(_) => error.filter(|_| plan.slots.iter().any(|slot| slot.fault.is_some())),
+        }
+    }
+
+    /// Writes the plan and says what was written.
+    pub fn write(
+        &self,
+        plan: &Plan,
+        consent: Consent,
+        path: &Path,
+        progress: Progress<'_>,
+    ) -> Result<String> {
+        if let Some(obstacle) = self.obstacle(plan, consent) {
+            bail!(obstacle);
+        }
+        let written = match (self.content, &plan.packing) {
+            (Content::Native(format), _) => {
+                files::write(path, &plan.program.export(format).map_err(Error::msg)?)?;
+                return Ok(format!("Wrote {}", path.display()));
+            }
+            (Content::Images(format), _) => {
+                words::count(export::write_patterns(path, &plan.patterns(), format, progress)?, "image")
+            }
+            (Content::Frames, Some(packing)) => {
+                words::count(export::write_frames(path, &plan.patterns(), packing, progress)?, "frame")
+            }
+            (Content::Frames, None) => unreachable!("a mode without video is an obstacle"),
+        };
+        Ok(format!("Wrote {written} to {}", path.display()))
+    }
+}

@@ -1,0 +1,122 @@
+//! Reading and writing users' files: size limits, text encodings and atomic replacement.
+
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+const MAX_FILE_BYTES: u64 = 256 << 20;
+
+#[derive(Debug, thiserror::Error)]
+pub enum FileError {
+    #[error("cannot read {}: {cause}. {}", path.display(), remedy(cause))]
+    Read { path: PathBuf, cause: io::Error },
+    #[error("cannot write {}: {cause}. {}", path.display(), remedy(cause))]
+    Write { path: PathBuf, cause: io::Error },
+    #[error("{} is larger than the limit of 256 MiB. Check that it is the right file", .0.display())]
+    TooLarge(PathBuf),
+}
+
+impl FileError {
+    pub fn writing(path: &Path) -> impl Fn(io::Error) -> Self + '_ {
+        |cause| Self::Write { path: path.to_owned(), cause }
+    }
+}
+
+fn remedy(cause: &io::Error) -> &'static str {
+    match cause.kind() {
+        io::ErrorKind::NotFound => "Check the name, and that its folder exists",
+        io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
+            "Change its permissions or choose another place"
+        }
+        io::ErrorKind::StorageFull => "Free some space or choose another disk",
+        io::ErrorKind::IsADirectory => "Name a file, not a folder",
+        _ => "Check the path and try again",
+    }
+}
+
+/// Reads a whole file, refusing one above the size limit before reading it.
+pub fn read(path: &Path) -> Result<Vec<u8>, FileError> {
+    let failed = |cause| FileError::Read { path: path.to_owned(), cause };
+    let file = File::open(path).map_err(failed)?;
+    let length = file.metadata().map_err(failed)?.len();
+    let mut bytes = Vec::new();
+    if length <= MAX_FILE_BYTES {
+        bytes.reserve_exact(length as usize);
+        // Pipes and devices report no length, so the read is capped as well.
+        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+    }
+    if length.max(bytes.len() as u64) > MAX_FILE_BYTES {
+        return Err(FileError::TooLarge(path.to_owned()));
+    }
+    Ok(bytes)
+}
+
+/// Replaces `path` with `bytes` in one step: a failure leaves the old file whole.
+pub fn write(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
+    replace(path, bytes).map_err(FileError::writing(path))
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let old = fs::metadata(path).ok();
+    match &old {
+        // A pipe or terminal cannot be replaced, only written to.
+        Some(old) if !old.is_file() => return fs::write(path, bytes),
+        Some(old) if old.permissions().readonly() => return Err(io::ErrorKind::PermissionDenied.into()),
+        _ => {}
+    }
+    // Resolving links first keeps a linked preset linked.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut file =
+        tempfile::Builder::new().prefix(".stripelab-").make_in(folder, |name| File::create_new(name))?;
+    if let Some(old) = old {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    file.persist(&target).map(drop).map_err(|failure| failure.error)
+}
+
+/// Text in UTF-8 or UTF-16, with or without a byte-order mark, and whether any of it was unreadable.
+/// Unreadable bytes become U+FFFD.
+pub fn decode_text(bytes: &[u8]) -> (Cow<'_, str>, bool) {
+    // Our formats begin with ASCII, so a zero among the first two bytes means UTF-16.
+    let unmarked = match bytes {
+        [1..=255, 0, ..] => encoding_rs::UTF_16LE,
+        [0, 1..=255, ..] => encoding_rs::UTF_16BE,
+        _ => encoding_rs::UTF_8,
+    };
+    let (text, _, damaged) = unmarked.decode(bytes);
+    (text, damaged)
+}
+
+/// The last part of a path, for labels.
+pub fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_oversized_file_is_refused_by_its_length() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        file.as_file().set_len(MAX_FILE_BYTES + 1).unwrap();
+        assert!(read(file.path()).unwrap_err().to_string().contains("256 MiB"));
+    }
+
+    #[test]
+    fn a_read_only_file_is_left_whole() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.ron");
+        write(&path, b"old").unwrap();
+        let mut permissions = fs::metadata(&path).unwrap().permissions();
+        permissions.set_readonly(true);
+        fs::set_permissions(&path, permissions).unwrap();
+        assert!(write(&path, b"new").is_err());
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

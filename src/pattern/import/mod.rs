@@ -1,0 +1,81 @@
+//! Reading patterns from users' files. The content decides the format, never the name.
+
+mod picture;
+mod rows;
+#[cfg(test)]
+mod tests;
+mod tiff;
+
+use std::path::{Path, PathBuf};
+
+use super::export::Progress;
+use super::{Entry, MAX_PATTERNS, Pattern, Size, Source, Stored};
+use crate::files::{self, FileError};
+
+#[derive(Debug, thiserror::Error)]
+pub enum ImportError {
+    #[error(transparent)]
+    File(#[from] FileError),
+    #[error("cannot import {}: {cause}", path.display())]
+    Content { path: PathBuf, cause: String },
+    #[error("that is more than the limit of {MAX_PATTERNS} patterns. Import fewer files")]
+    TooMany,
+    #[error("the import was cancelled, and nothing was added")]
+    Cancelled,
+}
+
+/// One entry for each pattern in `paths`, in natural order of their names (2 before 10). A folder stands for
+/// the files in it. Sizes are kept as they are; `size` only tells whether a bare line is a row or a column.
+pub fn files(paths: &[PathBuf], size: Size, progress: Progress<'_>) -> Result<Vec<Entry>, ImportError> {
+    let mut all = Vec::new();
+    for path in paths {
+        all.extend(if path.is_dir() { folder(path)? } else { vec![path.clone()] });
+    }
+    all.sort_by(|a, b| natord::compare_ignore_case(&a.to_string_lossy(), &b.to_string_lossy()));
+    if all.len() > MAX_PATTERNS {
+        return Err(ImportError::TooMany);
+    }
+    let mut entries = Vec::new();
+    let total = all.len();
+    for (done, path) in all.into_iter().enumerate() {
+        if !progress(done, total) {
+            return Err(ImportError::Cancelled);
+        }
+        let name = files::name_of(&path);
+        let mut keep =
+            |pattern: Pattern| entries.push(Entry::new(Source::Image(Stored::new(&name, &pattern))));
+        read(&files::read(&path)?, size, &mut keep).map_err(|cause| ImportError::Content { path, cause })?;
+        if entries.len() > MAX_PATTERNS {
+            return Err(ImportError::TooMany);
+        }
+    }
+    Ok(entries)
+}
+
+fn folder(path: &Path) -> Result<Vec<PathBuf>, ImportError> {
+    let listing =
+        std::fs::read_dir(path).map_err(|cause| FileError::Read { path: path.to_owned(), cause })?;
+    let is_litter = |name: &str| {
+        name.starts_with('.') || ["thumbs.db", "desktop.ini"].contains(&name.to_lowercase().as_str())
+    };
+    let found: Vec<PathBuf> = listing
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(|path| path.is_file() && !is_litter(&files::name_of(path)))
+        .collect();
+    if found.is_empty() {
+        return Err(ImportError::Content {
+            path: path.to_owned(),
+            cause: "the folder holds no files. Choose another".to_owned(),
+        });
+    }
+    Ok(found)
+}
+
+/// Hands each pattern in a file's bytes to `keep`.
+fn read(bytes: &[u8], size: Size, keep: &mut dyn FnMut(Pattern)) -> Result<(), String> {
+    match picture::format_of(bytes) {
+        Some(format) => picture::read(bytes, format, keep),
+        None => rows::read(&files::decode_text(bytes).0, size).map(keep),
+    }
+}

@@ -1,0 +1,36 @@
+//! Generating, transforming, importing, exporting and decoding patterns. Knows no projector.
+//!
+//! A [`Sequence`] holds generators with their parameters. A [`Renderer`] turns it into one [`Slot`] per
+//! pattern for a given [`Canvas`]. Stripes stay one line of values throughout.
+
+mod bounded;
+mod brush;
+pub mod export;
+pub mod frames;
+mod generate;
+mod geometry;
+pub mod import;
+mod params;
+pub mod proof;
+mod raster;
+pub mod recipes;
+mod render;
+mod sequence;
+pub mod source;
+mod spec;
+mod stored;
+#[cfg(test)]
+mod tests;
+
+pub use brush::Brush;
+pub use geometry::{Axis, Size};
+pub use params::{Param, Value, parse_list};
+pub use raster::{Pattern, Shape, widen};
+pub use render::{Canvas, Renderer, Repertoire, Role, Slot};
+pub use sequence::{Entry, MAX_PATTERNS, Sequence};
+pub use source::Source;
+pub use spec::{names_a_family, parse_spec};
+pub use stored::{Fit, Stored};
+
+/// The longest side of an image that is read.
+pub const MAX_SIDE: usize = 16384;

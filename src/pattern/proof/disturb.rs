@@ -1,0 +1,67 @@
+//! Blur, noise and gamma on a line of levels.
+
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use crate::pattern::generate::SplitMix64;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Disturbance {
+    None,
+    /// The standard deviation of a Gaussian, in pixels.
+    Blur(f64),
+    /// The standard deviation, in levels.
+    Noise(f64),
+    Gamma(f64),
+}
+
+/// Fixed, so that a sequence always gets the same verdict.
+static NOISE: LazyLock<Vec<f32>> = LazyLock::new(|| {
+    let mut random = SplitMix64(1);
+    let mut normal =
+        || (-2.0 * (1.0 - random.unit()).ln()).sqrt() * (std::f64::consts::TAU * random.unit()).cos();
+    (0..1 << 15).map(|_| normal() as f32).collect()
+});
+
+impl Disturbance {
+    /// `number` picks the line's own stretch of noise, and `gain` scales it.
+    pub fn apply(self, line: &[f32], number: usize, gain: f32) -> Cow<'_, [f32]> {
+        match self {
+            Self::None => line.into(),
+            Self::Blur(sigma) => blurred(line, sigma).into(),
+            Self::Noise(sigma) => {
+                let noise = &NOISE[number * 7919 % (NOISE.len() - line.len())..];
+                line.iter().zip(noise).map(|(level, noise)| level + noise * gain * sigma as f32).collect()
+            }
+            Self::Gamma(gamma) => {
+                line.iter().map(|level| 255.0 * (level / 255.0).powf(gamma as f32)).collect()
+            }
+        }
+    }
+}
+
+pub fn bell(distance: f64, sigma: f64) -> f32 {
+    (-0.5 * (distance / sigma).powi(2)).exp() as f32
+}
+
+/// How far a blur reaches.
+pub fn reach(sigma: f64) -> usize {
+    (3.0 * sigma).ceil() as usize
+}
+
+/// The end values are taken to go on beyond the line.
+pub fn blurred(line: &[f32], sigma: f64) -> Vec<f32> {
+    let radius = reach(sigma).min(line.len());
+    if radius == 0 {
+        return line.to_vec();
+    }
+    let kernel: Vec<f32> = (0..=2 * radius).map(|tap| bell(tap as f64 - radius as f64, sigma)).collect();
+    let total: f32 = kernel.iter().sum();
+    let padded = [&vec![line[0]; radius], line, &vec![line[line.len() - 1]; radius]].concat();
+    let mut result = vec![0.0; line.len()];
+    for (tap, weight) in kernel.iter().enumerate() {
+        let weight = weight / total;
+        result.iter_mut().zip(&padded[tap..]).for_each(|(sum, level)| *sum += weight * level);
+    }
+    result
+}

@@ -1,0 +1,81 @@
+//! Ready sequences that fit themselves to a projector mode.
+
+use super::source::{Checkerboard, Code, Cross, GrayPhase, Lattice, Square, Stripes};
+use super::{Axis, Canvas, Repertoire, Sequence, Source};
+
+pub struct Recipe {
+    pub key: &'static str,
+    pub title: &'static str,
+    pub about: &'static str,
+    /// The sequence for a canvas, or why the mode cannot do it.
+    pub build: fn(Canvas) -> Result<Sequence, &'static str>,
+}
+
+pub const RECIPES: [Recipe; 3] = [
+    Recipe {
+        key: "fast-binary-scan",
+        title: "Fast binary scan",
+        about: "Black, white and a Gray code: the fewest one-bit patterns that name every column.",
+        build: |canvas| Ok(fast_binary_scan(canvas)),
+    },
+    Recipe {
+        key: "sub-pixel-scan",
+        title: "Sub-pixel scan",
+        about: "Gray code with phase shift. One-bit modes get square-wave fringes for a defocused lens.",
+        build: sub_pixel_scan,
+    },
+    Recipe {
+        key: "focus-and-align",
+        title: "Focus and align",
+        about: "Still patterns for setting up the lens and the camera.",
+        build: |canvas| Ok(focus_and_align(canvas)),
+    },
+];
+
+pub fn fast_binary_scan(canvas: Canvas) -> Sequence {
+    let code = match canvas.repertoire {
+        Repertoire::CentredGray => Source::centred_gray(),
+        _ => Source::Gray(Code::default()),
+    };
+    Sequence::from_iter([Source::Black, Source::White, code])
+}
+
+fn sub_pixel_scan(canvas: Canvas) -> Result<Sequence, &'static str> {
+    if canvas.repertoire == Repertoire::CentredGray {
+        return Err("This mode shows only its built-in Gray code, which has no fringes. Choose another mode");
+    }
+    // At most 32 periods across the picture, so that five planes and the complementary one number them.
+    let period = canvas.size.width.div_ceil(32) as u32;
+    Ok(if canvas.bits >= 4 {
+        let period = period.next_multiple_of(4);
+        Sequence::from_iter([Source::ComplementaryGrayPhase(GrayPhase { period, ..GrayPhase::default() })])
+    } else {
+        let period = period.next_multiple_of(6);
+        let regions = Source::Gray(Code { cell: period / 2, ..Code::default() });
+        let fringes = Source::Square(Square { axis: Axis::X, period, steps: 3 });
+        Sequence::from_iter([Source::Black, Source::White, regions, fringes])
+    })
+}
+
+fn focus_and_align(canvas: Canvas) -> Sequence {
+    let (pitch, half) = ((canvas.size.height / 8) as u32, (canvas.size.width / 2) as u32);
+    match canvas.repertoire {
+        Repertoire::Anything => Sequence::from_iter([
+            Source::White,
+            Source::Cross(Cross::default()),
+            Source::Grid(Lattice { pitch, width: 1 }),
+            Source::Checkerboard(Checkerboard { size: pitch }),
+            Source::Checkerboard(Checkerboard { size: 2 }),
+        ]),
+        // The coarsest plane of the code marks the centre, and the finest shows the focus.
+        Repertoire::CentredGray => Sequence::from_iter([
+            Source::White,
+            stripes(Axis::X, &[half, half]),
+            stripes(Axis::X, &[1, 2, 1, 0]),
+        ]),
+    }
+}
+
+fn stripes(axis: Axis, widths: &[u32]) -> Source {
+    Source::Stripes(Stripes { axis, widths: widths.to_vec() })
+}

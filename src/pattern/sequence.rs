@@ -1,0 +1,214 @@
+//! The sequence that a preset stores, and the edits that the filmstrip makes to it.
+//!
+//! An entry is a run of one generator's images. Editing single patterns splits entries, and neighbours that
+//! fit together again are joined, so a preset stays as short as its content allows.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::{Size, Source, bounded, generate};
+
+pub const MAX_PATTERNS: usize = 4096;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Entry {
+    pub pattern: Source,
+    /// The first of the generator's images to use.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub first: u32,
+    /// How many to use; without it, all the rest, however many the projector needs.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub count: Option<u32>,
+    #[serde(default = "linear", skip_serializing_if = "is_linear")]
+    pub gamma: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub low: u32,
+    #[serde(default = "full", skip_serializing_if = "is_full")]
+    pub high: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub invert: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub flip_x: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub flip_y: bool,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn linear() -> f64 {
+    1.0
+}
+
+fn is_linear(gamma: &f64) -> bool {
+    *gamma == linear()
+}
+
+fn full() -> u32 {
+    255
+}
+
+fn is_full(level: &u32) -> bool {
+    *level == full()
+}
+
+impl Entry {
+    pub fn new(pattern: Source) -> Self {
+        let (gamma, high) = (linear(), full());
+        Self {
+            pattern,
+            first: 0,
+            count: None,
+            gamma,
+            low: 0,
+            high,
+            invert: false,
+            flip_x: false,
+            flip_y: false,
+        }
+    }
+
+    /// Which of the generator's images this entry plays on a picture of `size`.
+    pub fn images(&self, size: Size) -> Range<usize> {
+        let (first, total) = (self.first as usize, generate::count(&self.pattern, size));
+        first.min(total)..self.count.map_or(total, |count| total.min(first.saturating_add(count as usize)))
+    }
+
+    /// The entry cut down to one of its generator's images.
+    pub fn only(&self, image: usize, size: Size) -> Self {
+        let is_last = image + 1 == generate::count(&self.pattern, size);
+        Self { first: image as u32, count: (!is_last).then_some(1), ..self.clone() }
+    }
+
+    /// Whether any adjustment differs from its default.
+    pub fn is_adjusted(&self) -> bool {
+        *self != Self { first: self.first, count: self.count, ..Self::new(self.pattern.clone()) }
+    }
+
+    fn is_whole(&self) -> bool {
+        self.first == 0 && self.count.is_none()
+    }
+
+    /// Takes in `next` if it carries on where this entry ends.
+    fn absorb(&mut self, next: &Self) -> bool {
+        let Some(count) = self.count else { return false };
+        let joins = self.first.checked_add(count) == Some(next.first)
+            && *self == Self { first: self.first, count: self.count, ..next.clone() };
+        if joins {
+            self.count = next.count.map(|more| count.saturating_add(more));
+        }
+        joins
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[serde(transparent)]
+pub struct Sequence {
+    pub entries: Vec<Entry>,
+}
+
+impl<'de> Deserialize<'de> for Sequence {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        bounded::list(deserializer, MAX_PATTERNS, "patterns").map(|entries| Self { entries })
+    }
+}
+
+impl FromIterator<Source> for Sequence {
+    fn from_iter<I: IntoIterator<Item = Source>>(sources: I) -> Self {
+        Self { entries: sources.into_iter().map(Entry::new).collect() }
+    }
+}
+
+impl Sequence {
+    /// How many patterns it plays, without generating them.
+    pub fn len(&self, size: Size) -> usize {
+        self.entries.iter().fold(0, |sum, entry| sum.saturating_add(entry.images(size).len()))
+    }
+
+    pub fn check_length(&self, size: Size) -> Result<(), String> {
+        match self.len(size) {
+            ..=MAX_PATTERNS => Ok(()),
+            length => Err(format!(
+                "the sequence would have {length} patterns; the limit is {MAX_PATTERNS}. Use fewer patterns or steps"
+            )),
+        }
+    }
+
+    /// The entries that are parts of the same set as entry `index`: those split off one generator.
+    pub fn set_of(&self, index: usize) -> Vec<usize> {
+        let own = &self.entries[index];
+        if own.is_whole() {
+            return vec![index];
+        }
+        let related = |entry: &Entry| !entry.is_whole() && entry.pattern == own.pattern;
+        (0..self.entries.len()).filter(|&other| related(&self.entries[other])).collect()
+    }
+
+    /// Changes the generator of entry `index` and of the rest of its set.
+    pub fn set_source(&mut self, index: usize, source: &Source) {
+        for member in self.set_of(index) {
+            self.entries[member].pattern = source.clone();
+        }
+    }
+
+    /// Runs `change` on the sequence laid out as one entry per pattern. A sequence above the limit is left alone.
+    pub fn edit(&mut self, size: Size, change: impl FnOnce(&mut Vec<Entry>)) {
+        if self.check_length(size).is_err() {
+            return;
+        }
+        let single =
+            |entry: &Entry| entry.images(size).map(|image| entry.only(image, size)).collect::<Vec<_>>();
+        let mut singles: Vec<Entry> = self.entries.iter().flat_map(single).collect();
+        change(&mut singles);
+        singles.dedup_by(|next, kept| kept.absorb(next));
+        self.entries = singles;
+    }
+
+    pub fn delete(&mut self, size: Size, chosen: &BTreeSet<usize>) {
+        self.edit(size, |singles| drop(take(singles, chosen)));
+    }
+
+    /// Repeats the chosen patterns after the last of them, and returns where the copies are.
+    pub fn duplicate(&mut self, size: Size, chosen: &BTreeSet<usize>) -> Range<usize> {
+        let at = chosen.last().map_or(0, |last| last + 1);
+        self.edit(size, |singles| {
+            let copies: Vec<Entry> = chosen.iter().filter_map(|&index| singles.get(index).cloned()).collect();
+            let at = at.min(singles.len());
+            singles.splice(at..at, copies);
+        });
+        at..at + chosen.len()
+    }
+
+    /// Moves the chosen patterns to the gap before pattern `before`, and returns where they are then.
+    pub fn shift(&mut self, size: Size, chosen: &BTreeSet<usize>, before: usize) -> Range<usize> {
+        let mut at = before - chosen.range(..before).count();
+        self.edit(size, |singles| {
+            let moved = take(singles, chosen);
+            at = at.min(singles.len());
+            singles.splice(at..at, moved);
+        });
+        at..at + chosen.len()
+    }
+
+    /// Gives the chosen patterns those adjustments in which `new` differs from `old`.
+    pub fn adjust(&mut self, size: Size, chosen: &BTreeSet<usize>, old: &Entry, new: &Entry) {
+        let (mut old, mut new) = (old.clone(), new.clone());
+        let (old, new) = (old.adjustments(), new.adjustments());
+        self.edit(size, |singles| {
+            for (_, single) in singles.iter_mut().enumerate().filter(|(index, _)| chosen.contains(index)) {
+                for ((mut own, new), old) in single.adjustments().into_iter().zip(&new).zip(&old) {
+                    own.follow(new, old);
+                }
+            }
+        });
+    }
+}
+
+fn take(singles: &mut Vec<Entry>, chosen: &BTreeSet<usize>) -> Vec<Entry> {
+    let mut indices = 0..;
+    singles.extract_if(.., |_| indices.next().is_some_and(|index| chosen.contains(&index))).collect()
+}

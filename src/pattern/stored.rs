@@ -1,0 +1,128 @@
+//! An imported pattern as a preset holds it: the values of its shape, deflated, in Base64.
+
+use std::io::{Read, Write};
+use std::sync::Arc;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde::{Deserialize, Serialize};
+
+use super::{Axis, MAX_SIDE, Pattern, Shape, Size};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stored {
+    pub name: String,
+    width: u32,
+    height: u32,
+    /// Set where `data` is one line and not the whole picture.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    axis: Option<Axis>,
+    #[serde(default)]
+    colour: bool,
+    #[serde(default)]
+    pub fit: Fit,
+    data: Arc<str>,
+}
+
+/// What the user chose for an image that is not the projector's size.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Fit {
+    #[default]
+    Refuse,
+    /// Anchor at the top left, cut what is over and leave the rest dark.
+    Crop,
+    /// Take the nearest pixel.
+    Stretch,
+}
+
+impl Stored {
+    pub fn new(name: &str, pattern: &Pattern) -> Self {
+        let (size, axis) = match pattern.shape() {
+            Shape::Flat | Shape::Unknown => (Size::new(1, 1), None),
+            Shape::Line(axis) => (pattern.size(), Some(axis)),
+            Shape::Picture => (pattern.size(), None),
+        };
+        let mut deflater = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
+        let deflated = deflater.write_all(pattern.samples()).and_then(|()| deflater.finish());
+        Self {
+            name: name.to_owned(),
+            width: size.width as u32,
+            height: size.height as u32,
+            axis,
+            colour: pattern.is_colour(),
+            fit: Fit::Refuse,
+            data: BASE64_STANDARD.encode(deflated.expect("writing to memory cannot fail")).into(),
+        }
+    }
+
+    pub fn size(&self) -> Size {
+        Size::new(self.width as usize, self.height as usize)
+    }
+
+    /// Why the image does not suit a picture of `size` as it is.
+    pub fn mismatch(&self, size: Size) -> Option<String> {
+        let own = self.size();
+        match self.axis {
+            Some(axis @ (Axis::X | Axis::Y)) => (axis.length(own) != axis.length(size)).then(|| {
+                format!(
+                    "it has {} {}s, but the projector has {}",
+                    axis.length(own),
+                    axis.noun(),
+                    axis.length(size)
+                )
+            }),
+            _ => {
+                (own != size && own.area() != 1).then(|| format!("it is {own}, but the projector is {size}"))
+            }
+        }
+    }
+
+    pub fn pattern(&self, size: Size) -> Result<Pattern, String> {
+        if self.fit == Fit::Refuse
+            && let Some(mismatch) = self.mismatch(size)
+        {
+            return Err(format!("{mismatch}. Import it at that size, or choose to crop or stretch it"));
+        }
+        let (own, samples) = (self.size(), self.samples()?);
+        let channels = self.channels();
+        let pick = |i: usize, from: usize, to: usize| match self.fit {
+            Fit::Stretch => Some((2 * i + 1) * from / (2 * to)),
+            Fit::Crop | Fit::Refuse => (i < from).then_some(i),
+        };
+        Ok(match self.axis {
+            _ if own.area() == 1 => Pattern::new(size, Shape::Flat, channels, samples),
+            Some(axis @ (Axis::X | Axis::Y)) => {
+                let (from, to) = (axis.length(own), axis.length(size));
+                let value = |i| pick(i, from, to).map_or(&[0; 3][..], |i| &samples[i * channels..]);
+                let line = (0..to).flat_map(|i| &value(i)[..channels]).copied().collect();
+                Pattern::new(size, Shape::Line(axis), channels, line)
+            }
+            _ if own == size => Pattern::new(own, self.shape(), channels, samples),
+            _ => Pattern::new(own, self.shape(), channels, samples)
+                .resampled(size, |x, y| pick(x, own.width, size.width).zip(pick(y, own.height, size.height))),
+        })
+    }
+
+    fn shape(&self) -> Shape {
+        self.axis.map_or(Shape::Picture, Shape::Line)
+    }
+
+    fn channels(&self) -> usize {
+        if self.colour { 3 } else { 1 }
+    }
+
+    fn samples(&self) -> Result<Vec<u8>, String> {
+        let size = self.size();
+        if size.area() == 0 || size.width.max(size.height) > MAX_SIDE {
+            return Err(format!("it is {size}; the limit is 1 to {MAX_SIDE} pixels a side"));
+        }
+        let wanted = self.shape().values(size) * self.channels();
+        let mut samples = Vec::new();
+        let whole = BASE64_STANDARD.decode(self.data.as_bytes()).is_ok_and(|deflated| {
+            let mut inflater = flate2::read::ZlibDecoder::new(&deflated[..]).take(wanted as u64 + 1);
+            inflater.read_to_end(&mut samples).is_ok_and(|length| length == wanted)
+        });
+        whole.then_some(samples).ok_or_else(|| "its stored pixels are damaged. Import it again".to_owned())
+    }
+}

@@ -1,0 +1,95 @@
+//! The saved document: one RON file with a projector, its settings and a sequence.
+
+mod reader;
+pub mod shipped;
+#[cfg(test)]
+mod tests;
+
+use std::path::{Path, PathBuf};
+
+use ron::extensions::Extensions;
+use serde::{Deserialize, Serialize};
+
+use crate::files::{self, FileError};
+use crate::pattern::{Renderer, Sequence, recipes};
+use crate::projector::{Change, Model, Plan, Settings, Wishes};
+
+/// The format that this release writes, and the newest that it reads.
+pub const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Preset {
+    pub version: u32,
+    #[serde(default)]
+    pub name: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub notes: String,
+    pub projector: Settings,
+    #[serde(default)]
+    pub sequence: Sequence,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum PresetError {
+    #[error(transparent)]
+    File(#[from] FileError),
+    #[error("{}: {fault}", path.display())]
+    Content { path: PathBuf, fault: reader::Fault },
+}
+
+fn ron_options() -> ron::Options {
+    ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+}
+
+impl Preset {
+    /// A preset with safe settings. Without a sequence it gets the fast binary scan.
+    pub fn new(model: &Model, wishes: &Wishes, sequence: Option<Sequence>) -> Result<Self, String> {
+        let sequence = match sequence {
+            Some(sequence) => sequence,
+            None => recipes::fast_binary_scan(
+                (model.settings)(wishes, &Sequence::default())?.family().canvas(model),
+            ),
+        };
+        sequence.check_length(model.size)?;
+        let projector = (model.settings)(wishes, &sequence)?;
+        Ok(Self { version: VERSION, name: String::new(), notes: String::new(), projector, sequence })
+    }
+
+    pub fn open(path: &Path) -> Result<Self, PresetError> {
+        reader::read(&files::read(path)?)
+            .map_err(|fault| PresetError::Content { path: path.to_owned(), fault })
+    }
+
+    /// Saves atomically. A preset from a newer release is never replaced.
+    pub fn save(&self, path: &Path) -> Result<(), PresetError> {
+        if path.is_file()
+            && let Ok(old) = files::read(path)
+        {
+            reader::check_version(&files::decode_text(&old).0)
+                .map_err(|fault| PresetError::Content { path: path.to_owned(), fault })?;
+        }
+        Ok(files::write(path, self.to_text().as_bytes())?)
+    }
+
+    /// One line for each setting and each sequence entry.
+    pub fn to_text(&self) -> String {
+        let style = ron::ser::PrettyConfig::new().depth_limit(2).new_line("\n");
+        let text = ron_options().to_string_pretty(self, style).expect("a preset holds only plain data");
+        // RON escapes apostrophes, which it need not, and which makes notes hard to read.
+        text.split(r"\\").map(|part| part.replace(r"\'", "'")).collect::<Vec<_>>().join(r"\\") + "\n"
+    }
+
+    pub fn plan(&self) -> Plan {
+        Plan::new(&self.projector, &self.sequence, &mut Renderer::default())
+    }
+
+    /// Carries out a problem's fix.
+    pub fn change(&mut self, change: Change) {
+        match change {
+            Change::Settings(settings) => self.projector = settings,
+            Change::Sequence(sequence) => self.sequence = sequence,
+        }
+    }
+}

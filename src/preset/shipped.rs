@@ -1,0 +1,13 @@
+//! The presets in `presets/`, built into the program.
+
+use super::{Preset, reader};
+
+const FILES: &[&[u8]] = &[
+    include_bytes!("../../presets/pico2-internal-gray.ron"),
+    include_bytes!("../../presets/pico2-external-1440hz.ron"),
+];
+
+/// The first is the one that the window opens with.
+pub fn all() -> Vec<Preset> {
+    FILES.iter().map(|bytes| reader::read(bytes).expect("the tests read every shipped preset")).collect()
+}

@@ -1,0 +1,34 @@
+//! The one list of projectors.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Family, Model, pico2};
+
+macro_rules! catalog {
+    ($($variant:ident($settings:ty) = $model:path;)*) => {
+        /// A projector with its settings. The variant's name, in lower case, is the model's name.
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(rename_all = "lowercase")]
+        pub enum Settings { $($variant($settings)),* }
+
+        pub static MODELS: &[&Model] = &[$(&$model),*];
+
+        impl Settings {
+            pub fn model(&self) -> &'static Model {
+                match self { $(Self::$variant(_) => &$model),* }
+            }
+
+            pub fn family(&self) -> &dyn Family {
+                match self { $(Self::$variant(settings) => settings),* }
+            }
+
+            pub fn family_mut(&mut self) -> &mut dyn Family {
+                match self { $(Self::$variant(settings) => settings),* }
+            }
+        }
+    };
+}
+
+catalog! {
+    Pico2(pico2::Settings) = pico2::MODEL;
+}

@@ -1,0 +1,98 @@
+//! What every family's driver does, and the context in which it runs.
+
+use std::time::Duration;
+
+use super::Plan;
+use crate::transport::{LinkError, Wire};
+
+/// Risks that the user has accepted. A preset can never hold these.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Consent {
+    pub unlock_leds: bool,
+    pub erase_flash: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ApplyOptions {
+    pub consent: Consent,
+    /// Send the settings and leave the projector's stored patterns alone.
+    pub keep_patterns: bool,
+    /// Send only what differs from what this connection last sent, and nothing that outlasts a power cycle.
+    pub live: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum DriverError {
+    #[error("{doing} failed: {cause}")]
+    Link { doing: String, cause: LinkError },
+    /// The request was turned down, by us or by the projector.
+    #[error("{0}")]
+    Refused(String),
+    #[error("cancelled, so the projector has only part of the preset. Apply it again")]
+    Cancelled,
+    /// The failure left the projector in a state that the user must know about.
+    #[error("{warning} {}", crate::words::sentence(&cause.to_string()))]
+    Unsafe { warning: &'static str, cause: Box<Self> },
+}
+
+impl DriverError {
+    pub fn link(doing: impl Into<String>) -> impl FnOnce(LinkError) -> Self {
+        |cause| Self::Link { doing: doing.into(), cause }
+    }
+
+    pub fn wrong_projector(plan: &Plan) -> Self {
+        Self::Refused(format!("this preset is for the {}. Connect to that projector", plan.model.title))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Progress {
+    pub done: usize,
+    pub total: usize,
+    pub left: Duration,
+}
+
+/// One operation on a connection.
+pub struct Run<'a> {
+    pub wire: &'a mut Wire,
+    /// Told of progress between transfers; returns whether to go on.
+    pub watch: &'a mut dyn FnMut(Progress) -> bool,
+    /// What the user should hear even though the operation succeeds.
+    pub notes: Vec<String>,
+}
+
+impl Run<'_> {
+    /// A point at which the operation may safely end early.
+    pub fn checkpoint(&mut self, progress: Progress) -> Result<(), DriverError> {
+        if (self.watch)(progress) { Ok(()) } else { Err(DriverError::Cancelled) }
+    }
+
+    pub fn note(&mut self, text: impl Into<String>) {
+        let text = text.into();
+        self.wire.comment(text.as_str());
+        self.notes.push(text);
+    }
+}
+
+/// Talks to one projector, and remembers what it has sent.
+pub trait Driver: Send {
+    /// The plan has been permitted.
+    fn apply(&mut self, run: &mut Run<'_>, plan: &Plan, options: ApplyOptions) -> Result<(), DriverError>;
+
+    /// Makes the projector dark, from any state.
+    fn stop(&mut self, run: &mut Run<'_>) -> Result<(), DriverError>;
+
+    /// Carries out one console command under the same guards as a plan, and words the result.
+    fn raw(&mut self, run: &mut Run<'_>, command: &str, consent: Consent) -> Result<String, DriverError>;
+
+    /// The link was lost, so the projector may have been switched off or changed since.
+    fn forget(&mut self);
+
+    /// What the user must do while the projector may be in a state that harms it.
+    fn danger(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// One more try at ending that state.
+    fn rescue(&mut self, _wire: &mut Wire) {}
+}

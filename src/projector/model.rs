@@ -1,0 +1,62 @@
+//! What every projector family provides.
+
+use super::{Draft, Driver, MODELS, Settings, Simulator};
+use crate::pattern::{Canvas, Sequence, Size, Slot};
+use crate::timing::{Edge, Time};
+use crate::transport::Reach;
+
+/// One projector that users can name.
+pub struct Model {
+    /// As on the command line and in presets.
+    pub name: &'static str,
+    pub title: &'static str,
+    pub size: Size,
+    pub reach: Reach,
+    /// The values of `--mode`.
+    pub modes: &'static [&'static str],
+    /// An example for the console's command field.
+    pub console_hint: &'static str,
+    /// Settings that hold what was asked, and otherwise safe values that suit the sequence.
+    pub settings: fn(&Wishes, &Sequence) -> Result<Settings, String>,
+    pub driver: fn() -> Box<dyn Driver>,
+    pub simulator: fn() -> Box<dyn Simulator>,
+}
+
+impl Model {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        MODELS.iter().copied().find(|model| model.name == name)
+    }
+}
+
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+/// What `stripelab new` was asked for.
+#[derive(Clone, Debug, Default)]
+pub struct Wishes {
+    /// One of the model's modes.
+    pub mode: Option<String>,
+    pub exposure: Option<Time>,
+    pub dark: Option<Time>,
+    pub pre_dark: Option<Time>,
+    pub post_dark: Option<Time>,
+    pub brightness: Option<u32>,
+}
+
+/// Implemented by each family's settings.
+pub trait Family {
+    fn canvas(&self, model: &Model) -> Canvas;
+
+    /// Judges the settings and the patterns, and works out what to send and what will happen.
+    fn plan(&self, model: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft;
+
+    /// Moves one edge of a timeline signal as near as it can go to `offset` after its pulse's anchor.
+    fn move_edge(&mut self, model: &Model, signal: &str, edge: Edge, offset: Time);
+}
+
+/// A fact that no document or hardware confirms, and what we do about it.
+#[derive(Clone, Copy, Debug)]
+pub struct Mark(pub &'static str);

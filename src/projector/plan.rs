@@ -1,0 +1,183 @@
+//! The one plan that the plot, the problem list, the exports and the upload all read.
+
+use std::any::Any;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Change, Consent, Model, Problem, Settings, Severity};
+use crate::pattern::frames::Packing;
+use crate::pattern::proof::Proof;
+use crate::pattern::{Canvas, Fit, Pattern, Renderer, Role, Sequence, Slot, Source};
+use crate::timing::Timeline;
+use crate::words;
+
+/// What a full upload takes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cost {
+    pub writes: usize,
+    pub bytes: usize,
+    /// An estimate from the pauses and the nominal bus speed.
+    pub time: Duration,
+}
+
+impl std::fmt::Display for Cost {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (writes, bytes) = (words::count(self.writes, "write"), words::bytes(self.bytes));
+        write!(formatter, "{writes}, {bytes}, about {}", words::duration(self.time))
+    }
+}
+
+/// A file that only some families can write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NativeFormat {
+    I2cScript,
+}
+
+/// What a family's driver needs to set its projector up. Only that driver knows the type behind it.
+pub trait Program: Any + Send + Sync {
+    fn cost(&self) -> Cost;
+
+    fn formats(&self) -> &'static [NativeFormat];
+
+    /// `format` is one of [`Self::formats`].
+    fn export(&self, format: NativeFormat) -> Result<Vec<u8>, String>;
+}
+
+/// A family's part of a plan. It is filled as far as possible even when there are errors, so that the plot
+/// stays in view while the user mends them.
+pub struct Draft {
+    pub problems: Vec<Problem>,
+    pub timeline: Timeline,
+    pub rate_hz: f64,
+    /// Set where the patterns reach the projector as video.
+    pub packing: Option<Packing>,
+    /// Why the LED drive needs the user's consent, if it does.
+    pub led_risk: Option<String>,
+    pub program: Arc<dyn Program>,
+}
+
+pub struct Plan {
+    pub model: &'static Model,
+    pub canvas: Canvas,
+    pub slots: Vec<Slot>,
+    /// The gravest first.
+    pub problems: Vec<Problem>,
+    pub timeline: Timeline,
+    pub rate_hz: f64,
+    pub packing: Option<Packing>,
+    pub led_risk: Option<String>,
+    pub program: Arc<dyn Program>,
+}
+
+impl Plan {
+    pub fn new(settings: &Settings, sequence: &Sequence, renderer: &mut Renderer) -> Self {
+        let (model, family) = (settings.model(), settings.family());
+        let canvas = family.canvas(model);
+        let rendered = renderer.render(sequence, canvas);
+        let too_long = rendered.as_ref().err().map(Problem::error);
+        let slots = rendered.unwrap_or_default();
+        let Draft { problems: own, timeline, rate_hz, packing, led_risk, program } =
+            family.plan(model, sequence, &slots);
+        let mut problems = pattern_problems(sequence, &slots, canvas);
+        problems.extend(own);
+        problems.extend(led_risk.iter().map(|risk| {
+            Problem::warning(format!("{risk}. It is sent only with the LEDs unlocked (--unlock-leds)"))
+        }));
+        problems.sort_by_key(|problem| problem.severity);
+        // Without its patterns, whatever else was found would mislead.
+        let problems = too_long.map_or(problems, |problem| vec![problem]);
+        Self { model, canvas, slots, problems, timeline, rate_hz, packing, led_risk, program }
+    }
+
+    pub fn first_error(&self) -> Option<&Problem> {
+        self.problems.first().filter(|problem| problem.severity == Severity::Error)
+    }
+
+    /// The plan's problems, and a warning for each failed proof: such a sequence runs, but does not decode.
+    pub fn problems_with(&self, proofs: &[Proof]) -> Vec<Problem> {
+        let failed = proofs
+            .iter()
+            .filter_map(|proof| Some(format!("{}. {}", proof.headline(), proof.failure.as_ref()?)));
+        let mut problems: Vec<Problem> =
+            self.problems.iter().cloned().chain(failed.map(Problem::warning)).collect();
+        problems.sort_by_key(|problem| problem.severity);
+        problems
+    }
+
+    /// Whether the plan may be sent, or written as a script that sends it.
+    pub fn permit(&self, consent: Consent) -> Result<(), String> {
+        match (self.first_error(), &self.led_risk) {
+            (Some(error), _) => Err(error.message.clone()),
+            (None, Some(risk)) if !consent.unlock_leds => {
+                Err(format!("{} If you accept that, unlock the LEDs (--unlock-leds).", words::sentence(risk)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn patterns(&self) -> Vec<Pattern> {
+        self.slots.iter().map(|slot| slot.pattern.clone()).collect()
+    }
+
+    /// The program as its family's own type.
+    pub(super) fn program<T: Program>(&self) -> Option<&T> {
+        (&*self.program as &dyn Any).downcast_ref()
+    }
+}
+
+/// The numbers of the drawn patterns that pass `test`.
+pub(super) fn numbers(slots: &[Slot], test: impl Fn(&Slot) -> bool) -> Vec<usize> {
+    (0..slots.len()).filter(|&index| slots[index].fault.is_none() && test(&slots[index])).collect()
+}
+
+/// Problems that are the same on every projector.
+fn pattern_problems(sequence: &Sequence, slots: &[Slot], canvas: Canvas) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    let mut faulty: Vec<(usize, &Slot)> =
+        slots.iter().enumerate().filter(|(_, slot)| slot.fault.is_some()).collect();
+    faulty.dedup_by(|(_, next), (_, first)| next.fault == first.fault);
+    // Beyond a screenful, more of the same helps nobody.
+    for (number, slot) in faulty.into_iter().take(12) {
+        let source = &sequence.entries[slot.entry].pattern;
+        let fault = slot.fault.as_deref().unwrap_or_default();
+        let problem =
+            Problem::error(format!("pattern {number} ({}): {fault}", words::one_line(source.title())));
+        problems.push(match source {
+            Source::Image(image) if image.fit == Fit::Refuse && image.mismatch(canvas.size).is_some() => {
+                problem.with_fix("Crop to fit", Change::Sequence(cropped(sequence, canvas)))
+            }
+            _ => problem,
+        });
+    }
+    let rounded = numbers(slots, |slot| slot.rounded);
+    if !rounded.is_empty() {
+        let message = format!(
+            "this mode has {} bits, so the levels of {} are rounded",
+            canvas.bits,
+            words::patterns(&rounded)
+        );
+        problems.push(if canvas.bits >= 7 { Problem::note(message) } else { Problem::warning(message) });
+    }
+    let dim =
+        numbers(slots, |slot| slot.role == Role::Free && slot.pattern.samples().iter().max() == Some(&1));
+    if !dim.is_empty() {
+        let which = words::patterns(&dim);
+        problems.push(Problem::warning(format!(
+            "{which} would look black: the brightest level is 1 of 255. Use 255 for lit pixels"
+        )));
+    }
+    problems
+}
+
+fn cropped(sequence: &Sequence, canvas: Canvas) -> Sequence {
+    let mut sequence = sequence.clone();
+    for entry in &mut sequence.entries {
+        if let Source::Image(image) = &mut entry.pattern
+            && image.fit == Fit::Refuse
+            && image.mismatch(canvas.size).is_some()
+        {
+            image.fit = Fit::Crop;
+        }
+    }
+    sequence
+}

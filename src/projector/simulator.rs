@@ -1,0 +1,93 @@
+//! The link to a simulated projector. A simulator sees bytes and video, never a preset.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use crate::pattern::Pattern;
+use crate::transport::{Bus, Faults, Link, LinkError};
+
+/// What a simulated projector is showing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Seen {
+    /// One pass, in play order. Empty when there is no light.
+    pub patterns: Vec<Pattern>,
+    /// Its state in a few words.
+    pub status: String,
+    /// What would have harmed real hardware.
+    pub hazards: Vec<String>,
+}
+
+pub trait Simulator: Send {
+    fn bus(&self) -> Bus;
+
+    /// Takes one transfer, or refuses it as the hardware would.
+    fn receive(&mut self, bytes: &[u8]) -> Result<(), LinkError>;
+
+    fn reply(&mut self, length: usize) -> Result<Vec<u8>, LinkError>;
+
+    /// Moves the virtual clock on.
+    fn advance(&mut self, time: Duration);
+
+    /// What it shows while `video` loops on its video input.
+    fn seen(&self, video: &mut dyn Iterator<Item = Pattern>) -> Seen;
+}
+
+/// A simulator that its link and its viewer share.
+#[derive(Clone)]
+pub struct Simulation(Arc<Mutex<Box<dyn Simulator>>>);
+
+impl Simulation {
+    pub fn new(simulator: Box<dyn Simulator>) -> Self {
+        Self(Arc::new(Mutex::new(simulator)))
+    }
+
+    pub fn link(&self, faults: Faults) -> Box<dyn Link> {
+        Box::new(SimulatedLink { simulation: self.clone(), faults, writes: 0 })
+    }
+
+    pub fn seen(&self, video: &mut dyn Iterator<Item = Pattern>) -> Seen {
+        self.lock().seen(video)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Box<dyn Simulator>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+struct SimulatedLink {
+    simulation: Simulation,
+    faults: Faults,
+    writes: usize,
+}
+
+impl Link for SimulatedLink {
+    fn bus(&self) -> Bus {
+        self.simulation.lock().bus()
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<(), LinkError> {
+        self.writes += 1;
+        if !self.is_present() {
+            Err(LinkError::Unplugged)
+        } else if self.faults.fail == Some(self.writes) {
+            Err(LinkError::NoAcknowledge)
+        } else {
+            self.simulation.lock().receive(bytes)
+        }
+    }
+
+    fn read(&mut self, length: usize) -> Result<Vec<u8>, LinkError> {
+        if !self.is_present() {
+            return Err(LinkError::Unplugged);
+        }
+        self.simulation.lock().reply(length)
+    }
+
+    fn is_present(&mut self) -> bool {
+        self.faults.unplug.is_none_or(|write| self.writes < write)
+    }
+
+    fn wait(&mut self, time: Duration) {
+        self.simulation.lock().advance(time);
+    }
+}

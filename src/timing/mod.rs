@@ -1,0 +1,7 @@
+//! Time units, and timelines of light and triggers.
+
+mod time;
+mod timeline;
+
+pub use time::Time;
+pub use timeline::{Edge, Flash, Gap, Led, Pulse, Showing, Signal, Span, Timeline};

@@ -1,0 +1,154 @@
+use proptest::prelude::*;
+
+use super::emulation::{Cp2112Chip, Emulation, Mcp2221Chip};
+use super::{Cp2112, Mcp2221};
+use crate::testing::{cases, hex};
+use crate::transport::{Bus, Link, LinkError};
+
+/// A target at 1B that reads back what was last written, repeated.
+#[derive(Default)]
+struct Echo(Vec<u8>);
+
+impl Link for Echo {
+    fn bus(&self) -> Bus {
+        Bus::I2c(0x1b)
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<(), LinkError> {
+        self.0 = bytes.to_vec();
+        Ok(())
+    }
+
+    fn read(&mut self, length: usize) -> Result<Vec<u8>, LinkError> {
+        Ok(self.0.iter().copied().cycle().take(length).collect())
+    }
+
+    fn is_present(&mut self) -> bool {
+        true
+    }
+}
+
+fn cp2112(address: u8) -> (Emulation<Cp2112Chip>, impl Link) {
+    let chip = Emulation::new(Box::<Echo>::default());
+    (chip.clone(), Cp2112::open(chip, address).unwrap())
+}
+
+fn mcp2221(address: u8) -> (Emulation<Mcp2221Chip>, impl Link) {
+    let chip = Emulation::new(Box::<Echo>::default());
+    (chip.clone(), Mcp2221::open(chip, address).unwrap())
+}
+
+fn write_and_read_a_register(link: &mut impl Link) {
+    link.write(&hex("0e 00 00 02 87")).unwrap();
+    link.write(&hex("15 08")).unwrap();
+    assert_eq!(link.read(4).unwrap(), hex("15 08 15 08"));
+}
+
+#[test]
+fn the_cp2112_gets_the_documented_reports() {
+    let (chip, mut link) = cp2112(0x1b);
+    write_and_read_a_register(&mut link);
+    assert_eq!(chip.state().feature, hex("06 00 01 86 A0 02 00 00 64 00 64 01 00 01"));
+    let expected =
+        ["14 36 05 0E 00 00 02 87", "15 01", "14 36 02 15 08", "15 01", "10 36 00 04", "15 01", "12 00 04"];
+    assert_eq!(chip.state().sent, expected.map(hex));
+}
+
+#[test]
+fn the_mcp2221_gets_the_documented_reports() {
+    let (chip, mut link) = mcp2221(0x1b);
+    write_and_read_a_register(&mut link);
+    let expected = [
+        "10",
+        "10 00 00 20 76",
+        "90 05 00 36 0E 00 00 02 87",
+        "10",
+        "90 02 00 36 15 08",
+        "10",
+        "91 04 00 37",
+        "40",
+    ];
+    let padded = |text| [0].into_iter().chain(hex(text)).chain([0; 64]).take(65).collect::<Vec<u8>>();
+    assert_eq!(chip.state().sent, expected.map(padded));
+}
+
+#[test]
+fn a_missing_target_is_reported_and_the_bus_freed() {
+    let (chip, mut link) = cp2112(0x1a);
+    assert_eq!(link.write(&[1]), Err(LinkError::NoAcknowledge));
+    assert_eq!(link.read(1), Err(LinkError::NoAcknowledge));
+    assert_eq!(chip.state().sent.last(), Some(&hex("17 01")));
+
+    let (chip, mut link) = mcp2221(0x1a);
+    assert_eq!(link.write(&[1]), Err(LinkError::NoAcknowledge));
+    assert_eq!(link.read(1), Err(LinkError::NoAcknowledge));
+    assert_eq!(chip.state().chip.state, 0);
+}
+
+#[test]
+fn a_bridge_that_stays_busy_times_out_and_then_works_again() {
+    let (chip, mut link) = cp2112(0x1b);
+    chip.state().chip.slowness = usize::MAX;
+    assert_eq!(link.write(&[1]), Err(LinkError::TimedOut));
+    chip.state().chip.slowness = 3;
+    write_and_read_a_register(&mut link);
+
+    let (chip, mut link) = mcp2221(0x1b);
+    chip.state().chip.slowness = usize::MAX;
+    assert_eq!(link.write(&[1]), Err(LinkError::TimedOut));
+    chip.state().chip.slowness = 3;
+    write_and_read_a_register(&mut link);
+}
+
+#[test]
+fn a_stale_status_is_not_taken_for_success() {
+    let (chip, mut link) = cp2112(0x1a);
+    chip.state().replies.push_back(hex("16 02 05 00 00 00 00"));
+    assert_eq!(link.write(&[1]), Err(LinkError::NoAcknowledge));
+}
+
+#[test]
+fn silence_and_unplugging_are_told_apart() {
+    let (chip, mut link) = mcp2221(0x1b);
+    chip.state().tamper = Box::new(|_| None);
+    assert_eq!(link.write(&[1]), Err(LinkError::TimedOut));
+    assert!(link.is_present());
+    chip.state().unplugged = true;
+    assert_eq!(link.write(&[1]), Err(LinkError::Unplugged));
+    assert!(!link.is_present());
+}
+
+#[test]
+fn the_cp2112_refuses_a_write_that_it_cannot_carry() {
+    let (chip, mut link) = cp2112(0x1b);
+    assert!(link.write(&[0; 62]).unwrap_err().to_string().contains("61 bytes"));
+    assert!(chip.state().sent.is_empty());
+}
+
+proptest! {
+    #![proptest_config(cases(48))]
+
+    #[test]
+    fn long_transfers_arrive_whole(data in prop::collection::vec(any::<u8>(), 1..400), length in 1..=512_usize) {
+        let repeated = |data: &[u8]| data.iter().copied().cycle().take(length).collect::<Vec<_>>();
+        let (_, mut link) = mcp2221(0x1b);
+        link.write(&data).unwrap();
+        prop_assert_eq!(link.read(length).unwrap(), repeated(&data));
+
+        let (_, mut link) = cp2112(0x1b);
+        let data = &data[..data.len().min(61)];
+        link.write(data).unwrap();
+        prop_assert_eq!(link.read(length).unwrap(), repeated(data));
+    }
+
+    #[test]
+    fn a_cut_reply_gives_an_error_or_the_right_bytes(keep in 0..70_usize) {
+        let cut = move || Box::new(move |report: Vec<u8>| Some(report.into_iter().take(keep).collect()));
+        let ((cp, mut first), (mcp, mut second)) = (cp2112(0x1b), mcp2221(0x1b));
+        first.write(&[7]).unwrap();
+        second.write(&[7]).unwrap();
+        (cp.state().tamper, mcp.state().tamper) = (cut(), cut());
+        prop_assert_eq!(first.read(8).ok(), (keep >= 11).then(|| vec![7; 8]));
+        prop_assert_eq!(second.read(8).ok(), (keep >= 64).then(|| vec![7; 8]));
+    }
+}

@@ -1,0 +1,160 @@
+//! Linux's `/dev/i2c-N`, including the DDC bus of a video port.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use i2cdev::core::I2CDevice;
+use i2cdev::linux::{LinuxI2CDevice, LinuxI2CError};
+
+use super::{Bus, Device, Link, LinkError, Route};
+
+pub struct I2cDev {
+    device: LinuxI2CDevice,
+    path: PathBuf,
+    address: u8,
+}
+
+impl I2cDev {
+    /// Never forces an address that a kernel driver owns.
+    pub fn open(path: &Path, address: u8) -> Result<Self, LinkError> {
+        let device = LinuxI2CDevice::new(path, u16::from(address)).map_err(explain)?;
+        Ok(Self { device, path: path.to_owned(), address })
+    }
+}
+
+/// The meanings are those of the kernel's "I2C/SMBUS Fault Codes".
+fn explain(error: LinuxI2CError) -> LinkError {
+    let error = io::Error::from(error);
+    match error.raw_os_error() {
+        Some(libc::ENXIO | libc::EREMOTEIO | libc::EIO) => LinkError::NoAcknowledge,
+        Some(libc::ENODEV | libc::ESHUTDOWN) => LinkError::Unplugged,
+        Some(libc::EAGAIN) => LinkError::BusFault,
+        Some(libc::EOPNOTSUPP) => LinkError::Other(
+            "this adapter cannot make that I2C transfer. Use another bus or a USB bridge".to_owned(),
+        ),
+        _ => error.into(),
+    }
+}
+
+impl Link for I2cDev {
+    fn bus(&self) -> Bus {
+        Bus::I2c(self.address)
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<(), LinkError> {
+        self.device.write(bytes).map_err(explain)
+    }
+
+    fn read(&mut self, length: usize) -> Result<Vec<u8>, LinkError> {
+        let mut bytes = vec![0; length];
+        self.device.read(&mut bytes).map_err(explain)?;
+        Ok(bytes)
+    }
+
+    fn is_present(&mut self) -> bool {
+        self.path.exists()
+    }
+}
+
+/// The buses of the system below `root`, without the mainboard's own.
+pub fn scan(root: &Path) -> Vec<Device> {
+    let ports = video_ports(root);
+    let mut buses = BTreeMap::new();
+    // Every adapter is in the first folder, even while the module that makes device nodes is not loaded.
+    for folder in
+        ["sys/bus/i2c/devices", "sys/class/i2c-dev"].iter().flat_map(|place| children(&root.join(place)))
+    {
+        if let (Some(number), Ok(name)) = (bus_number(&folder), fs::read_to_string(folder.join("name"))) {
+            buses.insert(number, name.trim().to_owned());
+        }
+    }
+    let describe = |(number, name): (u32, String)| {
+        let node = root.join(format!("dev/i2c-{number}"));
+        let obstacle =
+            fs::File::options().read(true).write(true).open(&node).err().map(|error| match error.kind() {
+                io::ErrorKind::NotFound => "it has no device node. Run `sudo modprobe i2c-dev`".to_owned(),
+                _ => LinkError::from(error).to_string(),
+            });
+        let note = name.starts_with("MCP2221").then_some(
+            "The kernel runs this bridge at 400 kHz. If the projector does not answer, blacklist hid_mcp2221 to get 100 kHz.",
+        );
+        let title = ports.get(&number).map_or(name, |port| format!("Video port {port}"));
+        Device { obstacle, note, ..Device::new(format!("i2c:{number}"), title, Route::I2cDev(node)) }
+    };
+    buses.into_iter().filter(|(_, name)| !is_mainboard(name)).map(describe).collect()
+}
+
+/// On such a bus, the projectors' addresses belong to memory modules and power regulators.
+fn is_mainboard(name: &str) -> bool {
+    let name = name.to_lowercase();
+    (name.contains("smbus") && !name.starts_with("cp2112")) || name.starts_with("amdgpu smu")
+}
+
+/// Connector names, such as `card0-HDMI-A-1`, by the number of their DDC bus.
+fn video_ports(root: &Path) -> BTreeMap<u32, String> {
+    let port = |connector: PathBuf| {
+        Some((bus_number(&fs::read_link(connector.join("ddc")).ok()?)?, crate::files::name_of(&connector)))
+    };
+    children(&root.join("sys/class/drm")).filter_map(port).collect()
+}
+
+fn children(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+}
+
+fn bus_number(path: &Path) -> Option<u32> {
+    path.file_name()?.to_str()?.strip_prefix("i2c-")?.parse().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_scan_hides_the_mainboard_names_video_ports_and_explains_missing_nodes() {
+        let root = tempfile::tempdir().unwrap();
+        let root = root.path();
+        let adapters = [
+            (0, "SMBus I801 adapter at efa0"),
+            (2, "i915 gmbus dpb"),
+            (9, "CP2112 SMBus Bridge on hidraw3"),
+            (10, "MCP2221 usb-i2c bridge"),
+        ];
+        for (number, name) in adapters {
+            let folder = root.join(format!("sys/bus/i2c/devices/i2c-{number}"));
+            fs::create_dir_all(&folder).unwrap();
+            fs::write(folder.join("name"), format!("{name}\n")).unwrap();
+        }
+        let connector = root.join("sys/class/drm/card0-HDMI-A-1");
+        fs::create_dir_all(&connector).unwrap();
+        std::os::unix::fs::symlink("../../i2c-2", connector.join("ddc")).unwrap();
+        fs::create_dir(root.join("dev")).unwrap();
+        for number in [0, 2, 9] {
+            fs::write(root.join(format!("dev/i2c-{number}")), "").unwrap();
+        }
+
+        let found = scan(root);
+        let listed: Vec<_> =
+            found.iter().map(|bus| (bus.id.as_str(), bus.title.as_str(), bus.obstacle.is_some())).collect();
+        let expected = [
+            ("i2c:2", "Video port card0-HDMI-A-1", false),
+            ("i2c:9", "CP2112 SMBus Bridge on hidraw3", false),
+            ("i2c:10", "MCP2221 usb-i2c bridge", true),
+        ];
+        assert_eq!(listed, expected);
+        assert!(found[2].obstacle.as_ref().unwrap().contains("modprobe i2c-dev"));
+        assert!(found[2].note.unwrap().contains("400 kHz"));
+    }
+
+    #[test]
+    fn kernel_fault_codes_keep_their_meaning() {
+        let explained = |code| explain(LinuxI2CError::Io(io::Error::from_raw_os_error(code)));
+        assert_eq!(explained(libc::ENXIO), LinkError::NoAcknowledge);
+        assert_eq!(explained(libc::EBUSY), LinkError::Busy);
+        assert_eq!(explained(libc::EACCES), LinkError::Forbidden);
+        assert_eq!(explained(libc::ETIMEDOUT), LinkError::TimedOut);
+        assert_eq!(explained(libc::ENODEV), LinkError::Unplugged);
+    }
+}

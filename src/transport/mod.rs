@@ -1,0 +1,84 @@
+//! Moving bytes: HID, i2c-dev, the USB bridges and the wire log. Knows no projector protocol.
+
+mod bridge;
+mod device;
+mod hid;
+#[cfg(target_os = "linux")]
+mod i2c_dev;
+mod wire;
+
+use std::time::Duration;
+
+pub use device::{Device, Faults, Reach, Route, scan};
+pub use wire::{LogLine, Wire};
+
+/// Why a transfer or an attempt to open a device failed. Each message ends with the remedy.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum LinkError {
+    #[error("the device is not there. Check its cable and its power")]
+    Unplugged,
+    #[error(
+        "the device is in use by another program or a kernel driver. Close the vendor's tool and try again"
+    )]
+    Busy,
+    #[error(
+        "permission denied. Install the udev rules as docs/connecting.md describes, then plug the device in again"
+    )]
+    Forbidden,
+    #[error("the device did not answer in time. Check that it is switched on, then try again")]
+    TimedOut,
+    #[error("the projector did not acknowledge. Check its power, the wiring and the pull-up resistors")]
+    NoAcknowledge,
+    #[error(
+        "the I2C bus is held or disturbed. Check the pull-up resistors, and that nothing else drives the bus"
+    )]
+    BusFault,
+    #[error("the device's reply made no sense ({0}). Plug it in again")]
+    Garbled(String),
+    #[error("{0}")]
+    Other(String),
+}
+
+impl LinkError {
+    fn garbled(what: &str, bytes: &[u8]) -> Self {
+        Self::Garbled(format!("{what}: {}", wire::hex(&bytes[..bytes.len().min(8)])))
+    }
+}
+
+impl From<std::io::Error> for LinkError {
+    fn from(error: std::io::Error) -> Self {
+        use std::io::ErrorKind;
+        match error.kind() {
+            ErrorKind::NotFound | ErrorKind::BrokenPipe => Self::Unplugged,
+            ErrorKind::PermissionDenied => Self::Forbidden,
+            ErrorKind::ResourceBusy => Self::Busy,
+            ErrorKind::TimedOut => Self::TimedOut,
+            _ => Self::Other(format!("{error}. Plug the device in again")),
+        }
+    }
+}
+
+/// How the projector is addressed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bus {
+    /// With its 7-bit address.
+    I2c(u8),
+}
+
+/// An open path to one projector. No call may block without a time-out.
+pub trait Link: Send {
+    fn bus(&self) -> Bus;
+
+    /// One I2C transfer with STOP.
+    fn write(&mut self, bytes: &[u8]) -> Result<(), LinkError>;
+
+    /// One I2C transfer of exactly `length` bytes.
+    fn read(&mut self, length: usize) -> Result<Vec<u8>, LinkError>;
+
+    /// Whether the device is still plugged in. Sends nothing to the projector.
+    fn is_present(&mut self) -> bool;
+
+    fn wait(&mut self, time: Duration) {
+        std::thread::sleep(time);
+    }
+}

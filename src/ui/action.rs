@@ -1,0 +1,161 @@
+//! Everything that a menu, button or key can ask for. Labels and shortcuts stand here once.
+
+use std::path::PathBuf;
+
+use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, ViewportCommand};
+
+use super::app::{App, View};
+use super::dialogs::Dialog;
+use super::picker::Purpose;
+use crate::export::Format;
+use crate::preset::Preset;
+use crate::projector::{Change, Model, Wishes};
+
+#[derive(Clone)]
+pub enum Action {
+    New,
+    Open,
+    OpenPath(PathBuf),
+    OpenShipped(Box<Preset>),
+    Save,
+    SaveAs,
+    Import,
+    Export(&'static Format),
+    SaveLog,
+    Quit,
+    Undo,
+    Redo,
+    Apply,
+    Stop,
+    Show(View),
+    VideoOutput,
+    Shortcuts,
+    About,
+    SwitchTo(&'static Model),
+    Fix(Change),
+}
+
+const SHIFT_COMMAND: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
+
+/// A shortcut with more modifiers comes before one with fewer, which would otherwise take its key press.
+pub const KEYS: [(Action, &str, Modifiers, Key); 14] = [
+    (Action::Apply, "Apply", Modifiers::COMMAND, Key::Enter),
+    (Action::Stop, "Stop", Modifiers::COMMAND, Key::Period),
+    (Action::New, "New", Modifiers::COMMAND, Key::N),
+    (Action::Open, "Open…", Modifiers::COMMAND, Key::O),
+    (Action::SaveAs, "Save as…", SHIFT_COMMAND, Key::S),
+    (Action::Save, "Save", Modifiers::COMMAND, Key::S),
+    (Action::Import, "Import patterns…", Modifiers::COMMAND, Key::I),
+    (Action::Redo, "Redo", SHIFT_COMMAND, Key::Z),
+    (Action::Undo, "Undo", Modifiers::COMMAND, Key::Z),
+    (Action::Show(View::Patterns), "Patterns", Modifiers::COMMAND, Key::Num1),
+    (Action::Show(View::Console), "Console", Modifiers::COMMAND, Key::Num2),
+    (Action::VideoOutput, "Video output…", Modifiers::COMMAND, Key::P),
+    (Action::Shortcuts, "Keys and mouse", Modifiers::NONE, Key::F1),
+    (Action::Quit, "Quit", Modifiers::COMMAND, Key::Q),
+];
+
+impl Action {
+    /// The label and shortcut of an action that has one.
+    pub fn key(&self) -> Option<(&'static str, KeyboardShortcut)> {
+        let is_self = |other: &Self| match (self, other) {
+            (Self::Show(own), Self::Show(other)) => own == other,
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        };
+        KEYS.iter()
+            .find(|(action, ..)| is_self(action))
+            .map(|&(_, label, modifiers, key)| (label, KeyboardShortcut::new(modifiers, key)))
+    }
+
+    fn drops_the_preset(&self) -> bool {
+        matches!(self, Self::New | Self::Open | Self::OpenPath(_) | Self::OpenShipped(_) | Self::Quit)
+    }
+}
+
+impl App {
+    pub fn take_keys(&mut self, ctx: &egui::Context) {
+        let typing = ctx.text_edit_focused();
+        let in_dialog = self.dialog.is_some() || self.picker.is_open();
+        let also = [(Action::Redo, "", Modifiers::COMMAND, Key::Y)];
+        for (action, _, modifiers, key) in KEYS.iter().chain(&also) {
+            // Stop works whatever has the focus. A text field has an undo of its own.
+            let wanted = matches!(action, Action::Stop)
+                || !(in_dialog || typing && matches!(action, Action::Undo | Action::Redo));
+            if wanted && ctx.input_mut(|input| input.consume_key(*modifiers, *key)) {
+                // A number that is still being typed counts from the moment its field loses the focus.
+                if !matches!(action, Action::Stop) {
+                    ctx.memory_mut(egui::Memory::stop_text_input);
+                }
+                self.actions.push(action.clone());
+            }
+        }
+    }
+
+    /// Why an action cannot be taken now.
+    pub fn obstacle(&self, action: &Action) -> Option<String> {
+        let plan = &self.document.plan;
+        match action {
+            Action::Undo if !self.document.can_undo() => Some("There is nothing to undo.".to_owned()),
+            Action::Redo if !self.document.can_redo() => Some("There is nothing to redo.".to_owned()),
+            Action::Import | Action::Export(_) if self.job.is_some() => {
+                Some("Wait for the running import or export.".to_owned())
+            }
+            Action::Export(format) => format.obstacle(plan, self.hookup.consent),
+            Action::Apply => self.hookup.obstacle_to_apply(plan),
+            Action::Stop => self.hookup.obstacle(),
+            Action::VideoOutput => super::video::obstacle(plan),
+            _ => None,
+        }
+    }
+
+    pub fn take_action(&mut self, ctx: &egui::Context, frame: &eframe::Frame, action: Action) {
+        match self.obstacle(&action) {
+            Some(_) if matches!(action, Action::Undo | Action::Redo) => {}
+            Some(obstacle) => self.notices.fail(obstacle),
+            None if action.drops_the_preset() && self.document.has_unsaved_edits() => {
+                self.dialog = Some(Dialog::Unsaved(action))
+            }
+            None => self.carry_out(ctx, frame, action),
+        }
+    }
+
+    /// Takes an action with no further question.
+    pub fn carry_out(&mut self, ctx: &egui::Context, frame: &eframe::Frame, action: Action) {
+        match action {
+            Action::New => match Preset::new(self.document.plan.model, &Wishes::default(), None) {
+                Ok(preset) => self.replace_document(preset, None),
+                Err(cause) => self.notices.fail(cause),
+            },
+            Action::Open => self.ask_for(ctx, Purpose::Open),
+            Action::OpenPath(path) => self.open(path),
+            Action::OpenShipped(preset) => self.replace_document(*preset, None),
+            Action::Save => self.save_then(ctx, None),
+            Action::SaveAs => self.ask_for(ctx, Purpose::Save(None)),
+            Action::Import => self.ask_for(ctx, Purpose::Import),
+            Action::Export(format) => self.ask_for(ctx, Purpose::Export(format)),
+            Action::SaveLog => self.ask_for(ctx, Purpose::SaveLog),
+            Action::Quit => {
+                self.quitting = true;
+                ctx.send_viewport_cmd(ViewportCommand::Close);
+            }
+            Action::Undo => self.document.undo(),
+            Action::Redo => self.document.redo(),
+            Action::Apply => self.hookup.apply(&self.document.plan),
+            Action::Stop => {
+                self.hookup.stop();
+                self.video.close();
+            }
+            Action::Show(view) => self.view = view,
+            Action::VideoOutput => self.dialog = Some(Dialog::Video(super::video::Chooser::new(frame))),
+            Action::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
+            Action::About => self.dialog = Some(Dialog::About),
+            Action::SwitchTo(model) => {
+                match (model.settings)(&Wishes::default(), &self.document.preset.sequence) {
+                    Ok(settings) => self.document.preset.projector = settings,
+                    Err(cause) => self.notices.fail(cause),
+                }
+            }
+            Action::Fix(change) => self.document.preset.change(change),
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! The window's state, and the order of one frame.
+
+use std::path::PathBuf;
+
+use eframe::egui::{self, Align, CentralPanel, Frame, Layout, Panel, Ui, ViewportCommand};
+
+use super::action::Action;
+use super::console::Console;
+use super::device::Hookup;
+use super::dialogs::Dialog;
+use super::document::Document;
+use super::job::Job;
+use super::notice::Notices;
+use super::patterns::Patterns;
+use super::picker::Picker;
+use super::plot::TimingPlot;
+use super::preferences::Preferences;
+use super::theme::{self, Palette};
+use super::video::Video;
+use super::{panels, widgets};
+use crate::preset::{Preset, shipped};
+use crate::projector::Severity;
+use crate::worker::{Devices, Worker};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View {
+    Patterns,
+    Console,
+}
+
+/// What the window takes from the desktop around it.
+pub struct Surroundings {
+    pub preferences: Option<PathBuf>,
+    pub system_dialogs: bool,
+}
+
+pub struct App {
+    pub document: Document,
+    pub hookup: Hookup,
+    pub view: View,
+    pub patterns: Patterns,
+    pub console: Console,
+    pub plot: TimingPlot,
+    pub video: Video,
+    pub actions: Vec<Action>,
+    pub dialog: Option<Dialog>,
+    pub picker: Picker,
+    pub job: Option<Job>,
+    pub notices: Notices,
+    pub preferences: Preferences,
+    pub quitting: bool,
+    stored_preferences: Preferences,
+    preferences_path: Option<PathBuf>,
+    title: String,
+}
+
+impl App {
+    pub fn new(
+        ctx: &egui::Context,
+        surroundings: Surroundings,
+        devices: impl Devices,
+        opened: Option<(Preset, PathBuf)>,
+    ) -> Self {
+        theme::install(ctx);
+        let stored_preferences = Preferences::load(surroundings.preferences.as_deref());
+        let mut preferences = stored_preferences.clone();
+        ctx.set_theme(preferences.theme);
+        ctx.set_zoom_factor(preferences.zoom);
+        let document = match opened {
+            Some((preset, path)) => {
+                preferences.remember(&path);
+                Document::new(preset, Some(path))
+            }
+            None => Document::new(shipped::all().swap_remove(0), None),
+        };
+        let waker = ctx.clone();
+        let worker = Worker::spawn(devices, move || waker.request_repaint_of(egui::ViewportId::ROOT));
+        Self {
+            hookup: Hookup::new(worker, document.plan.model),
+            view: View::Patterns,
+            patterns: Patterns::new(&document.plan),
+            console: Console::default(),
+            plot: TimingPlot::default(),
+            video: Video::default(),
+            actions: Vec::new(),
+            dialog: None,
+            picker: Picker::new(surroundings.system_dialogs),
+            job: None,
+            notices: Notices::default(),
+            quitting: false,
+            preferences_path: surroundings.preferences,
+            title: String::new(),
+            document,
+            preferences,
+            stored_preferences,
+        }
+    }
+
+    pub fn replace_document(&mut self, preset: Preset, path: Option<PathBuf>) {
+        self.document = Document::new(preset, path);
+        self.patterns = Patterns::new(&self.document.plan);
+        self.plot = TimingPlot::default();
+        self.notices.clear_failure();
+        self.hookup.start_over();
+        self.video.close();
+    }
+
+    fn panels_ui(&mut self, ui: &mut Ui) {
+        let palette = Palette::of(ui);
+        Panel::top("toolbar").frame(palette.frame(palette.bar)).show(ui, |ui| self.toolbar_ui(ui));
+        if let Some(danger) = self.hookup.danger {
+            let frame = palette.frame(palette.error.gamma_multiply(0.25));
+            Panel::top("danger")
+                .frame(frame)
+                .show(ui, |ui| widgets::message(ui, palette.severity(Severity::Error), danger));
+        }
+        Panel::bottom("status")
+            .frame(palette.frame(palette.bar).inner_margin(egui::vec2(6.0, 2.0)))
+            .show(ui, |ui| self.status_ui(ui));
+        let settings = Panel::left("settings")
+            .frame(palette.frame(palette.panel))
+            .default_size(304.0)
+            .size_range(296.0..=440.0);
+        settings.show(ui, |ui| panels::ui(ui, &mut self.document, &mut self.hookup));
+        self.replan(ui);
+        let tallest = (ui.available_height() - 260.0).max(140.0);
+        let timing = Panel::bottom("timing").frame(palette.frame(palette.panel)).resizable(true);
+        timing.default_size(180.0).size_range(140.0..=tallest).show(ui, |ui| {
+            self.plot.ui(ui, &self.document.plan, &mut self.document.preset.projector);
+        });
+        Panel::top("views").frame(palette.frame(palette.panel)).show(ui, |ui| self.tabs_ui(ui));
+        self.replan(ui);
+        CentralPanel::default().frame(Frame::new().fill(palette.panel)).show(ui, |ui| match self.view {
+            View::Patterns => self.patterns.ui(ui, &mut self.document, &self.hookup, &mut self.actions),
+            View::Console => self.console.ui(ui, &mut self.hookup, self.document.plan.model),
+        });
+    }
+
+    fn tabs_ui(&mut self, ui: &mut Ui) {
+        ui.horizontal(|ui| {
+            widgets::segments(
+                ui,
+                &mut self.view,
+                &[(View::Patterns, "Patterns"), (View::Console, "Console")],
+            );
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| match self.view {
+                View::Patterns => {
+                    self.video.button_ui(ui, &self.document.plan, &mut self.actions);
+                    self.patterns.tools_ui(ui, &mut self.document, &mut self.actions);
+                }
+                View::Console => self.console.tools_ui(ui, &mut self.actions),
+            });
+        });
+    }
+
+    /// Panels drawn before an edit show the old plan, hence the repaint.
+    fn replan(&mut self, ctx: &egui::Context) {
+        if self.document.replan() {
+            ctx.request_repaint();
+        }
+    }
+
+    fn keep_up_with_desktop(&mut self, ctx: &egui::Context) {
+        let title = format!(
+            "{}{} - Stripelab",
+            self.document.title(),
+            if self.document.has_unsaved_edits() { " *" } else { "" }
+        );
+        if self.title != title {
+            ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+        // The zoom that was asked for at the start holds only from the second frame.
+        if ctx.cumulative_frame_nr() > 1 {
+            self.preferences.zoom = ctx.zoom_factor();
+        }
+        if self.preferences != self.stored_preferences {
+            self.stored_preferences = self.preferences.clone();
+            if let Some(Err(error)) = self.preferences_path.as_ref().map(|path| self.preferences.store(path))
+            {
+                self.notices.warn(&format!("the window's settings will not be remembered: {error}"));
+                self.preferences_path = None;
+            }
+        }
+    }
+}
+
+impl eframe::App for App {
+    /// Runs while the window is hidden too.
+    fn logic(&mut self, ctx: &egui::Context, _: &mut eframe::Frame) {
+        self.hookup.take_events(&mut self.console, &mut self.notices);
+        if ctx.input(|input| input.viewport().close_requested())
+            && !self.quitting
+            && self.document.has_unsaved_edits()
+        {
+            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            ctx.send_viewport_cmd(ViewportCommand::Minimized(false));
+            self.dialog = Some(Dialog::Unsaved(Action::Quit));
+        }
+    }
+
+    fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
+        let ctx = ui.ctx().clone();
+        self.take_keys(&ctx);
+        self.take_files(ui);
+        self.replan(&ctx);
+        self.panels_ui(ui);
+        self.replan(&ctx);
+        self.dialog_ui(ui, frame);
+        for action in std::mem::take(&mut self.actions) {
+            self.take_action(&ctx, frame, action);
+            ctx.request_repaint();
+        }
+        self.replan(&ctx);
+        // A drag, or a spell of typing, is one step to undo.
+        if !ctx.input(|input| input.pointer.any_down()) && !ctx.text_edit_focused() {
+            self.document.settle();
+        }
+        self.hookup.follow(&self.document.plan);
+        self.video.keep_showing(&ctx, &self.document.plan);
+        self.notices.show(ui);
+        self.keep_up_with_desktop(&ctx);
+    }
+}

@@ -1,0 +1,190 @@
+//! The window's side of the worker: which device is picked, what it was sent, and what came back.
+
+use std::sync::Arc;
+
+use super::console::Console;
+use super::notice::Notices;
+use crate::projector::{ApplyOptions, Consent, DriverError, Model, Plan, Progress, Seen};
+use crate::transport::Device;
+use crate::worker::{Command, Event, Outcome, Status, Worker};
+
+pub struct Hookup {
+    worker: Worker,
+    pub attached: Vec<Device>,
+    pub picked: Device,
+    model: &'static Model,
+    pub status: Status,
+    pub live: bool,
+    pub consent: Consent,
+    pub progress: Option<Progress>,
+    /// What the simulator shows.
+    pub seen: Option<Seen>,
+    pub danger: Option<&'static str>,
+    /// After Stop, Live sends nothing until Apply: an edit must not turn the light on.
+    pub stopped: bool,
+    /// The last plan handed to the worker, and the last that it got through.
+    offered: Option<Arc<Plan>>,
+    applied: Option<Arc<Plan>>,
+    last_notes: Vec<String>,
+}
+
+impl Hookup {
+    pub fn new(worker: Worker, model: &'static Model) -> Self {
+        let mut hookup = Self {
+            worker,
+            attached: vec![Device::simulator()],
+            picked: Device::simulator(),
+            model,
+            status: Status::Connecting,
+            live: true,
+            consent: Consent::default(),
+            progress: None,
+            seen: None,
+            danger: None,
+            stopped: false,
+            offered: None,
+            applied: None,
+            last_notes: Vec::new(),
+        };
+        hookup.pick(Device::simulator());
+        hookup
+    }
+
+    /// Hardware starts with Live off, so that nothing reaches it before Apply.
+    pub fn pick(&mut self, device: Device) {
+        (self.live, self.stopped, self.consent) = (device.is_simulator(), false, Consent::default());
+        (self.status, self.offered, self.applied) = (Status::Connecting, None, None);
+        self.worker.send(Command::Connect(device.clone(), self.model));
+        self.picked = device;
+    }
+
+    pub fn scan(&mut self) {
+        self.worker.send(Command::Scan);
+    }
+
+    /// Another preset was opened. Consent was for the last one, and hardware waits for Apply again.
+    pub fn start_over(&mut self) {
+        self.consent = Consent::default();
+        if self.picked.is_simulator() {
+            self.pick(self.picked.clone());
+        } else {
+            self.live = false;
+        }
+    }
+
+    /// Keeps the connection on the plan's projector, and in Live mode sends the plan if it is new.
+    pub fn follow(&mut self, plan: &Arc<Plan>) {
+        if self.model != plan.model {
+            self.model = plan.model;
+            // What the user picked for one projector was not picked for another.
+            self.pick(Device::simulator());
+        }
+        let is_new = !self.offered.as_ref().is_some_and(|offered| Arc::ptr_eq(offered, plan));
+        if self.live && !self.stopped && is_new && self.obstacle_to_apply(plan).is_none() {
+            self.offer(plan, true);
+        }
+    }
+
+    pub fn apply(&mut self, plan: &Arc<Plan>) {
+        self.stopped = false;
+        self.last_notes.clear();
+        self.offer(plan, false);
+    }
+
+    fn offer(&mut self, plan: &Arc<Plan>, live: bool) {
+        self.offered = Some(Arc::clone(plan));
+        let options = ApplyOptions { consent: self.consent, keep_patterns: false, live };
+        self.worker.send(Command::Apply(Arc::clone(plan), options));
+    }
+
+    pub fn stop(&mut self) {
+        (self.stopped, self.offered) = (true, None);
+        self.worker.send(Command::Stop);
+    }
+
+    pub fn cancel(&mut self) {
+        self.worker.cancel();
+    }
+
+    pub fn raw(&mut self, command: String) {
+        self.worker.send(Command::Raw(command, self.consent));
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.worker.is_busy()
+    }
+
+    pub fn holds(&self, plan: &Arc<Plan>) -> bool {
+        self.applied.as_ref().is_some_and(|applied| Arc::ptr_eq(applied, plan))
+    }
+
+    /// Why nothing can be sent.
+    pub fn obstacle(&self) -> Option<String> {
+        match &self.status {
+            Status::Connected => None,
+            Status::Connecting => Some("Wait until the device is connected.".to_owned()),
+            Status::Lost => {
+                Some(format!("{} is unplugged. Plug it in again, or pick another device.", self.picked.title))
+            }
+            Status::Failed(cause) => Some(format!("Cannot open {}: {cause}.", self.picked.title)),
+        }
+    }
+
+    pub fn obstacle_to_apply(&self, plan: &Plan) -> Option<String> {
+        self.obstacle().or_else(|| plan.permit(self.consent).err())
+    }
+
+    pub fn take_events(&mut self, console: &mut Console, notices: &mut Notices) {
+        for event in self.worker.events().collect::<Vec<_>>() {
+            match event {
+                Event::Devices(devices) => self.attached = devices,
+                Event::Status(status) => self.take_status(status, notices),
+                Event::Log(line) => console.push(line),
+                Event::Progress(progress) => self.progress = Some(progress),
+                Event::Finished(result) => self.take_result(result, console, notices),
+                Event::Seen(seen) => self.seen = seen,
+                Event::Danger(danger) => self.danger = danger,
+            }
+        }
+    }
+
+    fn take_status(&mut self, status: Status, notices: &mut Notices) {
+        let was_down =
+            matches!(std::mem::replace(&mut self.status, status), Status::Lost | Status::Failed(_));
+        match self.status {
+            Status::Connected if was_down => {
+                notices.success(format!("{} is back. Press Apply to send the preset.", self.picked.title))
+            }
+            Status::Lost | Status::Failed(_) => {
+                (self.live, self.offered, self.applied) = (false, None, None);
+                notices.fail(self.obstacle().unwrap_or_default());
+            }
+            Status::Connected | Status::Connecting => {}
+        }
+    }
+
+    fn take_result(
+        &mut self,
+        result: Result<Outcome, DriverError>,
+        console: &mut Console,
+        notices: &mut Notices,
+    ) {
+        (self.progress, self.applied) = (None, None);
+        let notes = match result {
+            Ok(Outcome::Applied(plan, notes)) => {
+                self.applied = Some(plan);
+                notices.clear_failure();
+                notes
+            }
+            Ok(Outcome::Stopped(notes)) => notes,
+            Ok(Outcome::Replied(reply)) => return console.reply = reply,
+            Err(DriverError::Cancelled) if self.stopped => return,
+            Err(error) => return notices.fail(error),
+        };
+        // Live would otherwise repeat a note with every edit.
+        if !notes.is_empty() && notes != self.last_notes {
+            notices.warn(&notes.join(" "));
+        }
+        self.last_notes = notes;
+    }
+}

@@ -1,0 +1,109 @@
+//! Questions and notes that block the rest of the window.
+
+use eframe::egui::{self, Align, KeyboardShortcut, Layout, Ui};
+
+use super::action::{Action, KEYS};
+use super::app::App;
+use super::{video, widgets};
+
+pub enum Dialog {
+    /// Before an action that would drop edits.
+    Unsaved(Action),
+    Video(video::Chooser),
+    Shortcuts,
+    About,
+}
+
+/// Returns whether the user dismissed it with Escape or a click outside.
+pub fn modal(ui: &Ui, title: &str, width: f32, content: impl FnOnce(&mut Ui)) -> bool {
+    let modal =
+        egui::Modal::new(egui::Id::unique(title)).frame(egui::Frame::popup(ui.style()).inner_margin(16));
+    let response = modal.show(ui.ctx(), |ui| {
+        ui.set_width(width);
+        ui.spacing_mut().item_spacing.y = 8.0;
+        ui.heading(title);
+        content(ui);
+    });
+    response.should_close()
+}
+
+/// A dialog's buttons, right to left.
+pub fn buttons(ui: &mut Ui, content: impl FnOnce(&mut Ui)) {
+    ui.add_space(4.0);
+    ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), content));
+}
+
+impl App {
+    pub fn dialog_ui(&mut self, ui: &Ui, frame: &eframe::Frame) {
+        let Some(mut dialog) = self.dialog.take() else { return };
+        let mut answered = false;
+        let dismissed = match &mut dialog {
+            Dialog::Unsaved(next) => modal(ui, "Save your changes?", 380.0, |ui| {
+                ui.label(format!("{} has changes that are not saved.", self.document.title()));
+                buttons(ui, |ui| {
+                    let (save, cancel, discard) = (
+                        widgets::primary(ui, "Save", None),
+                        ui.button("Cancel"),
+                        ui.button("Discard changes"),
+                    );
+                    if save.clicked() {
+                        self.save_then(ui, Some(next.clone()));
+                    } else if discard.clicked() {
+                        self.carry_out(ui, frame, next.clone());
+                    }
+                    answered = save.clicked() || cancel.clicked() || discard.clicked();
+                });
+            }),
+            Dialog::Video(chooser) => modal(ui, "Video output", 480.0, |ui| {
+                answered = chooser.ui(ui, &self.document.plan, &mut self.video)
+            }),
+            Dialog::Shortcuts => modal(ui, "Keys and mouse", 680.0, |ui| {
+                shortcuts_ui(ui);
+                buttons(ui, |ui| answered = widgets::primary(ui, "Close", None).clicked());
+            }),
+            Dialog::About => modal(ui, concat!("Stripelab ", env!("CARGO_PKG_VERSION")), 420.0, |ui| {
+                ui.label("Configures DLP structured-light projectors and designs their patterns.");
+                ui.label("No real projector has confirmed it yet. Where a feature rests on an unconfirmed fact, it is marked as unverified.");
+                widgets::hint(ui, "MIT licence. Icons from Lucide.");
+                buttons(ui, |ui| answered = widgets::primary(ui, "Close", None).clicked());
+            }),
+        };
+        if answered || dismissed {
+            ui.request_repaint();
+        } else {
+            self.dialog = Some(dialog);
+        }
+    }
+}
+
+fn shortcuts_ui(ui: &mut Ui) {
+    let keys = KEYS.map(|(_, label, modifiers, key)| {
+        (label.trim_end_matches('…'), ui.format_shortcut(&KeyboardShortcut::new(modifiers, key)))
+    });
+    let gestures = [
+        ("Play or pause", "Space"),
+        ("Previous, next pattern", "Left, Right"),
+        ("Select several", "Shift or Ctrl with a click"),
+        ("Select all", "Ctrl+A"),
+        ("Move patterns", "Drag, or Alt+Left, Alt+Right"),
+        ("Duplicate", "Ctrl+D"),
+        ("Delete", "Delete"),
+        ("Zoom a picture or plot", "Wheel"),
+        ("Pan", "Drag"),
+        ("Fit", "Double-click; F for the plot"),
+        ("Place cursor A, B", "Click, right-click in the plot"),
+        ("Set a delay or width", "Drag a pulse's edge"),
+    ]
+    .map(|(what, how)| (what, how.to_owned()));
+    ui.columns(2, |columns| {
+        for (index, (ui, rows)) in columns.iter_mut().zip([&keys[..], &gestures[..]]).enumerate() {
+            egui::Grid::new(("shortcuts", index)).spacing([16.0, 2.0]).show(ui, |ui| {
+                for (what, how) in rows {
+                    ui.weak(*what);
+                    ui.label(how);
+                    ui.end_row();
+                }
+            });
+        }
+    });
+}

@@ -1,0 +1,115 @@
+//! The open preset with its history, and everything worked out from it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::files;
+use crate::pattern::Renderer;
+use crate::pattern::proof::{self, Proof};
+use crate::preset::Preset;
+use crate::projector::{Plan, Problem};
+
+const UNDO_STEPS: usize = 200;
+
+pub struct Document {
+    pub preset: Preset,
+    pub path: Option<PathBuf>,
+    saved: Preset,
+    /// The preset at the end of the last finished edit.
+    settled: Preset,
+    undo: Vec<Preset>,
+    redo: Vec<Preset>,
+
+    pub plan: Arc<Plan>,
+    pub proofs: Vec<Proof>,
+    pub problems: Vec<Problem>,
+    planned: Preset,
+    renderer: Renderer,
+}
+
+impl Document {
+    pub fn new(preset: Preset, path: Option<PathBuf>) -> Self {
+        let mut renderer = Renderer::default();
+        let plan = Arc::new(Plan::new(&preset.projector, &preset.sequence, &mut renderer));
+        let proofs = proof::prove(&plan.slots);
+        let problems = plan.problems_with(&proofs);
+        let (saved, settled, planned) = (preset.clone(), preset.clone(), preset.clone());
+        Self {
+            preset,
+            path,
+            saved,
+            settled,
+            undo: Vec::new(),
+            redo: Vec::new(),
+            plan,
+            proofs,
+            problems,
+            planned,
+            renderer,
+        }
+    }
+
+    /// Brings the plan up to date. Returns whether it had to.
+    pub fn replan(&mut self) -> bool {
+        let Preset { projector, sequence, .. } = &self.preset;
+        if self.planned.projector == *projector && self.planned.sequence == *sequence {
+            return false;
+        }
+        let plan = Arc::new(Plan::new(projector, sequence, &mut self.renderer));
+        if self.planned.sequence != *sequence || plan.canvas != self.plan.canvas {
+            self.proofs = proof::prove(&plan.slots);
+        }
+        self.problems = plan.problems_with(&self.proofs);
+        (self.plan, self.planned) = (plan, self.preset.clone());
+        true
+    }
+
+    /// Makes the edits since the last call one step of the history.
+    pub fn settle(&mut self) {
+        if self.preset != self.settled {
+            self.undo.push(std::mem::replace(&mut self.settled, self.preset.clone()));
+            self.undo.drain(..self.undo.len().saturating_sub(UNDO_STEPS));
+            self.redo.clear();
+        }
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.undo.is_empty() || self.preset != self.settled
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.redo.is_empty()
+    }
+
+    pub fn undo(&mut self) {
+        self.settle();
+        if let Some(earlier) = self.undo.pop() {
+            self.redo.push(std::mem::replace(&mut self.preset, earlier));
+            self.settled = self.preset.clone();
+        }
+    }
+
+    pub fn redo(&mut self) {
+        self.settle();
+        if let Some(later) = self.redo.pop() {
+            self.undo.push(std::mem::replace(&mut self.preset, later));
+            self.settled = self.preset.clone();
+        }
+    }
+
+    pub fn has_unsaved_edits(&self) -> bool {
+        self.preset != self.saved
+    }
+
+    pub fn mark_saved(&mut self, path: PathBuf) {
+        (self.saved, self.path) = (self.preset.clone(), Some(path));
+    }
+
+    pub fn title(&self) -> String {
+        match (&self.path, self.preset.name.trim()) {
+            (Some(path), _) => files::name_of(path),
+            (None, "") => "Untitled".to_owned(),
+            (None, name) => crate::words::one_line(name),
+        }
+    }
+}

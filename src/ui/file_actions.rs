@@ -1,0 +1,132 @@
+//! Opening, saving, importing and exporting, whether asked for by menu or by a dropped file.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use eframe::egui::{self, Align2, Color32, FontId, Ui};
+
+use super::action::Action;
+use super::app::{App, View};
+use super::job::{Done, Job};
+use super::picker::Purpose;
+use crate::pattern::import;
+use crate::preset::Preset;
+use crate::{files, words};
+
+impl App {
+    pub fn ask_for(&mut self, ctx: &egui::Context, purpose: Purpose) {
+        let near = self.document.path.as_ref().or(self.preferences.recent.first());
+        let folder = near.and_then(|path| Some(std::path::absolute(path).ok()?.parent()?.to_owned()));
+        let folder = folder.or_else(|| std::env::current_dir().ok()).unwrap_or_default();
+        let stem = match &self.document.path {
+            Some(path) => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            None => self.document.title().to_lowercase().replace(|c: char| !c.is_alphanumeric(), "-"),
+        };
+        self.picker.ask(ctx, purpose, &folder, &stem);
+    }
+
+    pub fn open(&mut self, path: PathBuf) {
+        match Preset::open(&path) {
+            Ok(preset) => {
+                self.preferences.remember(&path);
+                self.replace_document(preset, Some(path));
+            }
+            Err(error) => self.notices.fail(error),
+        }
+    }
+
+    pub fn save_then(&mut self, ctx: &egui::Context, next: Option<Action>) {
+        match self.document.path.clone() {
+            Some(path) => self.save_to(&path, next),
+            None => self.ask_for(ctx, Purpose::Save(next.map(Box::new))),
+        }
+    }
+
+    fn save_to(&mut self, path: &Path, next: Option<Action>) {
+        match self.document.preset.save(path) {
+            Ok(()) => {
+                self.document.mark_saved(path.to_owned());
+                self.preferences.remember(path);
+                self.notices.success(format!("Saved {}", files::name_of(path)));
+                self.actions.extend(next);
+            }
+            Err(error) => self.notices.fail(format!("{error}. Your edits are still here")),
+        }
+    }
+
+    fn import(&mut self, ctx: &egui::Context, paths: Vec<PathBuf>) {
+        if let Some(obstacle) = self.obstacle(&Action::Import) {
+            return self.notices.fail(obstacle);
+        }
+        let size = self.document.plan.canvas.size;
+        self.job = Some(Job::start(ctx, "Importing", move |progress| {
+            Ok(Done::Imported(import::files(&paths, size, progress)?))
+        }));
+    }
+
+    /// Deals with whatever has come from the picker, a finished job or a drop.
+    pub fn take_files(&mut self, ui: &Ui) {
+        if let Some((purpose, paths)) = self.picker.ui(ui) {
+            self.take_picked(ui, purpose, paths);
+        }
+        if let Some(result) = self.job.as_ref().and_then(Job::result) {
+            self.job = None;
+            match result {
+                Ok(Done::Exported(what)) => self.notices.success(what),
+                Ok(Done::Imported(entries)) => {
+                    let count = words::count(entries.len(), "pattern");
+                    match self.patterns.append(&mut self.document, entries) {
+                        Ok(()) => self.notices.success(format!("Imported {count}")),
+                        Err(cause) => self.notices.fail(cause),
+                    }
+                    self.view = View::Patterns;
+                }
+                Err(error) => self.notices.fail(error),
+            }
+        }
+        let dropped: Vec<PathBuf> =
+            ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+        let is_preset =
+            |path: &&PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
+        match dropped.iter().find(is_preset) {
+            Some(_) if dropped.len() > 1 => {
+                self.notices.fail("drop one preset by itself, or any number of pattern files")
+            }
+            Some(preset) => self.actions.push(Action::OpenPath(preset.clone())),
+            None if !dropped.is_empty() => self.import(ui, dropped),
+            None => {}
+        }
+        if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+            let painter =
+                ui.layer_painter(egui::LayerId::new(egui::Order::Tooltip, egui::Id::unique("drop")));
+            painter.rect_filled(ui.content_rect(), 0, Color32::from_black_alpha(190));
+            let text = "Drop a preset to open it, or pattern files to add them";
+            painter.text(
+                ui.content_rect().center(),
+                Align2::CENTER_CENTER,
+                text,
+                FontId::proportional(22.0),
+                Color32::WHITE,
+            );
+        }
+    }
+
+    fn take_picked(&mut self, ctx: &egui::Context, purpose: Purpose, paths: Vec<PathBuf>) {
+        let path = paths[0].clone();
+        match purpose {
+            Purpose::Open => self.open(path),
+            Purpose::Save(next) => self.save_to(&path, next.map(|next| *next)),
+            Purpose::Import => self.import(ctx, paths),
+            Purpose::Export(format) => {
+                let (plan, consent) = (Arc::clone(&self.document.plan), self.hookup.consent);
+                self.job = Some(Job::start(ctx, "Exporting", move |progress| {
+                    format.write(&plan, consent, &path, progress).map(Done::Exported)
+                }));
+            }
+            Purpose::SaveLog => match files::write(&path, self.console.text().as_bytes()) {
+                Ok(()) => self.notices.success(format!("Saved {}", files::name_of(&path))),
+                Err(error) => self.notices.fail(error),
+            },
+        }
+    }
+}

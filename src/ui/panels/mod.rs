@@ -1,0 +1,27 @@
+//! The settings panel: one file for each projector family.
+
+mod pico2;
+
+use eframe::egui::{self, Ui};
+
+pub use pico2::slots_ui as pico2_slots_ui;
+
+use super::device::Hookup;
+use super::document::Document;
+use super::widgets;
+use crate::projector::Settings;
+
+pub fn ui(ui: &mut Ui, document: &mut Document, hookup: &mut Hookup) {
+    egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        match &mut document.preset.projector {
+            Settings::Pico2(settings) => pico2::ui(ui, settings, &mut hookup.consent),
+        }
+        widgets::section(ui, "Name and notes", false, |ui| {
+            let name = egui::TextEdit::singleline(&mut document.preset.name).hint_text("Name");
+            ui.add(name.desired_width(f32::INFINITY)).accessible_name("Preset name");
+            let notes = egui::TextEdit::multiline(&mut document.preset.notes)
+                .hint_text("Notes for whoever loads this preset");
+            ui.add(notes.desired_width(f32::INFINITY).desired_rows(3)).accessible_name("Preset notes");
+        });
+    });
+}

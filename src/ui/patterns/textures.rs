@@ -1,0 +1,104 @@
+//! Patterns on the graphics card. A stripe pattern is uploaded as its one line.
+
+use std::collections::HashMap;
+
+use eframe::egui::emath::GuiRounding;
+use eframe::egui::{
+    self, Align2, Color32, ColorImage, FontId, Painter, Rect, TextureFilter, TextureHandle, TextureOptions,
+    pos2,
+};
+
+use crate::pattern::{Axis, Pattern, Shape, Size};
+
+const THUMBNAIL_WIDTH: usize = 192;
+pub const WHOLE: Rect = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
+
+/// Exact when enlarged, averaged when reduced.
+pub const OPTIONS: TextureOptions = TextureOptions {
+    minification: TextureFilter::Linear,
+    mipmap_mode: Some(TextureFilter::Linear),
+    ..TextureOptions::NEAREST
+};
+
+struct Held {
+    texture: TextureHandle,
+    used: bool,
+    edges: usize,
+    /// Keeps the key unique.
+    _pattern: Pattern,
+}
+
+#[derive(Default)]
+pub struct Textures(HashMap<(usize, bool), Held>);
+
+pub fn image(size: Size, channels: usize, samples: &[u8]) -> ColorImage {
+    let size = [size.width, size.height];
+    if channels == 3 { ColorImage::from_rgb(size, samples) } else { ColorImage::from_gray(size, samples) }
+}
+
+fn upload(ctx: &egui::Context, pattern: &Pattern, small: bool) -> TextureHandle {
+    let (size, channels) = (pattern.size(), pattern.channels());
+    let picture = match pattern.shape() {
+        Shape::Flat | Shape::Unknown => image(Size::new(1, 1), channels, pattern.samples()),
+        Shape::Line(Axis::X) => image(Size::new(size.width, 1), channels, pattern.samples()),
+        Shape::Line(Axis::Y) => image(Size::new(1, size.height), channels, pattern.samples()),
+        _ if small && size.width > 3 * THUMBNAIL_WIDTH => {
+            let step = (size.width / THUMBNAIL_WIDTH) | 1;
+            let small = pattern.resampled(Size::new(size.width / step, size.height / step), |x, y| {
+                Some((x * step, y * step))
+            });
+            image(small.size(), small.channels(), &small.to_pixels())
+        }
+        _ => image(size, channels, &pattern.to_pixels()),
+    };
+    ctx.load_texture("pattern", picture, OPTIONS)
+}
+
+/// How often a line of stripes crosses mid-grey.
+fn edges(pattern: &Pattern) -> usize {
+    let is_straight = matches!(pattern.shape(), Shape::Line(Axis::X | Axis::Y)) && !pattern.is_colour();
+    if is_straight { pattern.samples().chunk_by(|a, b| (a ^ b) < 128).count() } else { 0 }
+}
+
+impl Textures {
+    pub fn paint(&mut self, painter: &Painter, pattern: &Pattern, rect: Rect) {
+        let small = rect.width() * painter.pixels_per_point() <= THUMBNAIL_WIDTH as f32;
+        if pattern.shape() == Shape::Unknown {
+            painter.rect_filled(rect, 0, Color32::from_gray(70));
+            let text = if small { "?" } else { "What this pattern looks like is not known" };
+            painter.text(
+                rect.center(),
+                Align2::CENTER_CENTER,
+                text,
+                FontId::proportional(15.0),
+                Color32::WHITE,
+            );
+            return;
+        }
+        let held = self.0.entry((pattern.identity(), small));
+        let held = held.or_insert_with(|| Held {
+            texture: upload(painter.ctx(), pattern, small),
+            used: true,
+            edges: edges(pattern),
+            _pattern: pattern.clone(),
+        });
+        held.used = true;
+        painter.image(held.texture.id(), rect, WHOLE, Color32::WHITE);
+        // Fine stripes all average to one grey, so a corner of their thumbnail shows them enlarged.
+        if small && held.edges as f32 > rect.width() * 0.6 {
+            let (corner, size) = (Rect::from_min_max(rect.lerp_inside([0.3, 0.4]), rect.max), pattern.size());
+            let part = corner.size() / egui::vec2(size.width as f32, size.height as f32);
+            painter.image(
+                held.texture.id(),
+                corner.round_to_pixels(1.0),
+                Rect::from_min_size(WHOLE.min, part),
+                Color32::WHITE,
+            );
+        }
+    }
+
+    /// Call once a frame.
+    pub fn drop_unused(&mut self) {
+        self.0.retain(|_, held| std::mem::take(&mut held.used));
+    }
+}

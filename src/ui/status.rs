@@ -1,0 +1,123 @@
+//! The bottom bar, and the list of problems that opens from it.
+
+use eframe::egui::{self, Align, Button, Layout, RichText, Ui};
+use lucide_icons::Icon;
+
+use super::action::Action;
+use super::app::App;
+use super::theme::Palette;
+use super::widgets;
+use crate::projector::{Problem, Severity};
+use crate::words;
+
+/// One problem with the button that mends it.
+pub fn problem_ui(ui: &mut Ui, problem: &Problem, actions: &mut Vec<Action>) {
+    let (symbol, colour) = Palette::of(ui).severity(problem.severity);
+    ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+        if let Some(fix) = &problem.fix
+            && ui.button(&fix.label).clicked()
+        {
+            actions.push(Action::Fix(fix.change.clone()));
+        }
+        let prefix = if problem.severity == Severity::Unverified { "Unverified. " } else { "" };
+        widgets::message(ui, (symbol, colour), format!("{prefix}{}", problem.message));
+    });
+}
+
+fn progress_ui(ui: &mut Ui, done: usize, total: usize, text: &str) -> bool {
+    let cancelled = ui.button("Cancel").clicked();
+    let bar = egui::ProgressBar::new(done as f32 / total.max(1) as f32).fill(Palette::of(ui).accent);
+    ui.add(bar.desired_width(140.0).desired_height(8.0)).accessible_name(text);
+    ui.label(text);
+    cancelled
+}
+
+impl App {
+    pub fn status_ui(&mut self, ui: &mut Ui) {
+        ui.horizontal(|ui| {
+            self.problems_ui(ui);
+            let plan = &self.document.plan;
+            ui.separator();
+            ui.label(format!(
+                "{} at {} Hz",
+                words::count(plan.slots.len(), "pattern"),
+                words::decimal(plan.rate_hz, 1)
+            ));
+            ui.separator();
+            ui.weak(format!("Upload: {}", plan.program.cost()));
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.activity_ui(ui));
+        });
+    }
+
+    fn problems_ui(&mut self, ui: &mut Ui) {
+        let palette = Palette::of(ui);
+        let hazards = self.hookup.seen.iter().flat_map(|seen| &seen.hazards);
+        let hazards: Vec<Problem> =
+            hazards.map(|hazard| Problem::warning(format!("Simulator: {hazard}"))).collect();
+        let mut problems: Vec<&Problem> = self.document.problems.iter().chain(&hazards).collect();
+        problems.sort_by_key(|problem| problem.severity);
+        let Some(worst) = problems.first() else {
+            ui.add_space(7.0);
+            ui.label(widgets::icon(Icon::CircleCheck).color(palette.good));
+            ui.label("No problems");
+            return;
+        };
+        let count = |alike: &[&Problem]| match alike[0].severity {
+            Severity::Unverified => format!("{} unverified", alike.len()),
+            other => words::count(alike.len(), other.word()),
+        };
+        let summary = words::list(problems.chunk_by(|a, b| a.severity == b.severity).map(count));
+        let (symbol, colour) = palette.severity(worst.severity);
+        let button =
+            Button::new((widgets::icon(symbol).color(colour), RichText::new(&summary).color(colour)));
+        let button = ui.add(button).accessible_name("Problems").on_hover_text("Click to see and fix");
+        let popup =
+            egui::Popup::from_toggle_button_response(&button).align(egui::RectAlign::TOP_START).gap(6.0);
+        popup.close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+            ui.set_width(620.0);
+            egui::ScrollArea::vertical().max_height(380.0).show(ui, |ui| {
+                for problem in problems {
+                    egui::Frame::new()
+                        .inner_margin(4)
+                        .show(ui, |ui| problem_ui(ui, problem, &mut self.actions));
+                }
+            });
+        });
+    }
+
+    /// Right to left.
+    fn activity_ui(&mut self, ui: &mut Ui) {
+        let (palette, hookup) = (Palette::of(ui), &mut self.hookup);
+        ui.add_space(4.0);
+        if let Some(progress) = hookup.progress {
+            if progress_ui(
+                ui,
+                progress.done,
+                progress.total,
+                &format!("Sending, {} left", words::duration(progress.left)),
+            ) {
+                hookup.cancel();
+            }
+        } else {
+            let (symbol, colour, text) = match () {
+                () if hookup.is_busy() => (Icon::Ellipsis, palette.weak, "Sending".to_owned()),
+                () if hookup.holds(&self.document.plan) => {
+                    (Icon::Sun, palette.good, format!("Running on {}", hookup.picked.title))
+                }
+                () if hookup.stopped => {
+                    (Icon::Moon, palette.weak, "Stopped. Apply starts it again".to_owned())
+                }
+                () => (Icon::PencilLine, palette.warning, "Edits not sent".to_owned()),
+            };
+            ui.add(egui::Label::new(text).truncate());
+            ui.label(widgets::icon(symbol).color(colour));
+        }
+        if let Some(job) = &self.job {
+            ui.separator();
+            let (done, total) = job.progress();
+            if progress_ui(ui, done, total, job.label) {
+                job.cancel();
+            }
+        }
+    }
+}

@@ -1,0 +1,85 @@
+use eframe::egui::{Key, Modifiers};
+
+use super::Window;
+use crate::preset::Preset;
+
+#[test]
+fn a_saved_preset_opens_again_from_the_recent_files_in_the_next_run() {
+    let mut window = Window::new();
+    window.choose("View", "Light theme");
+    // Saving takes the number that is still being typed.
+    window.start_typing("AUXSYNC3 delay", "20us");
+    window.press(Modifiers::COMMAND, Key::S);
+    window.enter_path("bench");
+    let saved = window.app().document.preset.clone();
+    assert!(std::fs::read_to_string(window.path("bench.ron")).unwrap().contains("delay: \"20 us\""));
+
+    let mut window = Window::in_folder(window.folder, None);
+    assert_eq!(window.app().preferences.theme, crate::ui::preferences::Theme::Light);
+    window.choose("File", "Open recent");
+    window.click("bench.ron");
+    assert_eq!(window.app().document.preset, saved);
+    assert!(window.app().console.text().contains("i2c 1b w bf 00 00 00 c8"));
+}
+
+#[test]
+fn unsaved_edits_are_asked_about_before_they_are_dropped() {
+    let mut window = Window::new();
+    window.click("AUXSYNC1");
+    let edited = window.app().document.preset.clone();
+    window.press(Modifiers::COMMAND, Key::N);
+    window.click("Cancel");
+    assert_eq!(window.app().document.preset, edited);
+
+    window.press(Modifiers::COMMAND, Key::N);
+    window.click("Save");
+    window.enter_path("kept.ron");
+    assert_eq!(Preset::open(&window.path("kept.ron")).unwrap(), edited);
+    assert_eq!(window.app().document.title(), "Untitled");
+
+    window.click("AUXSYNC2");
+    window.drop_files(&[window.path("kept.ron")]);
+    window.click("Discard changes");
+    assert_eq!(window.app().document.preset, edited);
+}
+
+#[test]
+fn closing_the_window_with_unsaved_edits_asks_first() {
+    let mut window = Window::new();
+    window.click("AUXSYNC1");
+    window
+        .harness
+        .input_mut()
+        .viewports
+        .entry(eframe::egui::ViewportId::ROOT)
+        .or_default()
+        .events
+        .push(eframe::egui::ViewportEvent::Close);
+    window.settle();
+    assert!(window.shows("Save your changes?") && !window.app().quitting);
+}
+
+#[test]
+fn a_failed_open_or_save_says_why_and_keeps_the_edits() {
+    let mut window = Window::new();
+    std::fs::write(window.path("bad.ron"), "(version: 1,\n  projector: pico3())").unwrap();
+    window.drop_files(&[window.path("bad.ron")]);
+    assert!(window.shows("line 2, column") && window.shows("11 patterns"));
+    window.click("AUXSYNC1");
+    window.press(Modifiers::COMMAND, Key::S);
+    window.enter_path("nowhere/a.ron");
+    assert!(window.shows("Your edits are still here") && window.app().document.has_unsaved_edits());
+}
+
+#[test]
+fn the_log_is_saved_as_the_console_holds_it() {
+    let mut window = Window::new();
+    window.click("Console");
+    window.click("Save log…");
+    window.enter_path("wire.log");
+    assert!(
+        std::fs::read_to_string(window.path("wire.log"))
+            .unwrap()
+            .ends_with("i2c 1b w d2 00 00 00 a1\ni2c 1b w 29 00 00 00 01\n")
+    );
+}

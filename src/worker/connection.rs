@@ -1,0 +1,106 @@
+//! One open projector: its wire, its driver and, if it is simulated, the simulator. Every call blocks.
+
+use std::sync::Arc;
+
+use crate::pattern::Pattern;
+use crate::projector::{
+    ApplyOptions, Consent, Driver, DriverError, Model, Plan, Progress, Run, Seen, Simulation,
+};
+use crate::transport::{Device, Link, LinkError, LogLine, Route, Wire};
+
+/// Told of progress between transfers; returns whether to go on.
+pub type Watch<'a> = &'a mut dyn FnMut(Progress) -> bool;
+
+pub struct Connection {
+    wire: Wire,
+    driver: Box<dyn Driver>,
+    simulation: Option<Simulation>,
+    /// The plan whose frames are on the simulator's video input.
+    video: Option<Arc<Plan>>,
+}
+
+impl Connection {
+    /// Sends nothing to the projector.
+    pub fn open(
+        device: &Device,
+        model: &Model,
+        log: impl FnMut(LogLine) + Send + 'static,
+    ) -> Result<Self, LinkError> {
+        Ok(match device.route {
+            Route::Simulator(faults) => {
+                let simulation = Simulation::new((model.simulator)());
+                let link = simulation.link(faults);
+                Self { simulation: Some(simulation), ..Self::over(link, model, log) }
+            }
+            _ => Self::over(device.open(model.reach)?, model, log),
+        })
+    }
+
+    pub fn over(link: Box<dyn Link>, model: &Model, log: impl FnMut(LogLine) + Send + 'static) -> Self {
+        Self { wire: Wire::new(link, log), driver: (model.driver)(), simulation: None, video: None }
+    }
+
+    /// Goes on with the same projector after its device has come back.
+    pub fn resume(&mut self, fresh: Self) {
+        self.wire = fresh.wire;
+        self.driver.forget();
+        self.rescue();
+    }
+
+    /// Returns what the user should hear about the result.
+    pub fn apply(
+        &mut self,
+        plan: &Arc<Plan>,
+        mut options: ApplyOptions,
+        watch: Watch<'_>,
+    ) -> Result<Vec<String>, DriverError> {
+        plan.permit(options.consent).map_err(DriverError::Refused)?;
+        options.consent.erase_flash |= self.simulation.is_some();
+        let mut run = Run { wire: &mut self.wire, watch, notes: Vec::new() };
+        self.driver.apply(&mut run, plan, options)?;
+        self.video = Some(Arc::clone(plan));
+        Ok(run.notes)
+    }
+
+    /// Cannot be cancelled.
+    pub fn stop(&mut self) -> Result<Vec<String>, DriverError> {
+        let mut run = Run { wire: &mut self.wire, watch: &mut |_| true, notes: Vec::new() };
+        self.driver.stop(&mut run)?;
+        Ok(run.notes)
+    }
+
+    pub fn raw(&mut self, command: &str, consent: Consent, watch: Watch<'_>) -> Result<String, DriverError> {
+        let reply =
+            self.driver.raw(&mut Run { wire: &mut self.wire, watch, notes: Vec::new() }, command, consent)?;
+        self.wire.comment(reply.as_str());
+        Ok(reply)
+    }
+
+    pub fn is_present(&mut self) -> bool {
+        self.wire.is_present()
+    }
+
+    pub fn danger(&self) -> Option<&'static str> {
+        self.driver.danger()
+    }
+
+    pub fn rescue(&mut self) {
+        self.driver.rescue(&mut self.wire);
+    }
+
+    /// What the simulator shows; `None` on real hardware.
+    pub fn seen(&self) -> Option<Seen> {
+        let simulation = self.simulation.as_ref()?;
+        let Some((plan, packing)) = self.video.as_ref().and_then(|plan| Some((plan, plan.packing.as_ref()?)))
+        else {
+            return Some(simulation.seen(&mut std::iter::empty()));
+        };
+        let patterns = plan.patterns();
+        let mut seen = simulation
+            .seen(&mut (0..packing.frame_count(patterns.len())).map(|index| packing.frame(&patterns, index)));
+        // The black that fills up the last frame is not part of the sequence.
+        let black = Pattern::flat(plan.canvas.size, 0);
+        while seen.patterns.len() > patterns.len() && seen.patterns.pop_if(|last| *last == black).is_some() {}
+        Some(seen)
+    }
+}
