@@ -15,10 +15,10 @@ struct Table {
 
 pub fn read(text: &str, size: Size) -> Result<Pattern, String> {
     let mut table = Table { width: 0, levels: Vec::new(), shares: Some(Vec::new()) };
-    let mut number = 0;
+
     // Old Macs end lines with CR alone, and DOS may end the file with Ctrl-Z.
-    for line in text.trim_end_matches('\u{1a}').lines().flat_map(|line| line.split('\r')) {
-        number += 1;
+    for (number, line) in (1..).zip(text.trim_end_matches('\u{1a}').lines().flat_map(|line| line.split('\r')))
+    {
         table.take(line).map_err(|cause| format!("line {number}: {cause}"))?;
     }
     if table.levels.is_empty() {
