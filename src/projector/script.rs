@@ -12,7 +12,9 @@ pub struct Script {
 impl Script {
     pub fn new(address: u8) -> Self {
         let text = "#!/bin/sh\n# Written by Stripelab. Needs i2ctransfer, from i2c-tools.\nset -eu\n\
-                    BUS=\"${1:?give the number of the I2C bus}\"\n";
+                    BUS=\"${1:?give the number of the I2C bus}\"\n\
+                    # Some projectors answer only now and then, so each write has three tries.\n\
+                    i2ctransfer() { command i2ctransfer \"$@\" || command i2ctransfer \"$@\" || command i2ctransfer \"$@\"; }\n";
         Self { address, text: text.to_owned() }
     }
 

@@ -36,13 +36,24 @@ pub fn hex(bytes: &[u8]) -> String {
 }
 
 pub struct Wire {
-    link: Box<dyn Link>,
+    /// `None` once it is closed.
+    link: Option<Box<dyn Link>>,
+    bus: Bus,
     log: Box<dyn FnMut(LogLine) + Send>,
 }
 
 impl Wire {
     pub fn new(link: Box<dyn Link>, log: impl FnMut(LogLine) + Send + 'static) -> Self {
-        Self { link, log: Box::new(log) }
+        Self { bus: link.bus(), link: Some(link), log: Box::new(log) }
+    }
+
+    /// An open handle keeps the system from giving the device its old name when it comes back.
+    pub fn close(&mut self) {
+        self.link = None;
+    }
+
+    fn link(&mut self) -> Result<&mut Box<dyn Link>, LinkError> {
+        self.link.as_mut().ok_or(LinkError::Unplugged)
     }
 
     pub fn comment(&mut self, text: impl Into<String>) {
@@ -50,27 +61,27 @@ impl Wire {
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), LinkError> {
-        let result = self.link.write(bytes);
+        let result = self.link().and_then(|link| link.write(bytes));
         self.record(false, bytes.to_vec(), result.is_err());
         result
     }
 
     pub fn read(&mut self, length: usize) -> Result<Vec<u8>, LinkError> {
-        let result = self.link.read(length);
+        let result = self.link().and_then(|link| link.read(length));
         self.record(true, result.clone().unwrap_or_default(), result.is_err());
         result
     }
 
     pub fn wait(&mut self, time: Duration) {
         (self.log)(LogLine::Wait(time));
-        self.link.wait(time);
+        self.link.iter_mut().for_each(|link| link.wait(time));
     }
 
     pub fn is_present(&mut self) -> bool {
-        self.link.is_present()
+        self.link.as_mut().is_some_and(|link| link.is_present())
     }
 
     fn record(&mut self, is_read: bool, bytes: Vec<u8>, failed: bool) {
-        (self.log)(LogLine::Transfer { bus: self.link.bus(), is_read, bytes, failed });
+        (self.log)(LogLine::Transfer { bus: self.bus, is_read, bytes, failed });
     }
 }

@@ -135,7 +135,7 @@ impl App {
             Action::Export(format) => self.ask_for(ctx, Purpose::Export(format)),
             Action::SaveLog => self.ask_for(ctx, Purpose::SaveLog),
             Action::Quit => {
-                self.quitting = true;
+                self.quitting.store(true, std::sync::atomic::Ordering::SeqCst);
                 ctx.send_viewport_cmd(ViewportCommand::Close);
             }
             Action::Undo => self.document.undo(),

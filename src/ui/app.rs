@@ -1,6 +1,8 @@
 //! The window's state, and the order of one frame.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use eframe::egui::{self, Align, CentralPanel, Frame, Layout, Panel, Ui, ViewportCommand};
 
@@ -48,7 +50,8 @@ pub struct App {
     pub job: Option<Job>,
     pub notices: Notices,
     pub preferences: Preferences,
-    pub quitting: bool,
+    /// Set once the window may close without asking.
+    pub quitting: Arc<AtomicBool>,
     stored_preferences: Preferences,
     preferences_path: Option<PathBuf>,
     title: String,
@@ -87,7 +90,7 @@ impl App {
             picker: Picker::new(surroundings.system_dialogs),
             job: None,
             notices: Notices::default(),
-            quitting: false,
+            quitting: Arc::default(),
             preferences_path: surroundings.preferences,
             title: String::new(),
             document,
@@ -190,7 +193,7 @@ impl eframe::App for App {
     fn logic(&mut self, ctx: &egui::Context, _: &mut eframe::Frame) {
         self.hookup.take_events(&mut self.console, &mut self.notices);
         if ctx.input(|input| input.viewport().close_requested())
-            && !self.quitting
+            && !self.quitting.load(Ordering::SeqCst)
             && self.document.has_unsaved_edits()
         {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);

@@ -144,6 +144,7 @@ impl Hookup {
                 Event::Finished(result) => self.take_result(result, console, notices),
                 Event::Seen(seen) => self.seen = seen,
                 Event::Danger(danger) => self.danger = danger,
+                Event::Abandoned(danger) => notices.warn(&format!("On the device that you left: {danger}")),
             }
         }
     }

@@ -26,6 +26,8 @@ mod video;
 mod widgets;
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use anyhow::{Result, anyhow, bail};
 use eframe::egui;
@@ -52,6 +54,12 @@ pub fn run(path: Option<PathBuf>) -> Result<()> {
         let surroundings =
             app::Surroundings { preferences: preferences::default_path(), system_dialogs: true };
         let app = app::App::new(&creation.egui_ctx, surroundings, crate::worker::Attached, opened);
+        // A signal closes the window in good order, so that the worker can finish what it must.
+        let (ctx, ending) = (creation.egui_ctx.clone(), Arc::clone(&app.quitting));
+        ctrlc::set_handler(move || {
+            ending.store(true, Ordering::SeqCst);
+            ctx.send_viewport_cmd_to(egui::ViewportId::ROOT, egui::ViewportCommand::Close);
+        })?;
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
     eframe::run_native("Stripelab", options, Box::new(create)).map_err(|error| {

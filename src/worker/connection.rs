@@ -76,6 +76,11 @@ impl Connection {
         Ok(reply)
     }
 
+    /// Lets go of the device, but keeps what is known of the projector.
+    pub fn suspend(&mut self) {
+        self.wire.close();
+    }
+
     pub fn is_present(&mut self) -> bool {
         self.wire.is_present()
     }

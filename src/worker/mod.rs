@@ -55,6 +55,8 @@ pub enum Event {
     Finished(Result<Outcome, DriverError>),
     Seen(Option<Seen>),
     Danger(Option<&'static str>),
+    /// Another device was picked while the last one was still in this danger.
+    Abandoned(&'static str),
 }
 
 type Log = Box<dyn FnMut(LogLine) + Send>;

@@ -99,7 +99,15 @@ impl Thread {
         match command {
             Command::Scan => self.outbox.send(Event::Devices(self.devices.scan())),
             Command::Connect(device, model) => {
-                (self.picked, self.connection) = (Some((device, model)), None);
+                let is_same =
+                    self.picked.as_ref().is_some_and(|picked| picked.0.is(&device) && picked.1 == model);
+                // The same hardware keeps its driver, which knows of any danger. A simulator starts afresh.
+                if is_same && !device.is_simulator() {
+                    self.connection.iter_mut().for_each(Connection::suspend);
+                } else if let Some(danger) = self.connection.take().and_then(|old| old.danger()) {
+                    self.outbox.send(Event::Abandoned(danger));
+                }
+                self.picked = Some((device, model));
                 self.set_status(Status::Connecting);
                 self.connect();
                 self.report_projector();
@@ -146,6 +154,7 @@ impl Thread {
         if self.status == Status::Connected
             && self.connection.as_mut().is_some_and(|connection| !connection.is_present())
         {
+            self.connection.iter_mut().for_each(Connection::suspend);
             self.set_status(Status::Lost);
         }
     }

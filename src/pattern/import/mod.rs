@@ -75,6 +75,7 @@ fn folder(path: &Path) -> Result<Vec<PathBuf>, ImportError> {
 /// Hands each pattern in a file's bytes to `keep`.
 fn read(bytes: &[u8], size: Size, keep: &mut dyn FnMut(Pattern)) -> Result<(), String> {
     match picture::format_of(bytes) {
+        _ if bytes.is_empty() => Err("it is empty. Choose another file".to_owned()),
         Some(format) => picture::read(bytes, format, keep),
         None => rows::read(&files::decode_text(bytes).0, size).map(keep),
     }

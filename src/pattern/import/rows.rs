@@ -40,7 +40,12 @@ pub fn read(text: &str, size: Size) -> Result<Pattern, String> {
 
 impl Table {
     fn take(&mut self, line: &str) -> Result<(), String> {
-        if line.trim_start().starts_with(['#', '%']) {
+        // A spreadsheet's error cell, such as #DIV/0!, is no comment.
+        if line
+            .trim_start()
+            .strip_prefix(['#', '%'])
+            .is_some_and(|rest| !rest.starts_with(char::is_uppercase) || !rest.contains(['!', '?', '/']))
+        {
             return Ok(());
         }
         let cells = cells(line)?;

@@ -73,6 +73,7 @@ fn a_mistake_in_text_is_located_and_never_skipped() {
         ("1\n2\nthree\n4", "line 3"),
         ("-1,5", "\"-1\""),
         ("just words", "neither"),
+        ("1,1\n#DIV/0!,1", "line 2: value 1"),
         (&"1,".repeat(16385), "limit of 16384"),
         (&"1\n".repeat(16385), "limit of 16384"),
     ] {

@@ -1,6 +1,7 @@
 //! Sending steps to a kit, with retries and the guarded halt and restart.
 
 use std::iter::zip;
+use std::time::Instant;
 
 use super::limits::{Kind, MODES, OUTPUTS};
 use super::program::{self, HALTED, Known, PAUSE, RESTART_PAUSE, RESTART_TRIES, Setup, Step, WRITE_TIME};
@@ -17,7 +18,7 @@ const TRIES: usize = 3;
 pub struct Pico {
     /// Some registers are write-only, so this copy is all there is to compare with.
     known: Known,
-    /// The last value sent to each register, whether or not it arrived.
+    /// The last value that each register may have got from us.
     written: Known,
     halted: bool,
 }
@@ -36,7 +37,11 @@ fn retry<T>(
 }
 
 fn read(wire: &mut Wire, register: u8) -> Result<u32, LinkError> {
-    let bytes = retry(wire, |wire| wire.write(&[READ_ADDRESS, register]).and_then(|()| wire.read(4)))?;
+    let bytes = retry(wire, |wire| {
+        wire.write(&[READ_ADDRESS, register])?;
+        wire.wait(PAUSE);
+        wire.read(4)
+    })?;
     wire.wait(PAUSE);
     Ok(bytes.iter().fold(0, |value, &byte| value << 8 | u32::from(byte)))
 }
@@ -45,10 +50,15 @@ impl Pico {
     fn write_once(&mut self, wire: &mut Wire, register: u8, value: u32) -> Result<(), LinkError> {
         // A write that reports failure may still have arrived.
         self.known.remove(&register);
-        self.written.insert(register, value);
+        let restores = (LED_CURRENT.contains(&register) && value == REDUCED)
+            || (LED_ENABLE.contains(&register) && value == 1);
+        if !restores {
+            self.written.insert(register, value);
+        }
         self.halted |= (register, value) == (OUTPUT_PROCESSING, 0);
         wire.write(&write_bytes(register, value))?;
         self.known.insert(register, value);
+        self.written.insert(register, value);
         self.halted &= (register, value) != (OUTPUT_PROCESSING, 1);
         Ok(())
     }
@@ -65,7 +75,9 @@ impl Pico {
             .try_for_each(|(register, value)| self.write(wire, register, value));
         let Err(cause) = outcome else { return Ok(()) };
         wire.comment("the display may be halted: restarting it");
-        for _ in 0..RESTART_TRIES {
+        // A silent bridge makes each try slow, and the user must not hear late.
+        let deadline = Instant::now() + RESTART_PAUSE * RESTART_TRIES;
+        for _ in (0..RESTART_TRIES).take_while(|&tries| tries == 0 || Instant::now() < deadline) {
             self.rescue(wire);
             if !self.halted {
                 return Err(cause);
@@ -175,8 +187,8 @@ impl Driver for Pico {
     fn apply(&mut self, run: &mut Run<'_>, plan: &Plan, options: ApplyOptions) -> Result<(), DriverError> {
         let setup = plan.program::<Setup>().ok_or_else(|| DriverError::wrong_projector(plan))?;
         self.rescue(run.wire);
-        if !options.live {
-            // Whether any setting outlives a power cycle is unknown, and we would not notice one.
+        // We would not notice a power cycle, so nothing on which the LEDs' safety rests is taken as known.
+        if !options.live || setup.changes_duty(&self.known) {
             self.forget();
         }
         if setup.mapping() == NORMAL_MAPPING && !self.known.contains_key(&LED_MAPPING[0]) {
@@ -185,6 +197,9 @@ impl Driver for Pico {
         let steps = setup.steps(&self.known, &self.written, options.keep_patterns);
         self.send(run, &steps)?;
         self.note_leftovers(run, setup);
+        if options.keep_patterns && !setup.pointers.is_empty() {
+            run.note("The slots were not sent. The kit loses them at Stop, and perhaps at power-off: if the stripes are wrong, apply without --keep-patterns.");
+        }
         Ok(())
     }
 

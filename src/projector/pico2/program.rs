@@ -99,13 +99,19 @@ impl Setup {
         self.settings.mapping.only().map_or(NORMAL_MAPPING, only)
     }
 
+    /// Whether the mode or the mapping, and so the time for which each LED is lit, may change.
+    pub fn changes_duty(&self, known: &Known) -> bool {
+        let mut wanted =
+            zip(LED_MAPPING, self.mapping()).chain([(DISPLAY_MODE, u32::from(self.settings.mode))]);
+        wanted.any(|(register, value)| known.get(&register) != Some(&value))
+    }
+
     /// `written` is what this connection has ever sent; `known` is the part that need not be sent again.
     pub fn steps(&self, known: &Known, written: &Known, keep_patterns: bool) -> Vec<Step> {
         let (settings, mode) = (&self.settings, self.settings.mode());
         let internal = mode.kind == Kind::Internal;
         let mut out = Steps { known: known.clone(), steps: Vec::new() };
         let new_mode = !out.holds([(DISPLAY_MODE, u32::from(mode.number))]);
-        let new_duty = new_mode || !out.holds(zip(LED_MAPPING, self.mapping()));
 
         out.group(
             "HDMI input, cropped to 480x320 without scaling",
@@ -121,7 +127,7 @@ impl Setup {
             Current::Reduced => true,
             // The power-on code is unknown, so the way back from a raw one is the reduced one.
             Current::AsPoweredOn => settings.needs_reduced_current().is_some() || was_raw,
-            Current::Raw(..) => new_duty,
+            Current::Raw(..) => self.changes_duty(known),
         };
         if lower {
             out.group("lower the LED current to about 350 mA", zip(LED_CURRENT, [REDUCED; 3]));

@@ -129,7 +129,10 @@ fn a_single_colour_mapping_lowers_the_current_first_and_is_undone_zeros_first() 
     rig.live(&with(11, |_| ()));
     rig.writes();
     rig.live(&with(11, |s| s.mapping = Mapping::Blue));
-    assert_eq!(registers(&rig), "0E=287 0F=287 10=287 BB=0 BC=0 BD=38");
+    assert!(registers(&rig).contains(&format!("0E=287 0F=287 10=287 {LINEAR} 1F=B BB=0 BC=0 BD=38")));
+    // The kit may have been switched off and on since, so the next mapping trusts nothing.
+    rig.live(&with(11, |s| s.mapping = Mapping::Red));
+    assert!(registers(&rig).contains(&format!("0E=287 0F=287 10=287 {LINEAR} 1F=B BC=0 BD=0 BB=38")));
     let notes = rig.apply(&with(11, |_| ())).unwrap();
     assert!(registers(&rig).contains("1F=B BC=0 BD=0 BB=8 BC=10 BD=20"));
     assert!(notes[0].contains("current stays reduced"));

@@ -68,14 +68,17 @@ pub fn timeline(settings: &Settings, patterns: usize) -> Timeline {
         gaps: (1..=frames as i64).filter(|_| internal).map(gap).collect(),
         pass: showings[pass - 1].span.end,
         end: mode.frame() * frames as i64,
-        caveat: match mode.kind {
-            Kind::Video => {
+        caveat: match mode.number {
+            ..=3 => {
                 Some("TI gives no timing for the video modes: the three colours are drawn as equal parts.")
             }
-            Kind::External if mode.bits > 1 => {
-                Some("The lengths of the bit planes are TI's; their order within a pattern is unknown.")
-            }
-            Kind::External | Kind::Internal => None,
+            5 => Some(
+                "Bits 6 and 5 of the pattern are drawn with binary weights, which TI's table has swapped. The order of the planes, and one strobe for each pattern, are inferred.",
+            ),
+            4 | 7..=9 => Some(
+                "The lengths of the light pulses are TI's. Their order within a pattern, and one strobe for each pattern, are inferred.",
+            ),
+            _ => None,
         },
         showings,
         light,
