@@ -222,6 +222,7 @@ impl eframe::App for App {
         self.hookup.follow(&self.document.plan);
         self.video.keep_showing(&ctx, &self.document.plan);
         self.notices.show(ui);
+        widgets::focus_ring(ui);
         self.keep_up_with_desktop(&ctx);
     }
 }

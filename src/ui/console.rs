@@ -81,7 +81,7 @@ impl Console {
                 || (entered && obstacle.is_none())
             {
                 self.reply.clear();
-                hookup.raw(std::mem::take(&mut self.command));
+                hookup.raw(self.command.clone());
                 field.request_focus();
             }
             ui.add(egui::Label::new(RichText::new(&self.reply).monospace()).truncate());

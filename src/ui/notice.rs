@@ -50,7 +50,7 @@ impl Notices {
             ui.request_repaint_after(Duration::from_secs_f64(left.max(0.0)));
         }
         let area = egui::Area::new(egui::Id::unique(("notice", text))).order(egui::Order::Foreground);
-        area.anchor(Align2::CENTER_TOP, vec2(0.0, 110.0)).show(ui.ctx(), |ui| {
+        area.anchor(Align2::RIGHT_BOTTOM, vec2(-12.0, -36.0)).show(ui.ctx(), |ui| {
             egui::Frame::popup(ui.style()).stroke((1.0, state.1)).inner_margin(10).show(ui, |ui| {
                 ui.horizontal_top(|ui| {
                     ui.scope(|ui| {

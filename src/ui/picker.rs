@@ -143,7 +143,18 @@ fn typed_ui(ui: &Ui, purpose: &Purpose, text: &mut String, focused: &mut bool) -
         }
         // Replacing a file takes a click, not just Enter.
         let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) && !replaces;
-        let obstacle = text.trim().is_empty().then_some("Type a path first.");
+        let missing = matches!(purpose, Purpose::Open | Purpose::Import) && !path.exists();
+        let obstacle = text
+            .trim()
+            .is_empty()
+            .then_some("Type a path first.")
+            .or(missing.then_some("There is no such file."));
+        if let Some(obstacle) = obstacle {
+            widgets::hint(ui, obstacle);
+            if field.lost_focus() {
+                field.request_focus();
+            }
+        }
         dialogs::buttons(ui, |ui| {
             if widgets::primary(ui, if replaces { "Replace" } else { verb }, obstacle).clicked()
                 || (entered && obstacle.is_none())

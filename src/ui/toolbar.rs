@@ -1,6 +1,6 @@
 //! The top bar: menus, projector and device, Live, Apply and Stop.
 
-use eframe::egui::{self, Align, Button, ComboBox, Layout, RichText, Ui};
+use eframe::egui::{self, Button, ComboBox, RichText, Ui};
 use lucide_icons::Icon;
 
 use super::action::Action;
@@ -13,6 +13,9 @@ use crate::preset::shipped;
 use crate::projector::MODELS;
 use crate::worker::Status;
 use crate::{files, words};
+
+/// Of Live, Apply and Stop together.
+const SEND_WIDTH: f32 = 186.0;
 
 impl App {
     pub fn toolbar_ui(&mut self, ui: &mut Ui) {
@@ -30,7 +33,9 @@ impl App {
             ui.separator();
             self.projector_ui(ui);
             self.device_ui(ui);
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.send_ui(ui));
+            // Laid out left to right, so that Tab goes through them in reading order.
+            ui.add_space((ui.available_width() - SEND_WIDTH).max(0.0));
+            self.send_ui(ui);
         });
     }
 
@@ -142,9 +147,11 @@ impl App {
         let (model, hookup) = (self.document.plan.model, &mut self.hookup);
         let title = words::excerpt(&hookup.picked.title);
         // A combo box would keep the height that it opened with, before the scan had answered.
-        let button =
-            Button::new(title).right_text(widgets::icon(Icon::ChevronDown)).min_size(egui::vec2(130.0, 0.0));
+        let button = Button::new(title).right_text("     ").min_size(egui::vec2(130.0, 0.0));
         let button = ui.add(button).accessible_name("Device");
+        let tip = button.rect.right_center() + egui::vec2(-14.0, 3.0);
+        let arrow = vec![tip, tip + egui::vec2(-5.0, -6.5), tip + egui::vec2(5.0, -6.5)];
+        ui.painter().add(egui::Shape::convex_polygon(arrow, ui.visuals().text_color(), egui::Stroke::NONE));
         egui::Popup::menu(&button).show(|ui| {
             ui.set_width(320.0);
             let usable: Vec<_> =
@@ -186,7 +193,6 @@ impl App {
         }
     }
 
-    /// Right to left.
     fn send_ui(&mut self, ui: &mut Ui) {
         let tip = |ui: &Ui, action: &Action, text: &str| {
             format!(
@@ -194,6 +200,12 @@ impl App {
                 action.key().map_or_else(String::new, |(_, shortcut)| ui.format_shortcut(&shortcut))
             )
         };
+        ui.checkbox(&mut self.hookup.live, "Live")
+            .on_hover_text("Send each edit at once, and only what it changes");
+        let apply = widgets::primary(ui, "Apply", self.obstacle(&Action::Apply).as_deref());
+        if apply.on_hover_text(tip(ui, &Action::Apply, "Send the whole preset")).clicked() {
+            self.actions.push(Action::Apply);
+        }
         let stop = widgets::guarded(
             ui,
             Button::new("Stop").min_size(egui::vec2(64.0, 0.0)),
@@ -203,11 +215,5 @@ impl App {
         {
             self.actions.push(Action::Stop);
         }
-        let apply = widgets::primary(ui, "Apply", self.obstacle(&Action::Apply).as_deref());
-        if apply.on_hover_text(tip(ui, &Action::Apply, "Send the whole preset")).clicked() {
-            self.actions.push(Action::Apply);
-        }
-        ui.checkbox(&mut self.hookup.live, "Live")
-            .on_hover_text("Send each edit at once, and only what it changes");
     }
 }

@@ -165,3 +165,26 @@ pub fn painted(response: Response, name: &str) -> Response {
     response.widget_info(|| egui::WidgetInfo::labeled(egui::accesskit::Role::Image, true, name));
     response
 }
+
+/// Rings whatever has the focus, for as long as the user goes by keyboard.
+pub fn focus_ring(ui: &Ui) {
+    let id = egui::Id::unique("by keyboard");
+    let (tabbed, clicked) =
+        ui.input(|input| (input.key_pressed(egui::Key::Tab), input.pointer.any_pressed()));
+    let by_keyboard = ui.data_mut(|data| {
+        let flag = data.get_temp_mut_or_default::<bool>(id);
+        *flag = tabbed || (*flag && !clicked);
+        *flag
+    });
+    if let Some(focused) =
+        ui.memory(egui::Memory::focused).filter(|_| by_keyboard).and_then(|id| ui.read_response(id))
+    {
+        let painter = ui.layer_painter(egui::LayerId::new(egui::Order::Tooltip, id));
+        painter.rect_stroke(
+            focused.interact_rect.expand(1.0),
+            5,
+            (1.5, Palette::of(ui).strong),
+            egui::StrokeKind::Outside,
+        );
+    }
+}

@@ -95,14 +95,22 @@ impl Connection {
 
     /// What the simulator shows; `None` on real hardware.
     pub fn seen(&self) -> Option<Seen> {
+        self.seen_while(&|| true)
+    }
+
+    /// The same, but it stops unpacking video once `wanted` says no.
+    pub fn seen_while(&self, wanted: &dyn Fn() -> bool) -> Option<Seen> {
         let simulation = self.simulation.as_ref()?;
         let Some((plan, packing)) = self.video.as_ref().and_then(|plan| Some((plan, plan.packing.as_ref()?)))
         else {
             return Some(simulation.seen(&mut std::iter::empty()));
         };
         let patterns = plan.patterns();
-        let mut seen = simulation
-            .seen(&mut (0..packing.frame_count(patterns.len())).map(|index| packing.frame(&patterns, index)));
+        let mut seen = simulation.seen(
+            &mut (0..packing.frame_count(patterns.len()))
+                .take_while(|_| wanted())
+                .map(|index| packing.frame(&patterns, index)),
+        );
         // The black that fills up the last frame is not part of the sequence.
         let black = Pattern::flat(plan.canvas.size, 0);
         while seen.patterns.len() > patterns.len() && seen.patterns.pop_if(|last| *last == black).is_some() {}

@@ -86,6 +86,9 @@ impl Thread {
                 }
                 _ => self.carry_out(number, command),
             }
+            if queue.is_empty() {
+                self.report_seen(commands);
+            }
             self.counters.done.store(number, Ordering::SeqCst);
             (self.outbox.wake)();
         }
@@ -110,7 +113,7 @@ impl Thread {
                 self.picked = Some((device, model));
                 self.set_status(Status::Connecting);
                 self.connect();
-                self.report_projector();
+                self.report_danger();
             }
             Command::Apply(..) | Command::Raw(..) if self.is_cancelled(number) => {}
             Command::Apply(plan, options) => self.operate(number, |connection, watch| {
@@ -147,7 +150,7 @@ impl Thread {
         };
         self.outbox.send(Event::Finished(result));
         self.notice_loss();
-        self.report_projector();
+        self.report_danger();
     }
 
     fn notice_loss(&mut self) {
@@ -197,9 +200,13 @@ impl Thread {
         }
     }
 
-    fn report_projector(&mut self) {
-        self.outbox.send(Event::Seen(self.connection.as_ref().and_then(Connection::seen)));
-        self.report_danger();
+    /// A long sequence takes the simulator a while, so this gives way to any new command.
+    fn report_seen(&self, commands: &Receiver<(u64, Command)>) {
+        let seen =
+            self.connection.as_ref().and_then(|connection| connection.seen_while(&|| commands.is_empty()));
+        if commands.is_empty() {
+            self.outbox.post(Event::Seen(seen));
+        }
     }
 
     fn report_danger(&mut self) {

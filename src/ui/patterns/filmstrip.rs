@@ -7,8 +7,8 @@ use super::{Editor, menus};
 use crate::ui::theme::Palette;
 
 pub const HEIGHT: f32 = 74.0;
-const THUMBNAIL_HEIGHT: f32 = 36.0;
-const GAP: f32 = 6.0;
+const THUMBNAIL_HEIGHT: f32 = 33.0;
+const GAP: f32 = 9.0;
 
 #[derive(Default)]
 pub struct Filmstrip {
@@ -29,7 +29,7 @@ impl Filmstrip {
         let pitch = (THUMBNAIL_HEIGHT * size.width as f32 / size.height as f32).round() + GAP;
         ui.style_mut().always_scroll_the_only_direction = true;
         egui::ScrollArea::horizontal().auto_shrink(false).show_viewport(ui, |ui, visible| {
-            let (_, strip) = ui.allocate_space(vec2(pitch * count as f32, THUMBNAIL_HEIGHT + 19.0));
+            let (_, strip) = ui.allocate_space(vec2(pitch * count as f32, THUMBNAIL_HEIGHT + 22.0));
             let cell = |index: usize| {
                 Rect::from_min_size(strip.min + vec2(pitch * index as f32, 0.0), vec2(pitch, strip.height()))
             };
@@ -110,11 +110,11 @@ fn paint(
     }
     let picture =
         Rect::from_min_size(cell.min + vec2(GAP, GAP) / 2.0, vec2(cell.width() - GAP, THUMBNAIL_HEIGHT));
-    textures.paint(painter, &slot.pattern, picture);
+    let enlarged = textures.paint(painter, &slot.pattern, picture);
     let border = match () {
         () if slot.fault.is_some() => (2.0, palette.error),
         () if selected || response.has_focus() => (1.5, palette.accent),
-        () => (1.0, palette.hovered),
+        () => (1.0, palette.weak.gamma_multiply(0.7)),
     };
     painter.rect_stroke(picture, 0, border, StrokeKind::Outside);
     let baseline = pos2(cell.center().x, cell.bottom() - 8.0);
@@ -133,8 +133,17 @@ fn paint(
             egui::Stroke::NONE,
         ));
     }
+    if enlarged {
+        painter.text(
+            baseline + vec2(13.0, 0.0),
+            Align2::CENTER_CENTER,
+            char::from(lucide_icons::Icon::ZoomIn),
+            crate::ui::theme::icon_font(10.0),
+            palette.weak,
+        );
+    }
     // A dot marks a pattern with adjustments of its own.
     if editor.sequence.entries[slot.entry].is_adjusted() {
-        painter.circle_filled(pos2(picture.right() - 5.0, baseline.y), 2.5, palette.warning);
+        painter.circle_filled(pos2(picture.right() - 3.0, baseline.y), 2.5, palette.warning);
     }
 }

@@ -58,9 +58,7 @@ impl Inspector {
         let Some((slot, entry)) = editor.current() else {
             return widgets::hint(ui, "Add a pattern, and its parameters appear here.");
         };
-        ui.add(
-            egui::Label::new(RichText::new(slot.describe(editor.sequence)).size(14.0).strong()).truncate(),
-        );
+        ui.add(egui::Label::new(RichText::new(slot.describe(editor.sequence)).size(14.0).strong()).wrap());
         match &entry.pattern {
             Source::Image(image) => {
                 widgets::hint(ui, &format!("Imported at {}, and stored inside the preset.", image.size()))

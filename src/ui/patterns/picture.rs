@@ -101,9 +101,14 @@ impl Picture {
             }
         }
         captions(ui, footer, &title, &readout);
-        if self.with_profile {
+        if self.with_profile && pattern.shape() != Shape::Unknown {
             let through = self.probe.unwrap_or((size.width / 2, size.height / 2));
-            profile::ui(ui, pattern, through, [pixel_at(response.rect.min), pixel_at(response.rect.max)]);
+            profile::ui(
+                ui,
+                pattern,
+                through,
+                Rect::from_min_size(((area.min - place.min) / pixel).to_pos2(), area.size() / pixel),
+            );
         }
     }
 

@@ -145,6 +145,7 @@ impl Preview {
     }
 
     fn tools_ui(&mut self, ui: &mut Ui, editor: &mut Editor<'_>, hookup: &Hookup) {
+        let is_narrow = ui.available_width() < 450.0;
         ui.horizontal(|ui| {
             let looks = [(Look::Design, "Design"), (Look::Stack, "Stack"), (Look::Simulator, "Simulator")];
             widgets::segments(ui, &mut self.look, &looks[..if hookup.picked.is_simulator() { 3 } else { 2 }]);
@@ -154,22 +155,29 @@ impl Preview {
             }
             ui.spacing_mut().item_spacing.x = 2.0;
             self.transport_ui(ui, editor);
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                if widgets::icon_button(ui, Icon::Maximize, "Fit the picture", None).clicked() {
-                    self.picture.zoom.set(None);
-                }
-                let actual = ui.selectable_label(self.picture.zoom.scale == Some(1.0), "1:1");
-                if actual.on_hover_text("One screen pixel for each mirror").clicked() {
-                    self.picture.zoom.set(Some(1.0));
-                }
-                ui.toggle_value(&mut self.picture.with_profile, "Profile")
-                    .on_hover_text("Plot the levels along the line under the cursor");
-                if self.can_draw(editor) {
-                    ui.toggle_value(&mut self.picture.drawing, "Draw")
-                        .on_hover_text("Drag over the picture to turn stripes on or off");
-                }
-            });
+            if !is_narrow {
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.picture_tools_ui(ui, editor));
+            }
         });
+        if is_narrow && self.look != Look::Stack {
+            ui.horizontal(|ui| self.picture_tools_ui(ui, editor));
+        }
+    }
+
+    fn picture_tools_ui(&mut self, ui: &mut Ui, editor: &Editor<'_>) {
+        if widgets::icon_button(ui, Icon::Maximize, "Fit the picture", None).clicked() {
+            self.picture.zoom.set(None);
+        }
+        let actual = ui.selectable_label(self.picture.zoom.scale == Some(1.0), "1:1");
+        if actual.on_hover_text("One screen pixel for each mirror").clicked() {
+            self.picture.zoom.set(Some(1.0));
+        }
+        ui.toggle_value(&mut self.picture.with_profile, "Profile")
+            .on_hover_text("Plot the levels along the line under the cursor");
+        if self.can_draw(editor) {
+            ui.toggle_value(&mut self.picture.drawing, "Draw")
+                .on_hover_text("Drag over the picture to turn stripes on or off");
+        }
     }
 
     fn transport_ui(&mut self, ui: &mut Ui, editor: &mut Editor<'_>) {

@@ -61,11 +61,12 @@ fn edges(pattern: &Pattern) -> usize {
 }
 
 impl Textures {
-    pub fn paint(&mut self, painter: &Painter, pattern: &Pattern, rect: Rect) {
-        let small = rect.width() * painter.pixels_per_point() <= THUMBNAIL_WIDTH as f32;
+    /// Returns whether it shows only an enlarged part.
+    pub fn paint(&mut self, painter: &Painter, pattern: &Pattern, rect: Rect) -> bool {
+        let small = rect.width() <= 80.0;
         if pattern.shape() == Shape::Unknown {
             painter.rect_filled(rect, 0, Color32::from_gray(70));
-            let text = if small { "?" } else { "What this pattern looks like is not known" };
+            let text = if small { "?" } else { "No picture" };
             painter.text(
                 rect.center(),
                 Align2::CENTER_CENTER,
@@ -73,7 +74,7 @@ impl Textures {
                 FontId::proportional(15.0),
                 Color32::WHITE,
             );
-            return;
+            return false;
         }
         let held = self.0.entry((pattern.identity(), small));
         let held = held.or_insert_with(|| Held {
@@ -83,18 +84,20 @@ impl Textures {
             _pattern: pattern.clone(),
         });
         held.used = true;
-        painter.image(held.texture.id(), rect, WHOLE, Color32::WHITE);
-        // Fine stripes all average to one grey, so a corner of their thumbnail shows them enlarged.
-        if small && held.edges as f32 > rect.width() * 0.6 {
-            let (corner, size) = (Rect::from_min_max(rect.lerp_inside([0.3, 0.4]), rect.max), pattern.size());
-            let part = corner.size() / egui::vec2(size.width as f32, size.height as f32);
-            painter.image(
-                held.texture.id(),
-                corner.round_to_pixels(1.0),
-                Rect::from_min_size(WHOLE.min, part),
-                Color32::WHITE,
-            );
-        }
+        // Fine stripes would all average to one grey, so their thumbnail shows only their beginning.
+        let (enlarged, size) = (small && held.edges as f32 > rect.width() * 0.6, pattern.size());
+        let part = if enlarged {
+            rect.size() / egui::vec2(size.width as f32, size.height as f32)
+        } else {
+            WHOLE.size()
+        };
+        painter.image(
+            held.texture.id(),
+            rect.round_to_pixels(painter.pixels_per_point()),
+            Rect::from_min_size(WHOLE.min, part),
+            Color32::WHITE,
+        );
+        enlarged
     }
 
     /// Call once a frame.

@@ -117,9 +117,10 @@ impl Lanes {
                 2,
                 if showing.pattern.is_some() { palette.control } else { palette.panel },
             );
+            let filler = if rect.width() > 36.0 { "black" } else { "-" };
             label(
                 rect,
-                showing.pattern.map_or_else(|| "black".to_owned(), |number| number.to_string()),
+                showing.pattern.map_or_else(|| filler.to_owned(), |number| number.to_string()),
                 palette.text,
             );
         }

@@ -57,7 +57,11 @@ impl TimingPlot {
             .show_axes([true, false])
             .show_grid([true, false])
             .grid_color(palette.line)
-            .x_axis_formatter(|mark, _| Time::from_micros_f64(mark.value).to_string())
+            .x_axis_formatter(|mark, range| {
+                // A label at the very end would be cut off.
+                let fits = mark.value < egui::lerp(range.clone(), 0.975);
+                if fits { Time::from_micros_f64(mark.value).to_string() } else { String::new() }
+            })
             .sense(Sense::CLICK | Sense::DRAG)
             .allow_drag(false)
             .allow_zoom(false)
@@ -104,8 +108,7 @@ impl TimingPlot {
                 .iter()
                 .find(|signal| !signal.movable.is_empty())
                 .and_then(|signal| signal.pulses.first());
-            let pulse =
-                pulse.map(|pulse| Span { start: pulse.anchor.min(pulse.span.start), end: pulse.span.end });
+            let pulse = pulse.map(|pulse| pulse.span);
             let pattern = timeline.showings.first().map(|showing| showing.span);
             for (label, help, view) in [
                 ("All", "Everything that is drawn", Some(View::Everything)),
@@ -154,11 +157,9 @@ impl TimingPlot {
             .filter_map(|(name, time)| Some(format!("{name} {}", time?)))
             .collect();
         match self.cursors {
-            [Some(a), Some(b)] if a != b => parts.push(format!(
-                "B-A {} ({} Hz)",
-                (b - a).rounded(),
-                words::decimal((b - a).abs().rate_hz(), 1)
-            )),
+            [Some(a), Some(b)] if a != b => {
+                parts.push(format!("B-A {} ({} Hz)", b - a, words::decimal((b - a).abs().rate_hz(), 1)))
+            }
             [Some(_), None] => parts.push("right-click for B".to_owned()),
             _ => {}
         }
@@ -170,7 +171,10 @@ impl TimingPlot {
         for (name, time) in ["A", "B"].into_iter().zip(self.cursors) {
             let Some(x) = time.map(|time| scale.x(time)) else { continue };
             painter.vline(x, scale.area.y_range(), (1.0, palette.accent));
-            let flag = Rect::from_min_size(egui::pos2(x, scale.area.top()), vec2(13.0, 13.0));
+            let flag = Rect::from_min_size(
+                egui::pos2(if name == "A" { x - 13.0 } else { x }, scale.area.top()),
+                vec2(13.0, 13.0),
+            );
             painter.rect_filled(flag, 0, palette.accent);
             painter.text(
                 flag.center(),

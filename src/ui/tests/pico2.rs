@@ -69,7 +69,7 @@ fn two_cursors_snap_to_edges_and_measure() {
         }
         window.harness.run_steps(12);
     }
-    assert!(window.shows("B-A 1.637 ms (611 Hz)"));
+    assert!(window.shows("B-A 1.636664 ms (611 Hz)"));
 }
 
 #[test]

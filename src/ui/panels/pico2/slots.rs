@@ -11,8 +11,8 @@ use crate::projector::pico2::pointers::{NAMES, Pointer};
 use crate::ui::patterns::Editor;
 use crate::ui::widgets;
 
-fn title(number: u8) -> String {
-    format!("x{number:X}  {}", NAMES[usize::from(number)])
+fn title(Pointer { number, inverted }: Pointer) -> String {
+    format!("x{number:X}  {}", if number == 0 && inverted { "All white" } else { NAMES[usize::from(number)] })
 }
 
 pub fn ui(ui: &mut Ui, editor: &mut Editor<'_>) {
@@ -45,7 +45,7 @@ fn slot_ui(ui: &mut Ui, editor: &mut Editor<'_>, index: usize, slot: &Slot) {
     let mut pointer = before;
     let shown = before.map_or_else(
         || egui::RichText::new("Not built in").color(ui.visuals().error_fg_color),
-        |pointer| title(pointer.number).into(),
+        |pointer| title(pointer).into(),
     );
     let width = ui.available_width() - 78.0;
     ui.allocate_ui(vec2(width, 22.0), |ui| {
@@ -54,7 +54,7 @@ fn slot_ui(ui: &mut Ui, editor: &mut Editor<'_>, index: usize, slot: &Slot) {
             |ui| {
                 for number in 0..NAMES.len() as u8 {
                     let option = Pointer { number, inverted: before.is_none_or(|pointer| pointer.inverted) };
-                    ui.selectable_value(&mut pointer, Some(option), title(number));
+                    ui.selectable_value(&mut pointer, Some(option), title(option));
                 }
             },
         );
