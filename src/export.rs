@@ -45,6 +45,12 @@ pub static FORMATS: &[Format] = &[
         extension: Some("sh"),
         content: Content::Native(NativeFormat::I2cScript),
     },
+    Format {
+        name: "tjimg",
+        title: "Tengju stripe file",
+        extension: Some("tjimg"),
+        content: Content::Native(NativeFormat::Tjimg),
+    },
 ];
 
 impl Format {
@@ -59,6 +65,8 @@ impl Format {
             Content::Native(format) if !plan.program.formats().contains(&format) => {
                 Some(format!("The {} has no {} format. Choose another.", plan.model.title, self.name))
             }
+            Content::Native(NativeFormat::Tjimg) => error,
+            // The rest are commands, which would drive the LEDs.
             Content::Native(_) => plan.permit(consent).err(),
             Content::Frames if plan.packing.is_none() => {
                 Some("This mode takes no video, so it has no frames. Choose a mode that does.".to_owned())

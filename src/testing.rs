@@ -55,7 +55,7 @@ pub struct Rig {
 impl Rig {
     pub fn new(model: &str, device: &str) -> Self {
         let (log_tx, log) = crossbeam_channel::unbounded();
-        let (device, model) = (Device::find(device).unwrap(), Model::named(model).unwrap());
+        let (device, model) = (Device::find(device, &[]).unwrap(), Model::named(model).unwrap());
         Self {
             connection: Connection::open(&device, model, move |line| log_tx.send(line).unwrap()).unwrap(),
             log,
@@ -75,7 +75,7 @@ impl Rig {
     }
 
     pub fn raw(&mut self, command: &str) -> Result<String, DriverError> {
-        self.connection.raw(command, Consent::default(), &mut |_| true)
+        self.connection.raw(command, Consent::default(), &mut |_| true).map(|reply| reply.text)
     }
 
     /// The writes that arrived since the last call.

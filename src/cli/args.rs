@@ -1,11 +1,13 @@
 //! The arguments. Their names are a contract with outside scripts.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
 use crate::export::{FORMATS, Format};
+use crate::pattern::import::tjimg;
 use crate::pattern::recipes::RECIPES;
 use crate::projector::{MODELS, Model};
 use crate::timing::Time;
@@ -75,6 +77,12 @@ pub struct New {
     /// Patterns to add: a file, or `family[:key=value,...]`
     #[arg(long, value_name = "SOURCE")]
     pub add: Vec<PathBuf>,
+    /// Values for each image of a tjimg file, where its size leaves that open
+    #[arg(long, value_name = "N")]
+    pub row_length: Option<usize>,
+    /// The images of a tjimg file that are horizontal, such as 0,11-20
+    #[arg(long, value_name = "LIST", value_parser = tjimg::parse_numbers)]
+    pub horizontal: Option<BTreeSet<usize>>,
     /// Begin with a ready sequence, fitted to the projector and mode
     #[arg(long, value_parser = PossibleValuesParser::new(RECIPES.iter().map(|recipe| recipe.key)))]
     pub recipe: Option<String>,

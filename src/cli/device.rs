@@ -14,13 +14,13 @@ use super::terminal::{Bar, complain, say};
 use crate::files::FileError;
 use crate::pattern::export::{ImageFormat, write_patterns};
 use crate::preset::Preset;
-use crate::projector::{ApplyOptions, Consent, MODELS, Model, Severity};
+use crate::projector::{ApplyOptions, Consent, MODELS, Model, Severity, reaches};
 use crate::transport::{self, Device, LogLine};
 use crate::words;
 use crate::worker::Connection;
 
 pub fn list(as_json: bool) -> Result<()> {
-    let devices = transport::scan();
+    let devices = transport::scan(&reaches());
     if as_json {
         let describe = |device: &Device| {
             let projectors: Vec<_> =
@@ -45,7 +45,7 @@ pub fn list(as_json: bool) -> Result<()> {
 
 pub fn apply(args: &Apply) -> Result<()> {
     let plan = Arc::new(Preset::open(&args.preset)?.plan());
-    let device = Device::find(&args.device).map_err(Error::msg)?;
+    let device = Device::find(&args.device, &reaches()).map_err(Error::msg)?;
     if args.shown.is_some() && !device.is_simulator() {
         bail!("only the simulator can say what it shows. Leave out --shown, or use --device sim");
     }
@@ -53,6 +53,9 @@ pub fn apply(args: &Apply) -> Result<()> {
     plan.permit(consent).map_err(Error::msg)?;
     for problem in plan.problems.iter().filter(|problem| problem.severity == Severity::Warning) {
         complain("warning", &problem.message);
+    }
+    if !device.is_simulator() && !args.keep_patterns && plan.program.cost().time.as_secs() >= 5 {
+        complain("note", &format!("the upload takes {}", plan.program.cost()));
     }
     let options = ApplyOptions { consent, keep_patterns: args.keep_patterns, live: false };
     connected(&device, plan.model, args.log.as_deref(), |connection, interrupted| {
@@ -81,7 +84,7 @@ pub fn apply(args: &Apply) -> Result<()> {
 }
 
 pub fn stop(model: &Model, id: &str, log: Option<&Path>) -> Result<()> {
-    let device = Device::find(id).map_err(Error::msg)?;
+    let device = Device::find(id, &reaches()).map_err(Error::msg)?;
     connected(&device, model, log, |connection, _| {
         connection.stop()?.iter().for_each(|note| complain("note", note));
         Ok(())

@@ -7,6 +7,8 @@ use clap::CommandFactory;
 
 use super::args::{Args, New};
 use super::terminal::{Bar, complain, say};
+use crate::pattern::import::tjimg::Answer;
+use crate::pattern::import::{self, ImportError};
 use crate::pattern::recipes::RECIPES;
 use crate::pattern::source::FAMILIES;
 use crate::pattern::{self, Entry, Sequence, Size};
@@ -29,7 +31,7 @@ pub fn run(args: &New) -> Result<()> {
         sequence = (recipe.build)(settings.family().canvas(model)).map_err(Error::msg)?;
     }
     for source in &args.add {
-        sequence.entries.extend(entries(source, model.size)?);
+        sequence.entries.extend(entries(source, model.size, args)?);
         sequence.check_length(model.size).map_err(Error::msg)?;
     }
     let sequence = Some(sequence).filter(|sequence| !sequence.entries.is_empty());
@@ -50,12 +52,21 @@ pub fn run(args: &New) -> Result<()> {
 }
 
 /// A family's name wins over a file of that name; `./gray` names the file.
-fn entries(source: &Path, size: Size) -> Result<Vec<Entry>> {
+fn entries(source: &Path, size: Size, args: &New) -> Result<Vec<Entry>> {
     let spec = source.to_string_lossy();
     let looks_like_a_file = source.exists() || (!spec.contains('=') && spec.contains(['.', '/', '\\']));
     if looks_like_a_file && !pattern::names_a_family(&spec) {
         let bar = Bar::new();
-        Ok(pattern::import::files(&[source.to_owned()], size, &bar.counting("files"))?)
+        let import =
+            |answer: &Answer| import::files(&[source.to_owned()], size, answer, &bar.counting("files"));
+        let answer = Answer { row: args.row_length, horizontal: args.horizontal.clone() };
+        Ok(match import(&answer) {
+            Err(ImportError::Ask(question)) if question.row.is_some() => {
+                complain("warning", &format!("{} They were taken as vertical.", question.question()));
+                import(&Answer { horizontal: Some(Default::default()), ..answer })?
+            }
+            other => other?,
+        })
     } else {
         Ok(vec![pattern::parse_spec(&spec).map_err(Error::msg)?])
     }

@@ -27,7 +27,7 @@ pub use geometry::{Axis, Size};
 pub use params::{Param, Value, parse_list};
 pub use raster::{Pattern, Shape, widen};
 pub use render::{Canvas, Renderer, Repertoire, Role, Slot};
-pub use sequence::{Entry, MAX_PATTERNS, Sequence};
+pub use sequence::{Entry, MAX_PATTERNS, Sequence, is_default};
 pub use source::Source;
 pub use spec::{names_a_family, parse_spec};
 pub use stored::{Fit, Stored};

@@ -140,7 +140,8 @@ impl Source {
             ],
             Self::BuiltIn(p) => vec![param("number", "Number", "The projector's own number for it", Whole(&mut p.number, 0..=255))],
             Self::Image(p) => {
-                vec![param("fit", "Wrong size", "What to do if the image is not the projector's size", Value::Fit(&mut p.fit))]
+                let fit = param("fit", "Wrong size", "What to do if the image is not the projector's size", Value::Fit(&mut p.fit));
+                p.encodes.as_mut().map(axis).into_iter().chain([fit]).collect()
             }
         }
     }

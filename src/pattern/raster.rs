@@ -126,6 +126,12 @@ impl Pattern {
         [pixel[0], pixel[pixel.len() / 2], pixel[pixel.len() - 1]]
     }
 
+    /// Value `index` of a line as red, green and blue. A flat pattern has the same for every index.
+    pub fn value(&self, index: usize) -> [u8; 3] {
+        let value = &self.samples[index * self.channels % self.samples.len()..][..self.channels];
+        [value[0], value[self.channels / 2], value[self.channels - 1]]
+    }
+
     /// Row `y`, with `channels` bytes a pixel. `spare` is used only where the row is not stored as such.
     pub fn row<'a>(&'a self, y: usize, spare: &'a mut Vec<u8>) -> &'a [u8] {
         let first = match self.shape {

@@ -67,6 +67,21 @@ fn focus_and_align(canvas: Canvas) -> Sequence {
             Source::Checkerboard(Checkerboard { size: pitch }),
             Source::Checkerboard(Checkerboard { size: 2 }),
         ]),
+        Repertoire::Stripes => {
+            let centre_line = |axis: Axis| {
+                stripes(
+                    axis,
+                    &[0, axis.length(canvas.size) as u32 / 2 - 1, 2, axis.length(canvas.size) as u32],
+                )
+            };
+            Sequence::from_iter([
+                Source::White,
+                centre_line(Axis::X),
+                centre_line(Axis::Y),
+                stripes(Axis::X, &[2, 2]),
+                stripes(Axis::Y, &[2, 2]),
+            ])
+        }
         // The coarsest plane of the code marks the centre, and the finest shows the focus.
         Repertoire::CentredGray => Sequence::from_iter([
             Source::White,

@@ -19,6 +19,8 @@ pub struct Canvas {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Repertoire {
     Anything,
+    /// Flat patterns and stripes.
+    Stripes,
     /// Black, white and the planes of the centred Gray code for columns.
     CentredGray,
 }

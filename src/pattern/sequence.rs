@@ -36,7 +36,8 @@ pub struct Entry {
     pub flip_y: bool,
 }
 
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+/// For leaving a field out of a preset.
+pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 

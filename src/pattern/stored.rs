@@ -17,6 +17,9 @@ pub struct Stored {
     /// Set where `data` is one line and not the whole picture.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     axis: Option<Axis>,
+    /// Set where the line is a padded row of a stripe file, which does not say what it encodes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub encodes: Option<Axis>,
     #[serde(default)]
     colour: bool,
     #[serde(default)]
@@ -50,6 +53,7 @@ impl Stored {
             width: size.width as u32,
             height: size.height as u32,
             axis,
+            encodes: None,
             colour: pattern.is_colour(),
             fit: Fit::Refuse,
             data: BASE64_STANDARD.encode(deflated.expect("writing to memory cannot fail")).into(),
@@ -64,6 +68,17 @@ impl Stored {
     pub fn mismatch(&self, size: Size) -> Option<String> {
         let own = self.size();
         match self.axis {
+            Some(_) if let Some(axis) = self.encodes => {
+                let fits = self.samples().is_ok_and(|row| is_padded(&row, axis.length(size)));
+                (!fits).then(|| {
+                    format!(
+                        "it has {} values, but the projector has {} {}s",
+                        own.width,
+                        axis.length(size),
+                        axis.noun()
+                    )
+                })
+            }
             Some(axis @ (Axis::X | Axis::Y)) => (axis.length(own) != axis.length(size)).then(|| {
                 format!(
                     "it has {} {}s, but the projector has {}",
@@ -92,8 +107,9 @@ impl Stored {
         };
         Ok(match self.axis {
             _ if own.area() == 1 => Pattern::new(size, Shape::Flat, channels, samples),
-            Some(axis @ (Axis::X | Axis::Y)) => {
-                let (from, to) = (axis.length(own), axis.length(size));
+            Some(stored @ (Axis::X | Axis::Y)) => {
+                let axis = self.encodes.unwrap_or(stored);
+                let (from, to) = (stored.length(own), axis.length(size));
                 let value = |i| pick(i, from, to).map_or(&[0; 3][..], |i| &samples[i * channels..]);
                 let line = (0..to).flat_map(|i| &value(i)[..channels]).copied().collect();
                 Pattern::new(size, Shape::Line(axis), channels, line)
@@ -125,4 +141,11 @@ impl Stored {
         });
         whole.then_some(samples).ok_or_else(|| "its stored pixels are damaged. Import it again".to_owned())
     }
+}
+
+/// Whether a row of a stripe file has `length` values and then only padding. One spare value may be anything.
+pub fn is_padded(row: &[u8], length: usize) -> bool {
+    row.get(length..).is_some_and(|rest| {
+        rest.len() == 1 || [0, 255].iter().any(|padding| rest.iter().all(|value| value == padding))
+    })
 }

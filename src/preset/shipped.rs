@@ -5,6 +5,10 @@ use super::{Preset, reader};
 const FILES: &[&[u8]] = &[
     include_bytes!("../../presets/pico2-internal-gray.ron"),
     include_bytes!("../../presets/pico2-external-1440hz.ron"),
+    include_bytes!("../../presets/tj25-gray-phase.ron"),
+    include_bytes!("../../presets/tj25-focus.ron"),
+    include_bytes!("../../presets/a41-heterodyne.ron"),
+    include_bytes!("../../presets/a41-gray-both-axes.ron"),
 ];
 
 /// The first is the one that the window opens with.

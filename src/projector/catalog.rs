@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Family, Model, pico2};
+use super::{Family, Model, pico2, tengju};
+use crate::transport::Reach;
 
 macro_rules! catalog {
     ($($variant:ident($settings:ty) = $model:path;)*) => {
@@ -31,4 +32,11 @@ macro_rules! catalog {
 
 catalog! {
     Pico2(pico2::Settings) = pico2::MODEL;
+    Tj25(tengju::Settings) = tengju::TJ25;
+    A41(tengju::Settings) = tengju::A41;
+}
+
+/// What to look for among the attached devices.
+pub fn reaches() -> Vec<Reach> {
+    MODELS.iter().map(|model| model.reach).collect()
 }

@@ -28,8 +28,16 @@ pub enum DriverError {
     /// The request was turned down, by us or by the projector.
     #[error("{0}")]
     Refused(String),
-    #[error("cancelled, so the projector has only part of the preset. Apply it again")]
+    #[error("the upload was cancelled, so the projector has only part of the preset")]
     Cancelled,
+    /// Live has sent what it may. The rest lasts, and takes a full apply.
+    #[error("the patterns have changed. Press Apply to store them")]
+    WaitsForApply,
+    /// Nothing was sent. It comes with the time that a new download takes, if one is to follow.
+    #[error(
+        "this erases the patterns stored in the projector. Add --yes to agree, or --keep-patterns to send only the settings"
+    )]
+    WouldErase(Option<Duration>),
     /// The failure left the projector in a state that the user must know about.
     #[error("{warning} {}", crate::words::sentence(&cause.to_string()))]
     Unsafe { warning: &'static str, cause: Box<Self> },
@@ -40,12 +48,23 @@ impl DriverError {
         |cause| Self::Link { doing: doing.into(), cause }
     }
 
+    pub fn leaving(self, warning: &'static str) -> Self {
+        Self::Unsafe { warning, cause: Box::new(self) }
+    }
+
     pub fn wrong_projector(plan: &Plan) -> Self {
         Self::Refused(format!("this preset is for the {}. Connect to that projector", plan.model.title))
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reply {
+    pub text: String,
+    /// The projector may no longer be as the preset set it.
+    pub changes_settings: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Progress {
     pub done: usize,
     pub total: usize,
@@ -56,14 +75,39 @@ pub struct Progress {
 pub struct Run<'a> {
     pub wire: &'a mut Wire,
     /// Told of progress between transfers; returns whether to go on.
-    pub watch: &'a mut dyn FnMut(Progress) -> bool,
+    watch: &'a mut dyn FnMut(Progress) -> bool,
     /// What the user should hear even though the operation succeeds.
     pub notes: Vec<String>,
+    progress: Progress,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    pub fn new(wire: &'a mut Wire, watch: &'a mut dyn FnMut(Progress) -> bool) -> Self {
+        Self { wire, watch, notes: Vec::new(), progress: Progress::default() }
+    }
+
+    /// A checkpoint with no new progress to tell.
+    pub fn go_on(&mut self) -> Result<(), DriverError> {
+        self.checkpoint(self.progress)
+    }
+
+    /// The next HID report, or `None` after `timeout`. A long wait can be cancelled.
+    pub fn await_report(&mut self, timeout: Duration) -> Result<Option<Vec<u8>>, DriverError> {
+        const SLICE: Duration = Duration::from_millis(100);
+        for slice in 0..timeout.as_millis().div_ceil(SLICE.as_millis()) {
+            if slice > 0 {
+                self.go_on()?;
+            }
+            if let Some(report) = self.wire.poll(SLICE).map_err(DriverError::link("reading a reply"))? {
+                return Ok(Some(report));
+            }
+        }
+        self.wire.comment("no reply");
+        Ok(None)
+    }
     /// A point at which the operation may safely end early.
     pub fn checkpoint(&mut self, progress: Progress) -> Result<(), DriverError> {
+        self.progress = progress;
         if (self.watch)(progress) { Ok(()) } else { Err(DriverError::Cancelled) }
     }
 
@@ -83,7 +127,7 @@ pub trait Driver: Send {
     fn stop(&mut self, run: &mut Run<'_>) -> Result<(), DriverError>;
 
     /// Carries out one console command under the same guards as a plan, and words the result.
-    fn raw(&mut self, run: &mut Run<'_>, command: &str, consent: Consent) -> Result<String, DriverError>;
+    fn raw(&mut self, run: &mut Run<'_>, command: &str, consent: Consent) -> Result<Reply, DriverError>;
 
     /// The link was lost, so the projector may have been switched off or changed since.
     fn forget(&mut self);

@@ -9,10 +9,13 @@ mod plan;
 mod problem;
 mod script;
 mod simulator;
+pub mod tengju;
 
-pub use catalog::{MODELS, Settings};
-pub use driver::{ApplyOptions, Consent, Driver, DriverError, Progress, Run};
+use crate::pattern::is_default;
+pub use catalog::{MODELS, Settings, reaches};
+pub use driver::{ApplyOptions, Consent, Driver, DriverError, Progress, Reply, Run};
 pub use model::{Family, Mark, Model, Wishes};
 pub use plan::{Cost, Draft, NativeFormat, Plan, Program};
+use problem::Findings;
 pub use problem::{Change, Problem, Severity};
 pub use simulator::{Seen, Simulation, Simulator};

@@ -46,6 +46,14 @@ pub struct Wishes {
     pub brightness: Option<u32>,
 }
 
+impl Wishes {
+    /// The wished mode as a family's own type, whose names are the model's modes.
+    pub fn mode_or<T: serde::de::DeserializeOwned>(&self, default: T) -> T {
+        let named = |mode: &String| ron::from_str(&mode.replace('-', "_")).ok();
+        self.mode.as_ref().and_then(named).unwrap_or(default)
+    }
+}
+
 /// Implemented by each family's settings.
 pub trait Family {
     fn canvas(&self, model: &Model) -> Canvas;
@@ -54,7 +62,7 @@ pub trait Family {
     fn plan(&self, model: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft;
 
     /// Moves one edge of a timeline signal as near as it can go to `offset` after its pulse's anchor.
-    fn move_edge(&mut self, model: &Model, signal: &str, edge: Edge, offset: Time);
+    fn move_edge(&mut self, _model: &Model, _signal: &str, _edge: Edge, _offset: Time) {}
 }
 
 /// A fact that no document or hardware confirms, and what we do about it.

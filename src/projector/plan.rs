@@ -31,6 +31,7 @@ impl std::fmt::Display for Cost {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NativeFormat {
     I2cScript,
+    Tjimg,
 }
 
 /// What a family's driver needs to set its projector up. Only that driver knows the type behind it.
@@ -120,7 +121,7 @@ impl Plan {
     }
 
     /// The program as its family's own type.
-    pub(super) fn program<T: Program>(&self) -> Option<&T> {
+    pub fn program<T: Program>(&self) -> Option<&T> {
         (&*self.program as &dyn Any).downcast_ref()
     }
 }

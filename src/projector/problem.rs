@@ -74,8 +74,71 @@ impl Problem {
     pub fn with_fix(self, label: impl Into<String>, change: Change) -> Self {
         Self { fix: Some(Fix { label: label.into(), change }), ..self }
     }
+}
 
-    pub fn with_settings(self, label: impl Into<String>, settings: Settings) -> Self {
-        self.with_fix(label, Change::Settings(settings))
+/// Collects the problems of one family's settings `S`.
+pub struct Findings<'a, S> {
+    pub settings: &'a S,
+    wrap: &'a dyn Fn(S) -> Settings,
+    problems: Vec<Problem>,
+}
+
+impl<'a, S: Clone> Findings<'a, S> {
+    pub fn new(settings: &'a S, wrap: &'a dyn Fn(S) -> Settings) -> Self {
+        Self { settings, wrap, problems: Vec::new() }
+    }
+
+    pub fn add(&mut self, problem: Problem) {
+        self.problems.push(problem);
+    }
+
+    pub fn unverified(&mut self, mark: Mark) {
+        self.add(Problem::unverified(mark));
+    }
+
+    /// Adds a problem with a button that makes `change` to the settings.
+    pub fn fix(&mut self, problem: Problem, label: impl Into<String>, change: impl FnOnce(&mut S)) {
+        let mut fixed = self.settings.clone();
+        change(&mut fixed);
+        self.add(problem.with_fix(label, Change::Settings((self.wrap)(fixed))));
+    }
+
+    /// An error for the patterns of these numbers, if there are any. `message` is given their names.
+    pub fn refuse(&mut self, patterns: &[usize], message: impl FnOnce(String) -> String) {
+        if !patterns.is_empty() {
+            self.add(Problem::error(message(words::patterns(patterns))));
+        }
+    }
+
+    /// Whether `value` is in range. If not, adds an error whose fix hands the nearest legal value to `set`.
+    pub fn within<T: Ord + Copy + std::fmt::Display>(
+        &mut self,
+        what: &str,
+        value: T,
+        range: std::ops::RangeInclusive<T>,
+        set: impl FnOnce(&mut S, T),
+    ) -> bool {
+        let (least, most) = range.into_inner();
+        let nearest = value.min(most).max(least);
+        if nearest != value {
+            let problem = Problem::error(format!(
+                "{what} is {value}, but must be from {least} to {most}. Use {nearest}"
+            ));
+            self.fix(problem, format!("Use {nearest}"), |settings| set(settings, nearest));
+        }
+        nearest == value
+    }
+
+    /// A note if the patterns do not fill their last video frame.
+    pub fn spare_places(&mut self, patterns: usize, per_frame: usize) {
+        let spare = patterns.next_multiple_of(per_frame.max(1)) - patterns;
+        if spare > 0 {
+            let spare = words::count(spare, "black pattern");
+            self.add(Problem::note(format!("a video frame holds {per_frame} patterns, so the last is filled up with {spare}. The triggers fire for those too")));
+        }
+    }
+
+    pub fn finish(self) -> Vec<Problem> {
+        self.problems
     }
 }

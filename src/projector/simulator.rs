@@ -11,6 +11,8 @@ use crate::transport::{Bus, Faults, Link, LinkError};
 pub struct Seen {
     /// One pass, in play order. Empty when there is no light.
     pub patterns: Vec<Pattern>,
+    /// The one that it is holding, if it is not playing them.
+    pub held: Option<usize>,
     /// Its state in a few words.
     pub status: String,
     /// What would have harmed real hardware.
@@ -23,7 +25,15 @@ pub trait Simulator: Send {
     /// Takes one transfer, or refuses it as the hardware would.
     fn receive(&mut self, bytes: &[u8]) -> Result<(), LinkError>;
 
-    fn reply(&mut self, length: usize) -> Result<Vec<u8>, LinkError>;
+    /// Answers an I2C read.
+    fn reply(&mut self, _length: usize) -> Result<Vec<u8>, LinkError> {
+        Err(LinkError::NoAcknowledge)
+    }
+
+    /// The next HID report that it has to send.
+    fn report(&mut self) -> Option<Vec<u8>> {
+        None
+    }
 
     /// Moves the virtual clock on.
     fn advance(&mut self, time: Duration);
@@ -70,7 +80,7 @@ impl Link for SimulatedLink {
         if !self.is_present() {
             Err(LinkError::Unplugged)
         } else if self.faults.fail == Some(self.writes) {
-            Err(LinkError::NoAcknowledge)
+            Err(if self.bus() == Bus::Hid { LinkError::TimedOut } else { LinkError::NoAcknowledge })
         } else {
             self.simulation.lock().receive(bytes)
         }
@@ -81,6 +91,17 @@ impl Link for SimulatedLink {
             return Err(LinkError::Unplugged);
         }
         self.simulation.lock().reply(length)
+    }
+
+    fn poll(&mut self, timeout: Duration) -> Result<Option<Vec<u8>>, LinkError> {
+        if !self.is_present() {
+            return Err(LinkError::Unplugged);
+        }
+        let report = self.simulation.lock().report();
+        if report.is_none() {
+            self.wait(timeout);
+        }
+        Ok(report)
     }
 
     fn is_present(&mut self) -> bool {

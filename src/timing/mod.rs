@@ -4,4 +4,4 @@ mod time;
 mod timeline;
 
 pub use time::Time;
-pub use timeline::{Edge, Flash, Gap, Led, Pulse, Showing, Signal, Span, Timeline};
+pub use timeline::{Edge, Flash, Gap, Led, Leds, Part, Pulse, Showing, Signal, Span, Timeline};

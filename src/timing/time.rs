@@ -40,6 +40,22 @@ impl Time {
         self.0 as f64 / 1e3
     }
 
+    /// Rounded, for the wire. Negative times give 0.
+    pub fn as_whole_micros(self) -> u32 {
+        self.ticks(Self::micros(1)).clamp(0, u32::MAX.into()) as u32
+    }
+
+    /// Negative times give 0.
+    pub fn as_duration(self) -> Duration {
+        Duration::from_nanos(self.0.max(0) as u64)
+    }
+
+    /// This time multiplied by `over` / `under`, rounded up to whole microseconds.
+    pub fn scaled_up(self, over: Self, under: Self) -> Self {
+        let (product, divisor) = (i128::from(self.0) * i128::from(over.0), i128::from(under.0) * 1000);
+        Self::micros((product + divisor - 1).div_euclid(divisor) as i64)
+    }
+
     pub fn rate_hz(self) -> f64 {
         1e9 / self.0 as f64
     }

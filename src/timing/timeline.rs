@@ -37,6 +37,49 @@ impl Led {
     }
 }
 
+/// LEDs that are lit together: bit 0 red, bit 1 green, bit 2 blue.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Leds {
+    Off,
+    Red,
+    Green,
+    Yellow,
+    Blue,
+    Magenta,
+    Cyan,
+    White,
+}
+
+impl Leds {
+    pub const ALL: [Self; 8] =
+        [Self::Off, Self::Red, Self::Green, Self::Yellow, Self::Blue, Self::Magenta, Self::Cyan, Self::White];
+
+    pub const fn from_mask(mask: u8) -> Self {
+        Self::ALL[mask as usize & 7]
+    }
+
+    pub const fn name(self) -> &'static str {
+        ["Off", "Red", "Green", "Yellow", "Blue", "Magenta", "Cyan", "White"][self as usize]
+    }
+}
+
+impl From<Led> for Leds {
+    fn from(led: Led) -> Self {
+        Self::from_mask(1 << led as u8)
+    }
+}
+
+/// What share of its pattern a flash shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// All of it, in planes that are not known or are only one.
+    Whole,
+    Bit(u8),
+    /// All of it, for the nth time from 0.
+    Frame(u32),
+}
+
 /// The time given to one pattern.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Showing {
@@ -45,13 +88,12 @@ pub struct Showing {
     pub pattern: Option<usize>,
 }
 
-/// One LED lit for one bit plane.
+/// One unbroken pulse of light.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Flash {
     pub span: Span,
-    pub led: Led,
-    /// `None` where the planes are not known, or there is only one.
-    pub bit: Option<u8>,
+    pub leds: Leds,
+    pub part: Part,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,6 +139,8 @@ pub struct Timeline {
     pub pass: Time,
     /// When the timeline ends.
     pub end: Time,
+    /// One word for what is shown where there is no pattern.
+    pub filler: &'static str,
     /// What the drawing assumes.
     pub caveat: Option<&'static str>,
 }

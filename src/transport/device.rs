@@ -12,6 +12,16 @@ use crate::words;
 pub struct Reach {
     /// Its 7-bit I2C address.
     pub i2c: Option<u8>,
+    pub hid: Option<UsbHid>,
+}
+
+/// A projector that is a HID device itself.
+#[derive(Clone, Copy, Debug)]
+pub struct UsbHid {
+    /// Vendor and product.
+    pub id: (u16, u16),
+    pub title: &'static str,
+    pub note: Option<&'static str>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +31,8 @@ pub enum Route {
     I2cDev(PathBuf),
     Cp2112(CString),
     Mcp2221(CString),
+    /// With its vendor and product.
+    Hid(CString, (u16, u16)),
 }
 
 /// Faults for the simulator to rehearse. Writes count from 1.
@@ -66,17 +78,18 @@ impl Device {
         match self.route {
             Route::Simulator(_) => true,
             Route::I2cDev(_) | Route::Cp2112(_) | Route::Mcp2221(_) => reach.i2c.is_some(),
+            Route::Hid(_, id) => reach.hid.is_some_and(|hid| hid.id == id),
         }
     }
 
     /// The device that `id` names: the simulator, or one that [`scan`] lists.
-    pub fn find(id: &str) -> Result<Self, String> {
+    pub fn find(id: &str, projectors: &[Reach]) -> Result<Self, String> {
         let quoted = words::one_line(id);
         let Some(options) = id.strip_prefix("sim:").or((id == "sim").then_some("")) else {
             let missing = || {
                 format!("there is no device \"{quoted}\". Run `stripelab devices` to see what is attached")
             };
-            return scan().into_iter().find(|device| device.id == id).ok_or_else(missing);
+            return scan(projectors).into_iter().find(|device| device.id == id).ok_or_else(missing);
         };
         let mut faults = Faults::default();
         for option in options.split(',').filter(|option| !option.is_empty()) {
@@ -102,17 +115,18 @@ impl Device {
             }
             (Route::Cp2112(path), Some(address)) => Ok(Box::new(Cp2112::open(hid::open(path)?, address)?)),
             (Route::Mcp2221(path), Some(address)) => Ok(Box::new(Mcp2221::open(hid::open(path)?, address)?)),
+            (Route::Hid(path, _), _) if self.reaches(reach) => Ok(Box::new(hid::Direct(hid::open(path)?))),
             _ => Err(LinkError::Other("it cannot reach this projector. Pick another device".to_owned())),
         }
     }
 }
 
 /// The simulator and everything attached. Writes to no device.
-pub fn scan() -> Vec<Device> {
+pub fn scan(projectors: &[Reach]) -> Vec<Device> {
     let mut devices = vec![Device::simulator()];
     #[cfg(target_os = "linux")]
     devices.extend(super::i2c_dev::scan(std::path::Path::new("/")));
-    let from_hid = without_kernel_twins(hid::scan(), &devices);
+    let from_hid = without_kernel_twins(hid::scan(projectors), &devices);
     devices.extend(from_hid);
     devices
 }
@@ -147,9 +161,9 @@ mod tests {
     #[test]
     fn simulator_faults_are_read_from_the_id() {
         let faults = Faults { fail: Some(3), unplug: Some(9) };
-        assert_eq!(Device::find("sim:fail=3,unplug=9").unwrap().route, Route::Simulator(faults));
+        assert_eq!(Device::find("sim:fail=3,unplug=9", &[]).unwrap().route, Route::Simulator(faults));
         for wrong in ["sim:fail=0", "sim:fail", "sim:melt=2", "sim:fail=-1"] {
-            assert!(Device::find(wrong).unwrap_err().contains("N from 1"), "{wrong}");
+            assert!(Device::find(wrong, &[]).unwrap_err().contains("N from 1"), "{wrong}");
         }
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use hidapi::{DeviceInfo, HidApi, HidDevice, HidError};
 
-use super::{Device, LinkError, Route, bridge};
+use super::{Bus, Device, Link, LinkError, Reach, Route, bridge};
 
 /// Whole HID reports. A written report begins with its number, or with 0 if the device uses none.
 pub trait Reports: Send {
@@ -78,16 +78,37 @@ impl Reports for HidDevice {
     }
 }
 
+/// A projector that is a HID device itself.
+pub struct Direct<P>(pub P);
+
+impl<P: Reports> Link for Direct<P> {
+    fn bus(&self) -> Bus {
+        Bus::Hid
+    }
+
+    fn write(&mut self, report: &[u8]) -> Result<(), LinkError> {
+        self.0.write(&[&[0], report].concat())
+    }
+
+    fn poll(&mut self, timeout: Duration) -> Result<Option<Vec<u8>>, LinkError> {
+        self.0.read(timeout)
+    }
+
+    fn is_present(&mut self) -> bool {
+        self.0.drain().is_ok()
+    }
+}
+
 pub fn open(path: &CStr) -> Result<HidDevice, LinkError> {
     Ok(HidApi::new()?.open_path(path)?)
 }
 
-pub fn scan() -> Vec<Device> {
+pub fn scan(projectors: &[Reach]) -> Vec<Device> {
     // A machine without HID support has no HID devices.
     let Ok(api) = HidApi::new() else { return Vec::new() };
     let mut devices: Vec<Device> = Vec::new();
     for info in api.device_list() {
-        let Some(mut device) = recognise(info) else { continue };
+        let Some(mut device) = recognise(info, projectors) else { continue };
         // hidapi lists a device once per usage page.
         if devices.iter().any(|listed| listed.route == device.route) {
             continue;
@@ -101,11 +122,16 @@ pub fn scan() -> Vec<Device> {
     devices
 }
 
-fn recognise(info: &DeviceInfo) -> Option<Device> {
+fn recognise(info: &DeviceInfo, projectors: &[Reach]) -> Option<Device> {
     let path = info.path().to_owned();
-    let (scheme, title, route) = match (info.vendor_id(), info.product_id()) {
-        bridge::CP2112_USB_ID => ("cp2112", "CP2112 bridge", Route::Cp2112(path)),
-        bridge::MCP2221_USB_ID => ("mcp2221", "MCP2221 bridge", Route::Mcp2221(path)),
+    let (scheme, title, note, route) = match (info.vendor_id(), info.product_id()) {
+        bridge::CP2112_USB_ID => ("cp2112", "CP2112 bridge", None, Route::Cp2112(path)),
+        bridge::MCP2221_USB_ID => ("mcp2221", "MCP2221 bridge", None, Route::Mcp2221(path)),
+        // A projector takes its commands on its first interface.
+        id if info.interface_number() <= 0 => {
+            let hid = projectors.iter().filter_map(|reach| reach.hid).find(|hid| hid.id == id)?;
+            ("hid", hid.title, hid.note, Route::Hid(path, id))
+        }
         _ => return None,
     };
     // A serial number stays the same from one plugging to the next; a path may not.
@@ -113,5 +139,5 @@ fn recognise(info: &DeviceInfo) -> Option<Device> {
         .serial_number()
         .filter(|serial| !serial.is_empty() && serial.chars().all(|c| c.is_ascii_graphic()));
     let which = serial.map_or_else(|| info.path().to_string_lossy(), Into::into);
-    Some(Device::new(format!("{scheme}:{which}"), format!("{title} {which}"), route))
+    Some(Device { note, ..Device::new(format!("{scheme}:{which}"), format!("{title} ({which})"), route) })
 }

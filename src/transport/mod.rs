@@ -9,8 +9,11 @@ mod wire;
 
 use std::time::Duration;
 
-pub use device::{Device, Faults, Reach, Route, scan};
+pub use device::{Device, Faults, Reach, Route, UsbHid, scan};
 pub use wire::{LogLine, Wire};
+
+/// The length of every projector's HID reports, without the report number.
+pub const REPORT_BYTES: usize = 64;
 
 /// Why a transfer or an attempt to open a device failed. Each message ends with the remedy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -63,17 +66,25 @@ impl From<std::io::Error> for LinkError {
 pub enum Bus {
     /// With its 7-bit address.
     I2c(u8),
+    Hid,
 }
 
 /// An open path to one projector. No call may block without a time-out.
 pub trait Link: Send {
     fn bus(&self) -> Bus;
 
-    /// One I2C transfer with STOP.
+    /// One I2C transfer with STOP, or one whole HID report without its number.
     fn write(&mut self, bytes: &[u8]) -> Result<(), LinkError>;
 
     /// One I2C transfer of exactly `length` bytes.
-    fn read(&mut self, length: usize) -> Result<Vec<u8>, LinkError>;
+    fn read(&mut self, _length: usize) -> Result<Vec<u8>, LinkError> {
+        Err(LinkError::Other("this device is not an I2C bus. Pick another".to_owned()))
+    }
+
+    /// The next HID report, if one comes in time.
+    fn poll(&mut self, _timeout: Duration) -> Result<Option<Vec<u8>>, LinkError> {
+        Ok(None)
+    }
 
     /// Whether the device is still plugged in. Sends nothing to the projector.
     fn is_present(&mut self) -> bool;

@@ -23,6 +23,7 @@ impl fmt::Display for LogLine {
                 formatter.write_str(if *failed { "! " } else { "" })?;
                 match bus {
                     Bus::I2c(address) => write!(formatter, "i2c {address:02x}")?,
+                    Bus::Hid => formatter.write_str("hid")?,
                 }
                 formatter.write_str(if *is_read { " r" } else { " w" })?;
                 bytes.iter().try_for_each(|byte| write!(formatter, " {byte:02x}"))
@@ -70,6 +71,25 @@ impl Wire {
         let result = self.link().and_then(|link| link.read(length));
         self.record(true, result.clone().unwrap_or_default(), result.is_err());
         result
+    }
+
+    /// The next HID report, if one comes in time.
+    pub fn poll(&mut self, timeout: Duration) -> Result<Option<Vec<u8>>, LinkError> {
+        let result = self.link().and_then(|link| link.poll(timeout));
+        if result != Ok(None) {
+            self.record(true, result.clone().ok().flatten().unwrap_or_default(), result.is_err());
+        }
+        result
+    }
+
+    /// Logs and drops the reports that are waiting. Bounded, since an unrelated gadget may send without end.
+    pub fn drain(&mut self) -> Result<(), LinkError> {
+        for _ in 0..64 {
+            if self.poll(Duration::ZERO)?.is_none() {
+                break;
+            }
+        }
+        Ok(())
     }
 
     pub fn wait(&mut self, time: Duration) {

@@ -23,7 +23,6 @@ pub struct Console {
     dropped: usize,
     show_waits: bool,
     command: String,
-    pub reply: String,
 }
 
 impl Console {
@@ -80,11 +79,15 @@ impl Console {
             if widgets::guarded(ui, egui::Button::new("Send"), obstacle.as_deref()).clicked()
                 || (entered && obstacle.is_none())
             {
-                self.reply.clear();
                 hookup.raw(self.command.clone());
                 field.request_focus();
             }
-            ui.add(egui::Label::new(RichText::new(&self.reply).monospace()).truncate());
+            ui.add(
+                egui::Label::new(
+                    RichText::new(hookup.reply.as_ref().map_or("", |(_, reply)| reply)).monospace(),
+                )
+                .truncate(),
+            );
         });
     }
 

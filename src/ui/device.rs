@@ -1,12 +1,27 @@
 //! The window's side of the worker: which device is picked, what it was sent, and what came back.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::console::Console;
 use super::notice::Notices;
 use crate::projector::{ApplyOptions, Consent, DriverError, Model, Plan, Progress, Seen};
 use crate::transport::Device;
 use crate::worker::{Command, Event, Outcome, Status, Worker};
+
+#[derive(Clone)]
+enum Request {
+    Apply(Arc<Plan>),
+    Raw(String),
+}
+
+/// A request that waits for the user to agree to erasing flash.
+#[derive(Clone)]
+pub struct Erase {
+    request: Request,
+    /// How long the download after it takes.
+    pub download: Option<Duration>,
+}
 
 pub struct Hookup {
     worker: Worker,
@@ -16,6 +31,15 @@ pub struct Hookup {
     pub status: Status,
     pub live: bool,
     pub consent: Consent,
+    pub keep_patterns: bool,
+    pub erase: Option<Erase>,
+    last_request: Option<Request>,
+    /// The last raw command that was answered, and its answer.
+    pub reply: Option<(String, String)>,
+    /// Live has left the patterns for Apply.
+    pub patterns_wait: bool,
+    /// A simulator that has just been picked gets a full apply, so that it has something to show.
+    fresh: bool,
     pub progress: Option<Progress>,
     /// What the simulator shows.
     pub seen: Option<Seen>,
@@ -38,6 +62,12 @@ impl Hookup {
             status: Status::Connecting,
             live: true,
             consent: Consent::default(),
+            keep_patterns: false,
+            erase: None,
+            last_request: None,
+            reply: None,
+            patterns_wait: false,
+            fresh: true,
             progress: None,
             seen: None,
             danger: None,
@@ -54,6 +84,8 @@ impl Hookup {
     pub fn pick(&mut self, device: Device) {
         (self.live, self.stopped, self.consent) = (device.is_simulator(), false, Consent::default());
         (self.status, self.offered, self.applied) = (Status::Connecting, None, None);
+        (self.fresh, self.keep_patterns, self.patterns_wait, self.reply) =
+            (device.is_simulator(), false, false, None);
         self.worker.send(Command::Connect(device.clone(), self.model));
         self.picked = device;
     }
@@ -81,19 +113,31 @@ impl Hookup {
         }
         let is_new = !self.offered.as_ref().is_some_and(|offered| Arc::ptr_eq(offered, plan));
         if self.live && !self.stopped && is_new && self.obstacle_to_apply(plan).is_none() {
-            self.offer(plan, true);
+            self.offer(plan, !self.fresh, self.consent);
         }
     }
 
     pub fn apply(&mut self, plan: &Arc<Plan>) {
         self.stopped = false;
         self.last_notes.clear();
-        self.offer(plan, false);
+        self.offer(plan, false, self.consent);
     }
 
-    fn offer(&mut self, plan: &Arc<Plan>, live: bool) {
-        self.offered = Some(Arc::clone(plan));
-        let options = ApplyOptions { consent: self.consent, keep_patterns: false, live };
+    /// The consent holds for this one request.
+    pub fn agree(&mut self, erase: Erase) {
+        let consent = Consent { erase_flash: true, ..self.consent };
+        match erase.request {
+            Request::Apply(plan) => self.offer(&plan, false, consent),
+            Request::Raw(command) => self.worker.send(Command::Raw(command, consent)),
+        }
+    }
+
+    fn offer(&mut self, plan: &Arc<Plan>, live: bool, consent: Consent) {
+        (self.offered, self.fresh) = (Some(Arc::clone(plan)), false);
+        if !live {
+            self.last_request = Some(Request::Apply(Arc::clone(plan)));
+        }
+        let options = ApplyOptions { consent, keep_patterns: self.keep_patterns, live };
         self.worker.send(Command::Apply(Arc::clone(plan), options));
     }
 
@@ -107,6 +151,7 @@ impl Hookup {
     }
 
     pub fn raw(&mut self, command: String) {
+        (self.reply, self.last_request) = (None, Some(Request::Raw(command.clone())));
         self.worker.send(Command::Raw(command, self.consent));
     }
 
@@ -141,7 +186,7 @@ impl Hookup {
                 Event::Status(status) => self.take_status(status, notices),
                 Event::Log(line) => console.push(line),
                 Event::Progress(progress) => self.progress = Some(progress),
-                Event::Finished(result) => self.take_result(result, console, notices),
+                Event::Finished(result) => self.take_result(result, notices),
                 Event::Seen(seen) => self.seen = seen,
                 Event::Danger(danger) => self.danger = danger,
                 Event::Abandoned(danger) => notices.warn(&format!("On the device that you left: {danger}")),
@@ -164,21 +209,26 @@ impl Hookup {
         }
     }
 
-    fn take_result(
-        &mut self,
-        result: Result<Outcome, DriverError>,
-        console: &mut Console,
-        notices: &mut Notices,
-    ) {
-        (self.progress, self.applied) = (None, None);
+    fn take_result(&mut self, result: Result<Outcome, DriverError>, notices: &mut Notices) {
+        self.progress = None;
+        let before = self.applied.take();
         let notes = match result {
             Ok(Outcome::Applied(plan, notes)) => {
-                self.applied = Some(plan);
+                (self.applied, self.patterns_wait) = (Some(plan), false);
                 notices.clear_failure();
                 notes
             }
             Ok(Outcome::Stopped(notes)) => notes,
-            Ok(Outcome::Replied(reply)) => return console.reply = reply,
+            Ok(Outcome::Replied(command, reply)) => {
+                self.applied = before.filter(|_| !reply.changes_settings);
+                notices.clear_failure();
+                return self.reply = Some((command, reply.text));
+            }
+            Err(DriverError::WaitsForApply) => return self.patterns_wait = true,
+            Err(DriverError::WouldErase(download)) => {
+                self.applied = before;
+                return self.erase = self.last_request.take().map(|request| Erase { request, download });
+            }
             Err(DriverError::Cancelled) if self.stopped => return,
             Err(error) => return notices.fail(error),
         };

@@ -10,6 +10,8 @@ pub enum Dialog {
     /// Before an action that would drop edits.
     Unsaved(Action),
     Video(video::Chooser),
+    StripeFile(super::stripe_file::StripeFile),
+    Erase(super::device::Erase),
     Shortcuts,
     About,
 }
@@ -35,7 +37,10 @@ pub fn buttons(ui: &mut Ui, content: impl FnOnce(&mut Ui)) {
 
 impl App {
     pub fn dialog_ui(&mut self, ui: &Ui, frame: &eframe::Frame) {
-        let Some(mut dialog) = self.dialog.take() else { return };
+        let Some(mut dialog) = self.dialog.take().or_else(|| self.hookup.erase.take().map(Dialog::Erase))
+        else {
+            return;
+        };
         let mut answered = false;
         let dismissed = match &mut dialog {
             Dialog::Unsaved(next) => modal(ui, "Save your changes?", 380.0, |ui| {
@@ -56,6 +61,31 @@ impl App {
             }),
             Dialog::Video(chooser) => modal(ui, "Video output", 480.0, |ui| {
                 answered = chooser.ui(ui, &self.document.plan, &mut self.video)
+            }),
+            Dialog::StripeFile(file) => modal(ui, "Import a stripe file", 440.0, |ui| {
+                if let Some(reply) = file.ui(ui) {
+                    answered = true;
+                    reply.into_iter().for_each(|answer| self.import(ui, file.paths.clone(), answer));
+                }
+            }),
+            Dialog::Erase(erase) => modal(ui, "Erase the stored patterns?", 420.0, |ui| {
+                ui.label(format!("The patterns now in the {} will be lost.", self.document.plan.model.title));
+                if let Some(time) = erase.download {
+                    let time = crate::words::duration(time);
+                    ui.label(format!("Storing the new ones takes about {time}. If that is interrupted, the projector has none until you apply again."));
+                }
+                buttons(ui, |ui| {
+                    let agreed = widgets::primary(
+                        ui,
+                        if erase.download.is_some() { "Erase and store" } else { "Erase" },
+                        None,
+                    )
+                    .clicked();
+                    if agreed {
+                        self.hookup.agree(erase.clone());
+                    }
+                    answered = agreed | ui.button("Cancel").clicked();
+                });
             }),
             Dialog::Shortcuts => modal(ui, "Keys and mouse", 680.0, |ui| {
                 shortcuts_ui(ui);

@@ -7,9 +7,12 @@ use eframe::egui::{self, Align2, Color32, FontId, Ui};
 
 use super::action::Action;
 use super::app::{App, View};
+use super::dialogs::Dialog;
 use super::job::{Done, Job};
 use super::picker::Purpose;
-use crate::pattern::import;
+use super::stripe_file::StripeFile;
+use crate::pattern::import::tjimg::Answer;
+use crate::pattern::import::{self, ImportError};
 use crate::preset::Preset;
 use crate::{files, words};
 
@@ -54,13 +57,16 @@ impl App {
         }
     }
 
-    fn import(&mut self, ctx: &egui::Context, paths: Vec<PathBuf>) {
+    pub fn import(&mut self, ctx: &egui::Context, paths: Vec<PathBuf>, answer: Answer) {
         if let Some(obstacle) = self.obstacle(&Action::Import) {
             return self.notices.fail(obstacle);
         }
         let size = self.document.plan.canvas.size;
         self.job = Some(Job::start(ctx, "Importing", move |progress| {
-            Ok(Done::Imported(import::files(&paths, size, progress)?))
+            match import::files(&paths, size, &answer, progress) {
+                Err(ImportError::Ask(question)) => Ok(Done::Asks(paths, question)),
+                other => Ok(Done::Imported(other?)),
+            }
         }));
     }
 
@@ -72,6 +78,9 @@ impl App {
         if let Some(result) = self.job.as_ref().and_then(Job::result) {
             self.job = None;
             match result {
+                Ok(Done::Asks(paths, question)) => {
+                    self.dialog = Some(Dialog::StripeFile(StripeFile::new(paths, question)))
+                }
                 Ok(Done::Exported(what)) => self.notices.success(what),
                 Ok(Done::Imported(entries)) => {
                     let count = words::count(entries.len(), "pattern");
@@ -93,7 +102,7 @@ impl App {
                 self.notices.fail("drop one preset by itself, or any number of pattern files")
             }
             Some(preset) => self.actions.push(Action::OpenPath(preset.clone())),
-            None if !dropped.is_empty() => self.import(ui, dropped),
+            None if !dropped.is_empty() => self.import(ui, dropped, Answer::default()),
             None => {}
         }
         if ui.input(|input| !input.raw.hovered_files.is_empty()) {
@@ -116,7 +125,7 @@ impl App {
         match purpose {
             Purpose::Open => self.open(path),
             Purpose::Save(next) => self.save_to(&path, next.map(|next| *next)),
-            Purpose::Import => self.import(ctx, paths),
+            Purpose::Import => self.import(ctx, paths, Answer::default()),
             Purpose::Export(format) => {
                 let (plan, consent) = (Arc::clone(&self.document.plan), self.hookup.consent);
                 self.job = Some(Job::start(ctx, "Exporting", move |progress| {

@@ -1,5 +1,6 @@
 //! An import or export, running beside the window.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
@@ -8,9 +9,12 @@ use eframe::egui;
 
 use crate::pattern::Entry;
 use crate::pattern::export::Progress;
+use crate::pattern::import::tjimg::Question;
 
 pub enum Done {
     Imported(Vec<Entry>),
+    /// These files cannot be imported without an answer.
+    Asks(Vec<PathBuf>, Question),
     /// What was written.
     Exported(String),
 }

@@ -18,6 +18,7 @@ mod picker;
 mod plot;
 mod preferences;
 mod status;
+mod stripe_file;
 #[cfg(test)]
 mod tests;
 mod theme;

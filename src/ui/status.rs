@@ -107,6 +107,9 @@ impl App {
                 () if hookup.stopped => {
                     (Icon::Moon, palette.weak, "Stopped. Apply starts it again".to_owned())
                 }
+                () if hookup.patterns_wait => {
+                    (Icon::PencilLine, palette.warning, "New patterns wait for Apply".to_owned())
+                }
                 () => (Icon::PencilLine, palette.warning, "Edits not sent".to_owned()),
             };
             ui.add(egui::Label::new(text).truncate());

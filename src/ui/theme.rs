@@ -5,7 +5,7 @@ use eframe::egui::{self, Color32, CornerRadius, FontFamily, FontId, Stroke, Text
 use lucide_icons::Icon;
 
 use crate::projector::Severity;
-use crate::timing::Led;
+use crate::timing::Leds;
 
 pub const PADDING: i8 = 10;
 pub const ROW_HEIGHT: f32 = 22.0;
@@ -29,7 +29,8 @@ pub struct Palette {
     pub error: Color32,
     pub unverified: Color32,
     pub signal: Color32,
-    leds: [Color32; 3],
+    /// In the order of [`Leds::ALL`].
+    leds: [Color32; 8],
 }
 
 const fn rgb(hex: u32) -> Color32 {
@@ -54,7 +55,16 @@ const DARK: Palette = Palette {
     error: rgb(0xff7b72),
     unverified: rgb(0xc3a6ff),
     signal: rgb(0xf2b84b),
-    leds: [rgb(0xef6a62), rgb(0x4fc47a), rgb(0x5c93f5)],
+    leds: [
+        rgb(0x6b7580),
+        rgb(0xef6a62),
+        rgb(0x4fc47a),
+        rgb(0xe3d35a),
+        rgb(0x5c93f5),
+        rgb(0xdc7fe0),
+        rgb(0x55d3dc),
+        rgb(0xd5dbe2),
+    ],
 };
 
 const LIGHT: Palette = Palette {
@@ -75,7 +85,16 @@ const LIGHT: Palette = Palette {
     error: rgb(0xc4261d),
     unverified: rgb(0x6b3fc4),
     signal: rgb(0xb36b00),
-    leds: [rgb(0xdc4b42), rgb(0x2aa35a), rgb(0x3b76e0)],
+    leds: [
+        rgb(0x8a949f),
+        rgb(0xec6a62),
+        rgb(0x43b872),
+        rgb(0xdcc43a),
+        rgb(0x6a9af0),
+        rgb(0xd57ad9),
+        rgb(0x3cc0ca),
+        rgb(0xe6d9a8),
+    ],
 };
 
 impl Palette {
@@ -83,8 +102,8 @@ impl Palette {
         if ui.visuals().dark_mode { &DARK } else { &LIGHT }
     }
 
-    pub fn led(&self, led: Led) -> Color32 {
-        self.leds[led as usize]
+    pub fn led(&self, leds: impl Into<Leds>) -> Color32 {
+        self.leds[leds.into() as usize]
     }
 
     /// A state's colour never stands without its icon.

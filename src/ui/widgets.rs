@@ -188,3 +188,29 @@ pub fn focus_ring(ui: &Ui) {
         );
     }
 }
+
+/// A whole number to type or drag, in a row of its own.
+pub fn whole_row<N: egui::emath::Numeric>(
+    ui: &mut Ui,
+    label: &str,
+    help: &str,
+    value: &mut N,
+    range: RangeInclusive<N>,
+) {
+    row(ui, label, help, |ui| {
+        number(ui, label, egui::DragValue::new(value).range(range).speed(0.2)).on_hover_text(help)
+    });
+}
+
+/// A time in whole microseconds, in a row of its own.
+pub fn time_row(ui: &mut Ui, label: &str, help: &str, value: &mut Time, range: RangeInclusive<Time>) {
+    row(ui, label, help, |ui| time(ui, label, value, range, Time::micros(1)));
+}
+
+/// A tick box that brings an optional setting in, with `initial`, or takes it out.
+pub fn optional<T>(ui: &mut Ui, label: &str, help: &str, value: &mut Option<T>, initial: impl FnOnce() -> T) {
+    let mut is_set = value.is_some();
+    if ui.checkbox(&mut is_set, label).on_hover_text(help).changed() {
+        *value = is_set.then(initial);
+    }
+}

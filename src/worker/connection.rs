@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::pattern::Pattern;
 use crate::projector::{
-    ApplyOptions, Consent, Driver, DriverError, Model, Plan, Progress, Run, Seen, Simulation,
+    ApplyOptions, Consent, Driver, DriverError, Model, Plan, Progress, Reply, Run, Seen, Simulation,
 };
 use crate::transport::{Device, Link, LinkError, LogLine, Route, Wire};
 
@@ -56,7 +56,7 @@ impl Connection {
     ) -> Result<Vec<String>, DriverError> {
         plan.permit(options.consent).map_err(DriverError::Refused)?;
         options.consent.erase_flash |= self.simulation.is_some();
-        let mut run = Run { wire: &mut self.wire, watch, notes: Vec::new() };
+        let mut run = Run::new(&mut self.wire, watch);
         self.driver.apply(&mut run, plan, options)?;
         self.video = Some(Arc::clone(plan));
         Ok(run.notes)
@@ -64,15 +64,21 @@ impl Connection {
 
     /// Cannot be cancelled.
     pub fn stop(&mut self) -> Result<Vec<String>, DriverError> {
-        let mut run = Run { wire: &mut self.wire, watch: &mut |_| true, notes: Vec::new() };
+        let mut always = |_| true;
+        let mut run = Run::new(&mut self.wire, &mut always);
         self.driver.stop(&mut run)?;
         Ok(run.notes)
     }
 
-    pub fn raw(&mut self, command: &str, consent: Consent, watch: Watch<'_>) -> Result<String, DriverError> {
-        let reply =
-            self.driver.raw(&mut Run { wire: &mut self.wire, watch, notes: Vec::new() }, command, consent)?;
-        self.wire.comment(reply.as_str());
+    pub fn raw(
+        &mut self,
+        command: &str,
+        mut consent: Consent,
+        watch: Watch<'_>,
+    ) -> Result<Reply, DriverError> {
+        consent.erase_flash |= self.simulation.is_some();
+        let reply = self.driver.raw(&mut Run::new(&mut self.wire, watch), command, consent)?;
+        self.wire.comment(reply.text.as_str());
         Ok(reply)
     }
 

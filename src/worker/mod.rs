@@ -14,7 +14,7 @@ use std::time::Duration;
 pub use connection::Connection;
 use crossbeam_channel::{Receiver, Sender};
 
-use crate::projector::{ApplyOptions, Consent, DriverError, Model, Plan, Progress, Seen};
+use crate::projector::{ApplyOptions, Consent, DriverError, Model, Plan, Progress, Reply, Seen};
 use crate::transport::{self, Device, LinkError, LogLine};
 
 /// Longer than any block that a driver will not cancel.
@@ -43,7 +43,8 @@ pub enum Outcome {
     /// With the driver's notes.
     Applied(Arc<Plan>, Vec<String>),
     Stopped(Vec<String>),
-    Replied(String),
+    /// With the command.
+    Replied(String, Reply),
 }
 
 pub enum Event {
@@ -72,7 +73,7 @@ pub struct Attached;
 
 impl Devices for Attached {
     fn scan(&mut self) -> Vec<Device> {
-        transport::scan()
+        transport::scan(&crate::projector::reaches())
     }
 
     fn open(&mut self, device: &Device, model: &Model, log: Log) -> Result<Connection, LinkError> {

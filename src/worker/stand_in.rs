@@ -18,6 +18,7 @@ struct State {
 #[derive(Clone)]
 pub struct StandIn {
     simulation: Simulation,
+    route: Route,
     shared: Arc<(Mutex<State>, Condvar)>,
 }
 
@@ -31,11 +32,13 @@ impl StandIn {
             pause_at: None,
             paused: false,
         };
-        Self { simulation, shared: Arc::new((Mutex::new(state), Condvar::new())) }
+        let route =
+            model.reach.hid.map_or(Route::Cp2112(c"test".into()), |hid| Route::Hid(c"test".into(), hid.id));
+        Self { simulation, route, shared: Arc::new((Mutex::new(state), Condvar::new())) }
     }
 
     pub fn device(&self) -> Device {
-        Device::new("cp2112:1".to_owned(), "Test bridge".to_owned(), Route::Cp2112(c"hardware".into()))
+        Device::new("cp2112:1".to_owned(), "Test bridge".to_owned(), self.route.clone())
     }
 
     pub fn plug(&self, plugged: bool) {
@@ -93,6 +96,10 @@ impl Link for StandIn {
 
     fn read(&mut self, length: usize) -> Result<Vec<u8>, LinkError> {
         self.state().link.read(length)
+    }
+
+    fn poll(&mut self, timeout: Duration) -> Result<Option<Vec<u8>>, LinkError> {
+        self.state().link.poll(timeout)
     }
 
     fn is_present(&mut self) -> bool {

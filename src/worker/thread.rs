@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use super::connection::Watch;
 use super::{Command, Connection, Counters, Devices, Event, Outcome, Status};
-use crate::projector::{DriverError, Model};
+use crate::projector::{DriverError, Model, Progress};
 use crate::transport::{Device, LinkError};
 
 /// How often an idle worker looks whether its device has gone or come back.
@@ -124,7 +124,7 @@ impl Thread {
             Command::Stop => self.operate(number, |connection, _| connection.stop().map(Outcome::Stopped)),
             Command::Raw(text, consent) => {
                 self.operate(number, |connection, watch| {
-                    connection.raw(&text, consent, watch).map(Outcome::Replied)
+                    connection.raw(&text, consent, watch).map(|reply| Outcome::Replied(text.clone(), reply))
                 });
             }
         }
@@ -136,8 +136,8 @@ impl Thread {
         operation: impl FnOnce(&mut Connection, Watch<'_>) -> Result<Outcome, DriverError>,
     ) {
         let mut told = Instant::now();
-        let mut watch = |progress| {
-            if told.elapsed() >= PROGRESS_EVERY {
+        let mut watch = |progress: Progress| {
+            if progress.total > 0 && told.elapsed() >= PROGRESS_EVERY {
                 told = Instant::now();
                 self.outbox.send(Event::Progress(progress));
             }

@@ -2,6 +2,7 @@
 
 mod contract;
 mod pico2;
+mod tengju;
 
 use std::path::PathBuf;
 use std::process::Command;

@@ -5,6 +5,7 @@ mod rows;
 #[cfg(test)]
 mod tests;
 mod tiff;
+pub mod tjimg;
 
 use std::path::{Path, PathBuf};
 
@@ -20,13 +21,20 @@ pub enum ImportError {
     Content { path: PathBuf, cause: String },
     #[error("that is more than the limit of {MAX_PATTERNS} patterns. Import fewer files")]
     TooMany,
+    #[error("{}", .0.question())]
+    Ask(tjimg::Question),
     #[error("the import was cancelled, and nothing was added")]
     Cancelled,
 }
 
 /// One entry for each pattern in `paths`, in natural order of their names (2 before 10). A folder stands for
 /// the files in it. Sizes are kept as they are; `size` only tells whether a bare line is a row or a column.
-pub fn files(paths: &[PathBuf], size: Size, progress: Progress<'_>) -> Result<Vec<Entry>, ImportError> {
+pub fn files(
+    paths: &[PathBuf],
+    size: Size,
+    answer: &tjimg::Answer,
+    progress: Progress<'_>,
+) -> Result<Vec<Entry>, ImportError> {
     let mut all = Vec::new();
     for path in paths {
         all.extend(if path.is_dir() { folder(path)? } else { vec![path.clone()] });
@@ -42,9 +50,20 @@ pub fn files(paths: &[PathBuf], size: Size, progress: Progress<'_>) -> Result<Ve
             return Err(ImportError::Cancelled);
         }
         let name = files::name_of(&path);
-        let mut keep =
-            |pattern: Pattern| entries.push(Entry::new(Source::Image(Stored::new(&name, &pattern))));
-        read(&files::read(&path)?, size, &mut keep).map_err(|cause| ImportError::Content { path, cause })?;
+        let bytes = files::read(&path)?;
+        let mut images = Vec::new();
+        let mut longest = 0;
+        let found = read(&bytes, size, &mut |pattern| {
+            longest = longest.max(pattern.size().area());
+            images.push(Stored::new(&name, &pattern));
+        });
+        // Raw bytes can pass for a very short text by chance, and hardly for a long one.
+        if picture::format_of(&bytes).is_none() && longest < 16 && tjimg::could_be(&path, &bytes) {
+            images = tjimg::read(&path, &bytes, size, answer)?;
+        } else {
+            found.map_err(|cause| ImportError::Content { path, cause })?;
+        }
+        entries.extend(images.into_iter().map(|image| Entry::new(Source::Image(image))));
         if entries.len() > MAX_PATTERNS {
             return Err(ImportError::TooMany);
         }

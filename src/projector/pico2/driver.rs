@@ -7,7 +7,7 @@ use super::limits::{Kind, MODES, OUTPUTS};
 use super::program::{self, HALTED, Known, PAUSE, RESTART_PAUSE, RESTART_TRIES, Setup, Step, WRITE_TIME};
 use super::protocol::*;
 use super::settings::Current;
-use crate::projector::{ApplyOptions, Consent, Driver, DriverError, Plan, Progress, Run};
+use crate::projector::{ApplyOptions, Consent, Driver, DriverError, Plan, Progress, Reply, Run};
 use crate::transport::{LinkError, Wire};
 use crate::words;
 
@@ -84,7 +84,7 @@ impl Pico {
             }
             wire.wait(RESTART_PAUSE);
         }
-        Err(DriverError::Unsafe { warning: HALTED, cause: Box::new(cause) })
+        Err(cause.leaving(HALTED))
     }
 
     fn send(&mut self, run: &mut Run<'_>, steps: &[Step]) -> Result<(), DriverError> {
@@ -207,7 +207,7 @@ impl Driver for Pico {
         self.send(run, &program::dark_steps())
     }
 
-    fn raw(&mut self, run: &mut Run<'_>, command: &str, consent: Consent) -> Result<String, DriverError> {
+    fn raw(&mut self, run: &mut Run<'_>, command: &str, consent: Consent) -> Result<Reply, DriverError> {
         let command = command.to_lowercase();
         let mut parts = command.split_whitespace();
         let verb = parts.next();
@@ -218,11 +218,17 @@ impl Driver for Pico {
                 run.wire.comment(format!("console: read x{register:02X}"));
                 let value = read(run.wire, register as u8)
                     .map_err(DriverError::link(format!("reading register x{register:02X}")))?;
-                Ok(format!("x{register:02X} reads x{value:X} ({value})"))
+                Ok(Reply {
+                    text: format!("x{register:02X} reads x{value:X} ({value})"),
+                    changes_settings: false,
+                })
             }
-            (Some("write" | "w"), Some(&[register @ ..=0xff, value])) => self
-                .raw_write(run, register as u8, value, consent)
-                .map(|()| format!("x{register:02X} set to x{value:X}")),
+            (Some("write" | "w"), Some(&[register @ ..=0xff, value])) => {
+                self.raw_write(run, register as u8, value, consent).map(|()| Reply {
+                    text: format!("x{register:02X} set to x{value:X}"),
+                    changes_settings: true,
+                })
+            }
             _ => Err(DriverError::Refused(
                 "use \"read REGISTER\" or \"write REGISTER VALUE\", in hexadecimal".to_owned(),
             )),

@@ -9,30 +9,26 @@ use super::settings::{Current, Mapping, Settings};
 use super::{protocol, timeline};
 use crate::pattern::{Sequence, Shape, Slot, recipes};
 use crate::projector::plan::numbers;
-use crate::projector::{self, Change, Draft, Family, Problem};
+use crate::projector::{self, Change, Draft, Family, Findings, Problem};
 use crate::words;
+
+type Found<'a> = Findings<'a, Settings>;
 
 pub fn draft(settings: &Settings, sequence: &Sequence, slots: &[Slot]) -> Draft {
     let mode = settings.mode();
-    let mut problems = Vec::new();
-    if settings.mode != mode.number {
-        problems.push(in_mode(
-            Problem::error(format!("there is no mode {}. Use 0 to 11", settings.mode)),
-            settings,
-            mode,
-        ));
-    }
+    let mut found = Findings::new(settings, &projector::Settings::Pico2);
+    found.within("the mode", settings.mode, 0..=11, |settings, mode| settings.mode = mode);
     let pointers = match mode.kind {
-        Kind::Internal => internal_patterns(settings, sequence, slots, &mut problems),
+        Kind::Internal => internal_patterns(&mut found, sequence, slots),
         Kind::Video | Kind::External => {
-            video_patterns(settings, slots, &mut problems);
+            video_patterns(&mut found, slots);
             Vec::new()
         }
     };
-    let led_risk = leds(settings, &mut problems);
-    strobes(settings, &mut problems);
+    let led_risk = leds(&mut found);
+    strobes(&mut found);
     Draft {
-        problems,
+        problems: found.finish(),
         timeline: timeline::timeline(settings, slots.len()),
         rate_hz: f64::from(mode.rate_hz),
         packing: mode.packing(),
@@ -41,140 +37,115 @@ pub fn draft(settings: &Settings, sequence: &Sequence, slots: &[Slot]) -> Draft 
     }
 }
 
-fn fixed(problem: Problem, label: impl Into<String>, settings: Settings) -> Problem {
-    problem.with_settings(label, projector::Settings::Pico2(settings))
-}
-
-fn in_mode(problem: Problem, settings: &Settings, mode: &Mode) -> Problem {
-    fixed(problem, format!("Use mode {}", mode.number), Settings { mode: mode.number, ..settings.clone() })
-}
-
 /// An error that names the fastest mode able to show all the patterns.
-fn needs_another_mode(cause: String, settings: &Settings, slots: &[Slot]) -> Problem {
+fn needs_another_mode(found: &mut Found<'_>, cause: &str, slots: &[Slot]) {
     let colour = slots.iter().any(|slot| slot.pattern.is_colour());
     let grey = slots.iter().any(|slot| !slot.pattern.is_one_bit());
-    let mode = &MODES[match (colour, grey) {
+    let Mode { number, rate_hz, content, .. } = MODES[match (colour, grey) {
         (false, false) => 6,
         (false, true) => 4,
         (true, false) => 9,
         (true, true) => 7,
     }];
-    let advice = format!(
-        "Use mode {} ({} Hz, {}), which takes patterns over HDMI",
-        mode.number, mode.rate_hz, mode.content
-    );
-    in_mode(Problem::error(format!("{cause}. {advice}")), settings, mode)
+    let problem = Problem::error(format!(
+        "{cause}. Use mode {number} ({rate_hz} Hz, {content}), which takes patterns over HDMI"
+    ));
+    found.fix(problem, format!("Use mode {number}"), |settings| settings.mode = number);
 }
 
-fn internal_patterns(
-    settings: &Settings,
-    sequence: &Sequence,
-    slots: &[Slot],
-    problems: &mut Vec<Problem>,
-) -> Vec<Pointer> {
+fn internal_patterns(found: &mut Found<'_>, sequence: &Sequence, slots: &[Slot]) -> Vec<Pointer> {
     let foreign = numbers(slots, |slot| Pointer::showing(slot, sequence).is_none());
     let pointers: Vec<Pointer> =
         slots.iter().filter_map(|slot| Pointer::showing(slot, sequence)).take(limits::SLOTS).collect();
     if slots.is_empty() {
-        let example = recipes::fast_binary_scan(settings.canvas(&super::MODEL));
+        let example = recipes::fast_binary_scan(found.settings.canvas(&super::MODEL));
         let problem = Problem::error("the sequence is empty. Add at least one pattern");
-        problems.push(problem.with_fix("Add the Gray code", Change::Sequence(example)));
+        found.add(problem.with_fix("Add the Gray code", Change::Sequence(example)));
     } else if !foreign.is_empty() {
         let cause = format!(
             "mode {} cannot show {}: it has only black, white and the planes of the centred Gray code for columns",
-            settings.mode().number,
+            found.settings.mode().number,
             words::patterns(&foreign)
         );
-        problems.push(needs_another_mode(cause, settings, slots));
+        needs_another_mode(found, &cause, slots);
     } else if slots.len() > limits::SLOTS {
         let cause = format!(
             "the sequence has {} patterns, but the internal modes hold {}",
             slots.len(),
             limits::SLOTS
         );
-        problems.push(needs_another_mode(cause, settings, slots));
+        needs_another_mode(found, &cause, slots);
     } else if slots.len() > limits::ATTESTED_SLOTS {
-        problems.push(Problem::unverified(limits::LONG_SEQUENCE));
+        found.unverified(limits::LONG_SEQUENCE);
     }
     if pointers.iter().any(|pointer| pointer.is_known() && pointer.number > 0) {
-        problems.push(Problem::unverified(limits::POINTER_PHASE));
+        found.unverified(limits::POINTER_PHASE);
     }
     if pointers.iter().any(|pointer| !pointer.is_known()) {
-        problems.push(Problem::unverified(limits::UNKNOWN_POINTER));
+        found.unverified(limits::UNKNOWN_POINTER);
     }
     pointers
 }
 
-fn video_patterns(settings: &Settings, slots: &[Slot], problems: &mut Vec<Problem>) {
-    let mode = settings.mode();
-    let built_in = numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown);
-    if !built_in.is_empty() {
-        let message =
-            format!("built-in patterns exist only in modes 10 and 11. Remove {}", words::patterns(&built_in));
-        problems.push(Problem::error(message));
-    }
+fn video_patterns(found: &mut Found<'_>, slots: &[Slot]) {
+    let mode = found.settings.mode();
+    found.refuse(&numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown), |which| {
+        format!("built-in patterns exist only in modes 10 and 11. Remove {which}")
+    });
     let coloured = numbers(slots, |slot| slot.pattern.is_colour() && !mode.colour);
     let grey = numbers(slots, |slot| mode.bits == 1 && !slot.pattern.is_one_bit());
     for (unfit, what) in [(&coloured, "colours"), (&grey, "greys")] {
         if !unfit.is_empty() {
-            let cause = format!("mode {} cannot show the {what} in {}", mode.number, words::patterns(unfit));
-            problems.push(needs_another_mode(cause, settings, slots));
+            needs_another_mode(
+                found,
+                &format!("mode {} cannot show the {what} in {}", mode.number, words::patterns(unfit)),
+                slots,
+            );
         }
     }
-    if mode.colour && settings.mapping != Mapping::Normal && slots.iter().any(|slot| slot.pattern.is_colour())
+    if mode.colour
+        && found.settings.mapping != Mapping::Normal
+        && slots.iter().any(|slot| slot.pattern.is_colour())
     {
         let problem = Problem::warning(
             "this mapping shows every colour with one LED, so colour patterns lose their code",
         );
-        problems.push(fixed(
-            problem,
-            "Use all three LEDs",
-            Settings { mapping: Mapping::Normal, ..settings.clone() },
-        ));
+        found.fix(problem, "Use all three LEDs", |settings| settings.mapping = Mapping::Normal);
     }
-    let spare = slots.len().next_multiple_of(mode.per_frame()) - slots.len();
-    if spare > 0 {
-        problems.push(Problem::note(format!(
-            "a video frame holds {} patterns, so the last is filled up with {}. The strobes fire for those too",
-            mode.per_frame(),
-            words::count(spare, "black pattern")
-        )));
-    }
+    found.spare_places(slots.len(), mode.per_frame());
     match mode.number {
         ..=3 if !slots.is_empty() => {
             let problem = Problem::warning(
-                "the video modes are not linear, so they are unfit for measuring. Mode 4 is",
+                "the video modes are not linear, so they are unfit for measuring. Use mode 4",
             );
-            problems.push(in_mode(problem, settings, &MODES[4]));
+            found.fix(problem, "Use mode 4", |settings| settings.mode = 4);
         }
         ..=3 | 6 => {}
-        5 => problems.extend([limits::PACKING_ORDER, limits::SEVEN_BIT_WEIGHTS].map(Problem::unverified)),
-        _ => problems.push(Problem::unverified(limits::PACKING_ORDER)),
+        5 => [limits::PACKING_ORDER, limits::SEVEN_BIT_WEIGHTS]
+            .into_iter()
+            .for_each(|mark| found.unverified(mark)),
+        _ => found.unverified(limits::PACKING_ORDER),
     }
 }
 
 /// Returns the risk that needs the user's consent.
-fn leds(settings: &Settings, problems: &mut Vec<Problem>) -> Option<String> {
-    let reduce = |problem| {
-        fixed(problem, "Use the reduced current", Settings { current: Current::Reduced, ..settings.clone() })
-    };
+fn leds(found: &mut Found<'_>) -> Option<String> {
+    let settings = found.settings;
     if settings.enabled.is_some() {
-        problems.push(Problem::unverified(limits::ENABLE_POLARITY));
+        found.unverified(limits::ENABLE_POLARITY);
     }
     if timeline::timeline(settings, 1).light.is_empty() {
         let problem = Problem::warning(
             "every LED that this mode and mapping use is switched off, so there is no light",
         );
-        problems.push(fixed(
-            problem,
-            "Switch the LEDs on",
-            Settings { enabled: Some([true; 3]), ..settings.clone() },
-        ));
+        found.fix(problem, "Switch the LEDs on", |settings| settings.enabled = Some([true; 3]));
     }
     match settings.current {
         Current::Raw(red, green, blue) if [red, green, blue].contains(&0) => {
             let message = "an LED current code of 0 is never sent, since it may mean the most current. Use the reduced current";
-            problems.push(reduce(Problem::error(message)));
+            found.fix(Problem::error(message), "Use the reduced current", |settings| {
+                settings.current = Current::Reduced
+            });
             None
         }
         Current::Raw(..) if settings.current != Current::SAFE_RAW => Some(format!(
@@ -185,12 +156,11 @@ fn leds(settings: &Settings, problems: &mut Vec<Problem>) -> Option<String> {
     }
 }
 
-fn strobes(settings: &Settings, problems: &mut Vec<Problem>) {
-    let [auxsync0, auxsync3] = settings.achieved_strobes();
-    let legal = Settings { auxsync0, auxsync3, ..settings.clone() };
-    let (mode, mut beyond_a_byte) = (settings.mode(), false);
-    for (output, wanted, achieved) in
-        [(&OUTPUTS[0], settings.auxsync0, auxsync0), (&OUTPUTS[3], settings.auxsync3, auxsync3)]
+fn strobes(found: &mut Found<'_>) {
+    let (settings, mut beyond_a_byte) = (found.settings, false);
+    let (mode, legal) = (settings.mode(), settings.achieved_strobes());
+    for (name, wanted, achieved) in
+        [(OUTPUTS[0].name, settings.auxsync0, legal[0]), (OUTPUTS[3].name, settings.auxsync3, legal[1])]
     {
         if !wanted.routed {
             continue;
@@ -198,34 +168,32 @@ fn strobes(settings: &Settings, problems: &mut Vec<Problem>) {
         for (what, wanted, achieved) in
             [("delay", wanted.delay, achieved.delay), ("width", wanted.width, achieved.width)]
         {
-            let name = output.name;
             beyond_a_byte |= limits::is_long_strobe(achieved);
-            if wanted.ticks(TICK) != achieved.ticks(TICK) {
-                let range = format!("{TICK} to {}", mode.longest_strobe());
-                let problem = Problem::error(format!(
-                    "the {name} {what} is {wanted}, but this mode allows {range}. Use {achieved}"
-                ));
-                problems.push(fixed(problem, format!("Use {achieved}"), legal.clone()));
-            } else if wanted != achieved {
-                problems.push(Problem::note(format!(
+            let mend = |settings: &mut Settings, _| [settings.auxsync0, settings.auxsync3] = legal;
+            if found.within(
+                &format!("the {name} {what}"),
+                TICK * wanted.ticks(TICK),
+                TICK..=mode.longest_strobe(),
+                mend,
+            ) && wanted != achieved
+            {
+                found.add(Problem::note(format!(
                     "the {name} {what} of {wanted} becomes {achieved}: the timer counts in steps of {TICK}"
                 )));
             }
         }
         if achieved.delay + achieved.width > mode.slot() {
-            problems.push(Problem::warning(format!(
-                "the {} pulse runs into the next pattern. Keep its delay and width together within {}",
-                output.name,
-                mode.slot().rounded()
+            let slot = mode.slot().rounded();
+            found.add(Problem::warning(format!(
+                "the {name} pulse runs into the next pattern. Keep its delay and width together within {slot}"
             )));
         }
     }
     if beyond_a_byte {
-        problems.push(Problem::unverified(limits::LONG_STROBE));
+        found.unverified(limits::LONG_STROBE);
     }
     if !settings.routed()[..4].contains(&true) && mode.kind != Kind::Video {
         let problem = Problem::warning("no strobe is routed, so a camera gets no trigger");
-        let auxsync0 = super::settings::Strobe { routed: true, ..auxsync0 };
-        problems.push(fixed(problem, "Route AUXSYNC0", Settings { auxsync0, ..settings.clone() }));
+        found.fix(problem, "Route AUXSYNC0", |settings| settings.auxsync0.routed = true);
     }
 }

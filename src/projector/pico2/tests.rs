@@ -248,7 +248,10 @@ fn the_lit_time_of_each_mode_is_ti_s() {
         let first = timeline.light.iter().filter(|flash| flash.span.start < timeline.showings[0].span.end);
         let lit = first.fold(Time::ZERO, |sum, flash| sum + flash.span.length());
         assert_eq!(lit.ticks(Time::micros(1)), micros, "mode {mode}");
-        assert_eq!(timeline.light.iter().all(|flash| flash.led == Led::Green), (4..=6).contains(&mode));
+        assert_eq!(
+            timeline.light.iter().all(|flash| flash.leds == Led::Green.into()),
+            (4..=6).contains(&mode)
+        );
     }
 }
 

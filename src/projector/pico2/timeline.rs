@@ -2,7 +2,7 @@
 
 use super::limits::{FRAME_GAP, Kind, Mode, OUTPUTS};
 use super::settings::Settings;
-use crate::timing::{Edge, Flash, Gap, Led, Pulse, Showing, Signal, Span, Time, Timeline};
+use crate::timing::{Edge, Flash, Gap, Led, Part, Pulse, Showing, Signal, Span, Time, Timeline};
 
 /// The bit planes of one colour of one pattern as (bit, microseconds). TI names only the first and the last
 /// pulse of a frame; the order between them is ours.
@@ -54,7 +54,11 @@ pub fn timeline(settings: &Settings, patterns: usize) -> Timeline {
         for &(led, bit, length) in &flashes {
             let led = settings.mapping.only().unwrap_or(led);
             if settings.enabled.is_none_or(|enabled| enabled[led as usize]) {
-                light.push(Flash { span: Span::new(now, length), led, bit });
+                light.push(Flash {
+                    span: Span::new(now, length),
+                    leds: led.into(),
+                    part: bit.map_or(Part::Whole, Part::Bit),
+                });
             }
             now = now + length;
         }
@@ -68,6 +72,7 @@ pub fn timeline(settings: &Settings, patterns: usize) -> Timeline {
         gaps: (1..=frames as i64).filter(|_| internal).map(gap).collect(),
         pass: showings[pass - 1].span.end,
         end: mode.frame() * frames as i64,
+        filler: "black",
         caveat: match mode.number {
             ..=3 => {
                 Some("TI gives no timing for the video modes: the three colours are drawn as equal parts.")

@@ -1,6 +1,7 @@
 //! The settings panel: one file for each projector family.
 
 mod pico2;
+mod tengju;
 
 use eframe::egui::{self, Ui};
 
@@ -15,6 +16,9 @@ pub fn ui(ui: &mut Ui, document: &mut Document, hookup: &mut Hookup) {
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         match &mut document.preset.projector {
             Settings::Pico2(settings) => pico2::ui(ui, settings, &mut hookup.consent),
+            Settings::Tj25(settings) | Settings::A41(settings) => {
+                tengju::ui(ui, settings, &document.plan, hookup)
+            }
         }
         widgets::section(ui, "Name and notes", false, |ui| {
             let name = egui::TextEdit::singleline(&mut document.preset.name).hint_text("Name");

@@ -91,11 +91,13 @@ impl Preview {
         }
         match (self.look, &hookup.seen) {
             (Look::Simulator, Some(seen)) => {
-                self.play(ui, seen.patterns.len());
-                let state =
-                    if hookup.stopped { "stopped" } else { &seen.status.to_lowercase().replace("hz", "Hz") };
+                match seen.held {
+                    Some(held) => self.playhead = held,
+                    None => self.play(ui, seen.patterns.len()),
+                }
+                let state = if hookup.stopped { "stopped" } else { &seen.status };
                 let (pattern, title) = match seen.patterns.get(self.playhead) {
-                    Some(pattern) if seen.patterns.len() > 1 => (
+                    Some(pattern) if seen.patterns.len() > 1 && seen.held.is_none() => (
                         pattern.clone(),
                         format!("Simulator: {state}. Pattern {}, slowed down", self.playhead),
                     ),

@@ -3,7 +3,7 @@
 use eframe::egui::{self, Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, Ui, pos2};
 
 use super::{Grip, REACH};
-use crate::timing::{Edge, Pulse, Signal, Span, Time, Timeline};
+use crate::timing::{Edge, Part, Pulse, Signal, Span, Time, Timeline};
 use crate::ui::theme::Palette;
 
 /// The patterns and the light come before the signals.
@@ -117,7 +117,7 @@ impl Lanes {
                 2,
                 if showing.pattern.is_some() { palette.control } else { palette.panel },
             );
-            let filler = if rect.width() > 36.0 { "black" } else { "-" };
+            let filler = if rect.width() > 36.0 { timeline.filler } else { "-" };
             label(
                 rect,
                 showing.pattern.map_or_else(|| filler.to_owned(), |number| number.to_string()),
@@ -126,10 +126,10 @@ impl Lanes {
         }
         for flash in scale.visible(&timeline.light, |flash| flash.span) {
             let rect = parted(scale.rect(flash.span, self.rows(1)));
-            painter.rect_filled(rect, 0, palette.led(flash.led));
+            painter.rect_filled(rect, 0, palette.led(flash.leds));
             label(
                 rect,
-                flash.bit.map_or_else(|| flash.led.name()[..1].to_owned(), |bit| format!("bit {bit}")),
+                part_name(flash.part).unwrap_or_else(|| flash.leds.name()[..1].to_owned()),
                 Color32::BLACK,
             );
         }
@@ -193,7 +193,7 @@ impl Lanes {
                 lasting(
                     showing.span,
                     showing.pattern.map_or_else(
-                        || "Black, to fill the frame".to_owned(),
+                        || format!("Not a pattern: {}", timeline.filler),
                         |number| format!("Pattern {number}"),
                     ),
                 )
@@ -202,9 +202,9 @@ impl Lanes {
                 lasting(
                     flash.span,
                     format!(
-                        "{} LED{}",
-                        flash.led.name(),
-                        flash.bit.map_or_else(String::new, |bit| format!(", bit {bit}"))
+                        "{} light{}",
+                        flash.leds.name(),
+                        part_name(flash.part).map_or_else(String::new, |part| format!(", {part}"))
                     ),
                 )
             }),
@@ -229,4 +229,13 @@ impl Lanes {
 /// Leaves a hair between neighbours that are wide enough to spare it.
 fn parted(rect: Rect) -> Rect {
     if rect.width() > 4.0 { rect.with_max_x(rect.right() - 1.0) } else { rect }
+}
+
+fn part_name(part: Part) -> Option<String> {
+    match part {
+        Part::Whole => None,
+        Part::Bit(bit) => Some(format!("bit {bit}")),
+        Part::Frame(0) => Some("frame".to_owned()),
+        Part::Frame(repeat) => Some(format!("repeat {repeat}")),
+    }
 }

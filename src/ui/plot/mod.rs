@@ -3,7 +3,7 @@
 mod lanes;
 
 use eframe::egui::{self, Align, Key, Layout, Rect, Response, Sense, Ui, vec2};
-use egui_plot::{Plot, PlotBounds};
+use egui_plot::{GridInput, GridMark, Plot, PlotBounds};
 use lanes::{Lanes, Scale};
 use lucide_icons::Icon;
 
@@ -57,6 +57,7 @@ impl TimingPlot {
             .show_axes([true, false])
             .show_grid([true, false])
             .grid_color(palette.line)
+            .x_grid_spacer(grid_marks)
             .x_axis_formatter(|mark, range| {
                 // A label at the very end would be cut off.
                 let fits = mark.value < egui::lerp(range.clone(), 0.975);
@@ -137,14 +138,20 @@ impl TimingPlot {
             }
             ui.weak("Fit ");
             ui.add_space(8.0);
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| self.readout_ui(ui));
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| self.readout_ui(ui, timeline));
         });
     }
 
-    fn readout_ui(&mut self, ui: &mut Ui) {
+    fn readout_ui(&mut self, ui: &mut Ui, timeline: &Timeline) {
         if self.cursors == [None; 2] {
-            let help =
-                "Scroll to zoom. Drag a pulse's edge to set it. Click and right-click to place cursors.";
+            let help = format!(
+                "Scroll to zoom. {}Click and right-click to place cursors.",
+                if timeline.signals.iter().all(|signal| signal.movable.is_empty()) {
+                    ""
+                } else {
+                    "Drag a pulse's edge to set it. "
+                }
+            );
             ui.add(egui::Label::new(egui::RichText::new(help).small().weak()).truncate());
             return;
         }
@@ -260,4 +267,18 @@ impl TimingPlot {
 fn around(span: Span, parts: i64) -> Span {
     let margin = (span.length() / parts).max(NARROWEST_VIEW / 2);
     Span { start: span.start - margin, end: span.end + margin }
+}
+
+/// Four to ten marks, at 1, 2 or 5 times a power of ten.
+fn grid_marks(GridInput { bounds: (from, to), .. }: GridInput) -> Vec<GridMark> {
+    let least = (to - from) / 10.0;
+    let decade = 10_f64.powf(least.log10().floor());
+    let step_size = [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|factor| factor * decade)
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * decade);
+    ((from / step_size).ceil() as i64..=(to / step_size).floor() as i64)
+        .map(|mark| GridMark { value: mark as f64 * step_size, step_size })
+        .collect()
 }

@@ -3,6 +3,7 @@
 mod designer;
 mod files;
 mod pico2;
+mod tengju;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};

@@ -80,7 +80,7 @@ fn every_mode_can_be_chosen_and_none_harms_the_simulator() {
         let seen = window.app().hookup.seen.clone().unwrap();
         assert_eq!(
             (seen.status, seen.hazards),
-            (format!("Mode {}, {} Hz", mode.number, mode.rate_hz), vec![])
+            (format!("mode {}, {} Hz", mode.number, mode.rate_hz), vec![])
         );
     }
 }

@@ -1,0 +1,59 @@
+//! Tengju's TJ25/26 type III (manual V1.2) and A41 (manual V1.3.3) light engines: text commands over USB HID.
+
+pub mod commands;
+mod download;
+mod driver;
+mod images;
+pub mod limits;
+mod plan;
+mod program;
+mod protocol;
+pub mod settings;
+mod simulator;
+#[cfg(test)]
+mod tests;
+mod timeline;
+
+pub use limits::Engine;
+pub use program::Setup;
+pub use settings::Settings;
+
+use super::Model;
+use crate::transport::{Reach, UsbHid};
+
+/// The stock ID of STM32 firmware, which unrelated gadgets share.
+const REACH: Reach = Reach {
+    i2c: None,
+    hid: Some(UsbHid {
+        id: (0x0483, 0x5750),
+        title: "Tengju engine, or another STM32 gadget",
+        note: Some(
+            "Other gadgets share this USB ID, and nothing tells a TJ25 from an A41. Be sure of both before you apply.",
+        ),
+    }),
+};
+const MODES: &[&str] = &["once", "loop", "step"];
+
+pub static TJ25: Model = Model {
+    name: "tj25",
+    title: "Tengju TJ25/26",
+    size: Engine::Tj25.size(),
+    reach: REACH,
+    modes: MODES,
+    console_hint: "LA 75   or   Ma   (letter case matters)",
+    settings: |wishes, _| Settings::wished(Engine::Tj25, wishes).map(super::Settings::Tj25),
+    driver: || Box::new(driver::Tengju::new(Engine::Tj25)),
+    simulator: || Box::new(simulator::SimulatedEngine::new(Engine::Tj25)),
+};
+
+pub static A41: Model = Model {
+    name: "a41",
+    title: "Tengju A41",
+    size: Engine::A41.size(),
+    reach: REACH,
+    modes: MODES,
+    console_hint: "LA 10   or   v   (letter case matters)",
+    settings: |wishes, _| Settings::wished(Engine::A41, wishes).map(super::Settings::A41),
+    driver: || Box::new(driver::Tengju::new(Engine::A41)),
+    simulator: || Box::new(simulator::SimulatedEngine::new(Engine::A41)),
+};

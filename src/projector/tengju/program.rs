@@ -1,0 +1,149 @@
+//! What a preset sends to an engine, apart from the images themselves.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::Engine;
+use super::download::Form;
+use super::images::Images;
+use super::protocol::Line;
+use super::settings::{Colour, Method, Playback, Rate, Settings};
+use crate::pattern::Axis;
+use crate::projector::{Cost, NativeFormat, Program};
+use crate::timing::Time;
+use crate::transport::REPORT_BYTES;
+
+/// The erase, and the commands around the download.
+const OVERHEAD: Duration = Duration::from_secs(2);
+
+pub struct Setup {
+    pub(super) engine: Engine,
+    pub(super) settings: Settings,
+    pub(super) images: Arc<Images>,
+}
+
+type Words = Vec<(&'static str, Vec<u32>)>;
+
+impl Setup {
+    pub(super) fn form(&self, method: Method) -> Form {
+        Form::new(self.engine, &self.images, method, self.settings.pause)
+    }
+
+    /// How long a full apply takes by a method, if the engine has that method for these images.
+    pub fn time_by(&self, method: Method) -> Option<Duration> {
+        let form = self.form(method);
+        (form.is_fast() == (method == Method::Fast)).then(|| form.time(&self.images) + OVERHEAD)
+    }
+
+    /// The pause that the chosen method uses, and the one advised for it.
+    pub fn pauses(&self) -> (Time, Time) {
+        let form = self.form(self.settings.download);
+        (form.pause.into(), self.engine.advised_pause(form.is_fast()))
+    }
+
+    fn lines(&self, words: Words) -> Result<Vec<Line>, String> {
+        words.iter().map(|(word, values)| Line::new(self.engine, word, values)).collect()
+    }
+
+    /// These last, as the images do. Which of `MD` and `MF` prevails is unknown, so the two never disagree.
+    pub(super) fn directions(&self) -> Result<Vec<Line>, String> {
+        let mut words: Words = vec![("MD", vec![self.images.leading_horizontals()])];
+        words.extend(self.images.masks(Axis::Y).map(|mask| ("MF", mask.to_vec())));
+        if self.engine == Engine::Tj25 {
+            let slanted = self.images.has(Axis::Left) || self.images.has(Axis::Right);
+            words.extend(
+                self.images
+                    .masks(Axis::Left)
+                    .take(if slanted { 2 } else { 0 })
+                    .map(|mask| ("MX", mask.to_vec())),
+            );
+            words.push(("Ms", vec![]));
+        }
+        self.lines(words)
+    }
+
+    /// A switchable source takes its brightness only while it is white.
+    pub(super) fn brightness(&self) -> Result<Vec<Line>, String> {
+        let Settings { colour, per_led, brightness, .. } = self.settings;
+        let mut words: Words = Vec::new();
+        words.extend((colour.is_some() || per_led.is_some()).then(|| ("LC", vec![])));
+        words.push(per_led.map_or(("LA", vec![brightness]), |levels| ("La", levels.to_vec())));
+        words.extend(match colour {
+            Some(Colour::Red) => Some(("LR", vec![])),
+            Some(Colour::Green) => Some(("LG", vec![])),
+            Some(Colour::Blue) => Some(("LB", vec![])),
+            Some(Colour::White) | None => None,
+        });
+        self.lines(words)
+    }
+
+    pub(super) fn switch(&self) -> Result<Vec<Line>, String> {
+        self.lines(vec![(if self.settings.led_on { "LN" } else { "LL" }, vec![])])
+    }
+
+    /// Follows a `B 0`. `B` reloads the saved `MA` values, so `MA` comes after it.
+    pub(super) fn playback(&self) -> Result<Vec<Line>, String> {
+        let (settings, run) = (&self.settings, self.settings.run(self.images.images.len()));
+        let (first, count) = (run.start as u32, run.len().max(1) as u32);
+        let skips = u32::from(settings.skip_idle_frame && settings.showings() > 1);
+        let parameters = ("MA", vec![settings.repeats, count - 1, skips, first]);
+        let mut words: Words = Vec::new();
+        if self.engine == Engine::A41 {
+            if let Some(slant) = [Axis::Left, Axis::Right].iter().position(|&slant| self.images.has(slant)) {
+                words.extend([("B", vec![4]), ("MX", vec![slant as u32])]);
+            }
+            // The manual's table wants `MA` before `B 2`, and its example after.
+            words.extend((settings.mode == Playback::Step).then(|| parameters.clone()));
+        }
+        words.extend((settings.mode != Playback::Once).then(|| ("B", vec![settings.mode as u32])));
+        // The base rate leaves the repeats to `MA`; any other multiple sets them itself.
+        let rate = |wanted: bool| {
+            let word = |rate| ["P2", "P3", "P4", "P5", "P6"][rate as usize];
+            settings
+                .rate
+                .filter(|&rate| (rate == Rate::Base) == wanted)
+                .map(|rate| (word(rate), vec![count, first]))
+        };
+        words.extend(rate(true).into_iter().chain([parameters]).chain(rate(false)));
+        words.extend(settings.exposure.map(|exposure| {
+            let micros = [exposure.time, exposure.pre_dark, exposure.post_dark].map(Time::as_whole_micros);
+            ("LP", [&[settings.patterns_per_frame()], &micros[..]].concat())
+        }));
+        words.extend(
+            [settings.trigger_source, settings.trigger_form]
+                .into_iter()
+                .flatten()
+                .map(|choice| ("D", vec![choice])),
+        );
+        words.extend(if settings.continuous {
+            vec![("MI", vec![first, count]), ("TC", vec![])]
+        } else {
+            vec![("T", vec![])]
+        });
+        self.lines(words)
+    }
+}
+
+impl Program for Setup {
+    fn cost(&self) -> Cost {
+        let form = self.form(self.settings.download);
+        let lists = [self.directions(), self.brightness(), self.switch(), self.playback()];
+        // B 0, LL, MB and FE; and on the TJ25, Fp.
+        let opening = 4 + usize::from(self.engine == Engine::Tj25);
+        let writes = opening
+            + form.writes_per_image(&self.images) * self.images.images.len()
+            + lists.iter().flatten().map(Vec::len).sum::<usize>();
+        Cost { writes, bytes: writes * REPORT_BYTES, time: form.time(&self.images) + OVERHEAD }
+    }
+
+    fn formats(&self) -> &'static [NativeFormat] {
+        &[NativeFormat::Tjimg]
+    }
+
+    fn export(&self, _: NativeFormat) -> Result<Vec<u8>, String> {
+        if self.images.colour {
+            return Err("the manuals give no tjimg layout for colour. Remove the colour patterns".to_owned());
+        }
+        Ok(self.images.images.iter().flat_map(|image| image.values.iter().map(|rgb| rgb[0])).collect())
+    }
+}

@@ -1,0 +1,75 @@
+//! The commands that no preset sends, as buttons made from the engine's own list.
+
+use eframe::egui::{self, Button, RichText, Ui, vec2};
+use lucide_icons::Icon;
+
+use crate::projector::tengju::Engine;
+use crate::projector::tengju::commands::{Arg, Command, Effect, GROUPS};
+use crate::ui::device::Hookup;
+use crate::ui::theme::Palette;
+use crate::ui::widgets;
+
+pub fn ui(ui: &mut Ui, engine: Engine, hookup: &mut Hookup) {
+    widgets::hint(
+        ui,
+        "Each button acts at once. Those with a disk write to the engine's own memory, and last.",
+    );
+    for group in GROUPS {
+        let commands: Vec<&Command> = engine.commands().filter(|command| command.group == group).collect();
+        if commands.is_empty() {
+            continue;
+        }
+        ui.add_space(3.0);
+        ui.label(RichText::new(group).weak());
+        ui.horizontal_wrapped(|ui| {
+            commands
+                .iter()
+                .filter(|command| command.args.is_empty())
+                .for_each(|command| button_ui(ui, command, &[], hookup))
+        });
+        for command in commands.iter().filter(|command| !command.args.is_empty()) {
+            ui.push_id(command.word, |ui| ui.horizontal(|ui| row_ui(ui, command, hookup)));
+        }
+        let is_ours =
+            |sent: &str| commands.iter().any(|command| sent.split(' ').next() == Some(command.word));
+        if let Some((sent, reply)) = hookup.reply.as_ref().filter(|(sent, _)| is_ours(sent)) {
+            ui.label(RichText::new(format!("{sent}: {reply}")).monospace().color(Palette::of(ui).accent));
+        }
+    }
+}
+
+fn button_ui(ui: &mut Ui, command: &Command, values: &[u32], hookup: &mut Hookup) {
+    let button = match command.effect {
+        Effect::Lasting | Effect::Images => Button::new((widgets::icon(Icon::Save), command.title)),
+        _ => Button::new(command.title),
+    };
+    let button = if values.is_empty() { button } else { button.min_size(vec2(136.0, 0.0)) };
+    let response = widgets::guarded(ui, button, hookup.obstacle().as_deref()).accessible_name(command.title);
+    if response.on_hover_text(format!("Sends {}", command.text(values))).clicked() {
+        hookup.raw(command.text(values));
+    }
+}
+
+fn row_ui(ui: &mut Ui, command: &Command, hookup: &mut Hookup) {
+    let id = ui.scope_id();
+    let mut values: Vec<u32> = ui
+        .data(|data| data.get_temp(id))
+        .unwrap_or_else(|| command.args.iter().map(|arg| arg.least).collect());
+    button_ui(ui, command, &values, hookup);
+    ui.spacing_mut().item_spacing.x = 3.0;
+    let width = ui.available_width() / command.args.len() as f32 - 3.0;
+    for (arg, value) in command.args.iter().zip(&mut values) {
+        let name = format!("{}: {}", command.title, arg.name);
+        ui.allocate_ui(vec2(width, 22.0), |ui| field_ui(ui, &name, arg, value, width));
+    }
+    ui.data_mut(|data| data.insert_temp(id, values));
+}
+
+fn field_ui(ui: &mut Ui, name: &str, arg: &Arg, value: &mut u32, width: f32) {
+    if arg.choices.is_empty() {
+        let field = egui::DragValue::new(value).range(arg.least..=arg.most).min_size(vec2(width, 22.0));
+        ui.add(field).accessible_name(name).on_hover_text(crate::words::sentence(arg.name));
+    } else {
+        widgets::choice(ui, name, value, &(arg.least..).zip(arg.choices.iter().copied()).collect::<Vec<_>>());
+    }
+}

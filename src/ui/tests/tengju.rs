@@ -1,0 +1,78 @@
+use eframe::egui::{Key, Modifiers};
+
+use super::Window;
+use crate::projector::tengju::Engine;
+use crate::testing::preset;
+
+fn has_sent(window: &Window, command: &str) -> bool {
+    window.app().console.text().contains(&format!("# {command}\n"))
+}
+
+#[test]
+fn switching_projector_keeps_the_sequence() {
+    let mut window = Window::new();
+    window.choose("Projector", "Tengju A41");
+    assert!(window.shows("13 patterns at 60 Hz") && window.shows("Running on Simulator"));
+    assert!(window.app().hookup.seen.as_ref().unwrap().patterns == window.app().document.plan.patterns());
+}
+
+#[test]
+fn live_follows_settings_and_leaves_patterns_for_apply() {
+    let mut window = Window::with(preset("tj25", "once", &["phase"]));
+    window.enter("Repeats", "3");
+    assert!(has_sent(&window, "MA 3 3 0 0") && window.shows("4 patterns at 30 Hz"));
+    window.click("Step");
+    window.click("Next");
+    assert!(window.shows("holding image 1"));
+    window.enter("Steps", "5");
+    assert!(window.shows("New patterns wait for Apply") && !has_sent(&window, "MB 5"));
+    window.click("Apply");
+    assert!(window.shows("Running on Simulator") && has_sent(&window, "MB 5"));
+}
+
+#[test]
+fn hardware_is_erased_only_after_the_user_has_agreed() {
+    let mut window = Window::with(preset("tj25", "once", &["ramp"]));
+    window.choose("Device", "Test bridge");
+    window.click("Apply");
+    assert!(window.shows("takes about 41 s"));
+    window.click("Cancel");
+    assert!(window.hardware.writes().is_empty());
+    window.click("Apply");
+    window.click("Erase and store");
+    assert_eq!(window.hardware.seen().patterns.len(), 1);
+    window.press(Modifiers::COMMAND, Key::Enter);
+    assert!(!window.shows("Erase the stored patterns?"));
+}
+
+#[test]
+fn every_device_button_sends_its_command() {
+    for (model, engine) in [("tj25", Engine::Tj25), ("a41", Engine::A41)] {
+        let mut window = Window::with(preset(model, "once", &["ramp"]));
+        window.click("Device commands");
+        for command in engine.commands().filter(|command| !command.group.is_empty()) {
+            window.node(command.title).click_accesskit();
+            window.settle();
+            assert!(
+                window.app().hookup.reply.as_ref().unwrap().0.starts_with(command.word),
+                "{}",
+                command.title
+            );
+        }
+    }
+}
+
+#[test]
+fn an_ambiguous_stripe_file_is_asked_about() {
+    let mut window = Window::with(preset("tj25", "once", &["white"]));
+    std::fs::write(
+        window.path("old"),
+        (0..32_000).map(|at| if at % 1280 < 720 { at as u8 } else { 255 }).collect::<Vec<u8>>(),
+    )
+    .unwrap();
+    window.drop_files(&[window.path("old")]);
+    window.click("25 images of 1280 values");
+    window.click("Use those");
+    window.click("Import");
+    assert!(window.shows("26 patterns") && window.shows("old 0, rows"));
+}
