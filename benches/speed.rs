@@ -17,3 +17,15 @@ fn edit_44_gray_planes() -> impl Sized {
 fn edit_family(spec: &str) -> impl Sized + use<> {
     workloads::generate_and_prove(&[spec])
 }
+
+#[divan::bench(args = ["gray", "sinusoids", "blocks", "noise"], max_time = 3)]
+fn dlpc900_pack_and_compress(bencher: divan::Bencher<'_, '_>, case: &str) {
+    let random = |size: u32| (1..=24).map(|number| format!("speckle:size={size},seed={number}")).collect();
+    let specs: Vec<String> = match case {
+        "gray" => ["gray:axis=x", "gray:axis=y", "white", "black"].map(str::to_owned).into(),
+        "sinusoids" => vec!["phase:period=32,steps=3".to_owned()],
+        "blocks" => random(8),
+        _ => random(1),
+    };
+    bencher.bench(workloads::dlpc900_packer(&specs.iter().map(String::as_str).collect::<Vec<_>>()));
+}

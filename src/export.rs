@@ -51,6 +51,18 @@ pub static FORMATS: &[Format] = &[
         extension: Some("tjimg"),
         content: Content::Native(NativeFormat::Tjimg),
     },
+    Format {
+        name: "ti-settings",
+        title: "TI pattern settings",
+        extension: Some("txt"),
+        content: Content::Native(NativeFormat::TiSettings),
+    },
+    Format {
+        name: "ti-batch",
+        title: "TI batch file",
+        extension: Some("txt"),
+        content: Content::Native(NativeFormat::TiBatch),
+    },
 ];
 
 impl Format {
@@ -58,14 +70,19 @@ impl Format {
         FORMATS.iter().find(|format| format.name == name)
     }
 
+    /// Whether this projector has the format at all.
+    pub fn suits(&self, plan: &Plan) -> bool {
+        !matches!(self.content, Content::Native(format) if !plan.program.formats().contains(&format))
+    }
+
     /// Why the plan cannot be written in this format, if it cannot.
     pub fn obstacle(&self, plan: &Plan, consent: Consent) -> Option<String> {
         let error = plan.first_error().map(|error| error.message.clone());
         match self.content {
-            Content::Native(format) if !plan.program.formats().contains(&format) => {
+            _ if !self.suits(plan) => {
                 Some(format!("The {} has no {} format. Choose another.", plan.model.title, self.name))
             }
-            Content::Native(NativeFormat::Tjimg) => error,
+            Content::Native(NativeFormat::Tjimg | NativeFormat::TiSettings) => error,
             // The rest are commands, which would drive the LEDs.
             Content::Native(_) => plan.permit(consent).err(),
             Content::Frames if plan.packing.is_none() => {
@@ -93,7 +110,17 @@ impl Format {
         }
         let written = match (self.content, &plan.packing) {
             (Content::Native(format), _) => {
-                files::write(path, &plan.program.export(format).map_err(Error::msg)?)?;
+                let exported = plan
+                    .program
+                    .export(format, &path.file_stem().unwrap_or_default().to_string_lossy())
+                    .map_err(Error::msg)?;
+                for (done, (name, pattern)) in exported.images.iter().enumerate() {
+                    files::write(&path.with_file_name(name), &export::bmp(pattern)?)?;
+                    if !progress(done + 1, exported.images.len()) {
+                        bail!(export::ExportError::Cancelled);
+                    }
+                }
+                files::write(path, &exported.bytes)?;
                 return Ok(format!("Wrote {}", path.display()));
             }
             (Content::Images(format), _) => {

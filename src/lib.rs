@@ -5,6 +5,7 @@
 mod cli;
 mod export;
 mod files;
+mod import;
 mod pattern;
 mod preset;
 mod projector;

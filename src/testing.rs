@@ -10,8 +10,8 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::pattern::{Canvas, Renderer, Repertoire, Sequence, Size, Slot, parse_spec};
 use crate::preset::Preset;
-use crate::projector::{ApplyOptions, Consent, DriverError, Model, Seen, Wishes};
-use crate::transport::{Device, LogLine};
+use crate::projector::{ApplyOptions, Consent, DriverError, Model, Seen, Simulation, Wishes};
+use crate::transport::{Device, Link, LogLine};
 use crate::worker::Connection;
 
 /// Property-test settings that give the same cases on every run.
@@ -36,8 +36,14 @@ pub fn sequence(specs: &[&str]) -> Sequence {
 
 /// The sequence on a projector that can show anything.
 pub fn render(sequence: &Sequence, size: Size) -> Vec<Slot> {
-    let canvas =
-        Canvas { size, bits: 8, colour: true, repertoire: Repertoire::Anything, capacity: usize::MAX };
+    let canvas = Canvas {
+        size,
+        bits: 8,
+        colour: true,
+        repertoire: Repertoire::Anything,
+        capacity: usize::MAX,
+        cued: true,
+    };
     Renderer::default().render(sequence, canvas).unwrap()
 }
 
@@ -58,6 +64,21 @@ impl Rig {
         let (device, model) = (Device::find(device, &[]).unwrap(), Model::named(model).unwrap());
         Self {
             connection: Connection::open(&device, model, move |line| log_tx.send(line).unwrap()).unwrap(),
+            log,
+        }
+    }
+
+    /// A simulation of the test's own, behind whatever `link` puts in front of it.
+    pub fn around(
+        model: &Model,
+        simulation: &Simulation,
+        link: impl FnOnce(&Simulation) -> Box<dyn Link>,
+    ) -> Self {
+        let (log_tx, log) = crossbeam_channel::unbounded();
+        Self {
+            connection: Connection::over(link(simulation), Some(simulation.clone()), model, move |line| {
+                log_tx.send(line).unwrap()
+            }),
             log,
         }
     }
@@ -88,7 +109,7 @@ impl Rig {
     }
 
     pub fn seen(&self) -> Seen {
-        self.connection.seen().unwrap()
+        self.connection.seen_while(&|| true).unwrap()
     }
 }
 

@@ -9,7 +9,7 @@ use clap::{Parser, Subcommand};
 use crate::export::{FORMATS, Format};
 use crate::pattern::import::tjimg;
 use crate::pattern::recipes::RECIPES;
-use crate::projector::{MODELS, Model};
+use crate::projector::{Consent, MODELS, Model};
 use crate::timing::Time;
 
 /// Configure DLP structured-light projectors and design their patterns. With no command, opens the window.
@@ -41,6 +41,8 @@ pub enum Command {
     },
     /// Send a preset to a projector
     Apply(Apply),
+    /// Show what a batch file of TI's GUI does, and run it if a device is given
+    Batch(Batch),
     /// Make a projector dark
     Stop {
         #[arg(long, value_name = "NAME", value_parser = model())]
@@ -112,21 +114,45 @@ pub struct Apply {
     /// `sim`, `sim:fail=N`, `sim:unplug=N`, or an ID printed by `devices`
     #[arg(long, value_name = "ID")]
     pub device: String,
+    /// Send the settings and leave stored patterns alone
+    #[arg(long)]
+    pub keep_patterns: bool,
+    #[command(flatten)]
+    pub sending: Sending,
+}
+
+#[derive(clap::Args)]
+pub struct Sending {
     /// Write the wire log to this file
     #[arg(long, value_name = "FILE")]
     pub log: Option<PathBuf>,
     /// Write what the simulator shows to this folder, as PNG
     #[arg(long, value_name = "DIR")]
     pub shown: Option<PathBuf>,
-    /// Send the settings and leave stored patterns alone
-    #[arg(long)]
-    pub keep_patterns: bool,
     /// Agree to erasing a real device's flash
     #[arg(long)]
     pub yes: bool,
     /// Agree to an LED drive above the safe limit
     #[arg(long)]
     pub unlock_leds: bool,
+}
+
+impl Sending {
+    pub fn consent(&self) -> Consent {
+        Consent { unlock_leds: self.unlock_leds, erase_flash: self.yes }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Batch {
+    pub file: PathBuf,
+    #[arg(long, value_name = "NAME", value_parser = model())]
+    pub projector: &'static Model,
+    /// `sim`, or an ID printed by `devices`
+    #[arg(long, value_name = "ID")]
+    pub device: Option<String>,
+    #[command(flatten)]
+    pub sending: Sending,
 }
 
 fn model() -> impl TypedValueParser<Value = &'static Model> {

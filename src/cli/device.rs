@@ -9,12 +9,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Error, Result, anyhow, bail};
 use serde_json::json;
 
-use super::args::Apply;
+use super::args::{self, Apply, Sending};
 use super::terminal::{Bar, complain, say};
-use crate::files::FileError;
-use crate::pattern::export::{ImageFormat, write_patterns};
+use crate::files::{self, FileError};
+use crate::pattern::export::{ExportError, ImageFormat, write_patterns};
 use crate::preset::Preset;
-use crate::projector::{ApplyOptions, Consent, MODELS, Model, Severity, reaches};
+use crate::projector::{ApplyOptions, Batch, DriverError, MODELS, Model, Progress, Severity, reaches};
 use crate::transport::{self, Device, LogLine};
 use crate::words;
 use crate::worker::Connection;
@@ -46,10 +46,7 @@ pub fn list(as_json: bool) -> Result<()> {
 pub fn apply(args: &Apply) -> Result<()> {
     let plan = Arc::new(Preset::open(&args.preset)?.plan());
     let device = Device::find(&args.device, &reaches()).map_err(Error::msg)?;
-    if args.shown.is_some() && !device.is_simulator() {
-        bail!("only the simulator can say what it shows. Leave out --shown, or use --device sim");
-    }
-    let consent = Consent { unlock_leds: args.unlock_leds, erase_flash: args.yes };
+    let consent = args.sending.consent();
     plan.permit(consent).map_err(Error::msg)?;
     for problem in plan.problems.iter().filter(|problem| problem.severity == Severity::Warning) {
         complain("warning", &problem.message);
@@ -58,29 +55,60 @@ pub fn apply(args: &Apply) -> Result<()> {
         complain("note", &format!("the upload takes {}", plan.program.cost()));
     }
     let options = ApplyOptions { consent, keep_patterns: args.keep_patterns, live: false };
-    connected(&device, plan.model, args.log.as_deref(), |connection, interrupted| {
-        let bar = Bar::new();
-        let applied = connection.apply(&plan, options, &mut |progress| {
-            bar.show(progress.done, progress.total, &format!("{} left", words::duration(progress.left)));
-            !interrupted.load(Ordering::SeqCst)
-        });
-        drop(bar);
-        let seen = connection.seen().unwrap_or_default();
-        seen.hazards.iter().for_each(|hazard| complain("simulator", hazard));
-        applied?.iter().for_each(|note| complain("note", note));
-        if let Some(folder) = &args.shown {
-            write_patterns(folder, &seen.patterns, ImageFormat::Png, &|_, _| {
-                !interrupted.load(Ordering::SeqCst)
-            })?;
-        }
-        Ok(())
-    })?;
+    send(&device, plan.model, &args.sending, |connection, watch| connection.apply(&plan, options, watch))?;
     say(&format!(
         "Applied to {}: {} at {} Hz",
         device.title,
         words::count(plan.slots.len(), "pattern"),
         words::decimal(plan.rate_hz, 1)
     ))
+}
+
+pub fn batch(args: &args::Batch) -> Result<()> {
+    let batch = Batch::read(args.projector, &files::read(&args.file)?)
+        .map_err(|cause| anyhow!("{}: {cause}", args.file.display()))?;
+    say(&batch.listing.join("\n"))?;
+    let Some(id) = &args.device else { return say("Nothing was sent. Add --device to run it.") };
+    let device = Device::find(id, &reaches()).map_err(Error::msg)?;
+    send(&device, args.projector, &args.sending, |connection, watch| {
+        connection.run_batch(&batch, args.sending.consent(), watch).map(|_| Vec::new())
+    })?;
+    say(&format!("Ran {} on {}", words::count(batch.commands.len(), "command"), device.title))
+}
+
+/// Runs `work` with a progress bar, and reports its notes and what the simulator saw.
+fn send(
+    device: &Device,
+    model: &Model,
+    args: &Sending,
+    work: impl FnOnce(&mut Connection, &mut dyn FnMut(Progress) -> bool) -> Result<Vec<String>, DriverError>,
+) -> Result<()> {
+    if args.shown.is_some() && !device.is_simulator() {
+        bail!("only the simulator can say what it shows. Leave out --shown, or use --device sim");
+    }
+    connected(device, model, args.log.as_deref(), |connection, interrupted| {
+        let (bar, goes_on) = (Bar::new(), || !interrupted.load(Ordering::SeqCst));
+        let sent = work(connection, &mut |progress| {
+            bar.show(progress.done, progress.total, &format!("{} left", words::duration(progress.left)));
+            goes_on()
+        });
+        drop(bar);
+        let seen = connection.seen_while(&|| args.shown.is_some() && goes_on()).unwrap_or_default();
+        seen.hazards.iter().for_each(|hazard| complain("simulator", hazard));
+        sent?.iter().for_each(|note| complain("note", note));
+        match args
+            .shown
+            .as_ref()
+            .map(|folder| write_patterns(folder, &seen.patterns, ImageFormat::Png, &|_, _| goes_on()))
+        {
+            Some(Err(ExportError::Unknown(_))) => complain(
+                "note",
+                "nothing was written for --shown: the look of the projector's own pictures is not known",
+            ),
+            written => drop(written.transpose()?),
+        }
+        Ok(())
+    })
 }
 
 pub fn stop(model: &Model, id: &str, log: Option<&Path>) -> Result<()> {

@@ -26,6 +26,7 @@ pub fn run() -> ExitCode {
         Some(Command::New(args)) => new::run(&args),
         Some(Command::Check { preset, json }) => check::run(&preset, json),
         Some(Command::Apply(args)) => device::apply(&args),
+        Some(Command::Batch(args)) => device::batch(&args),
         Some(Command::Stop { projector, device, log }) => device::stop(projector, &device, log.as_deref()),
         Some(Command::Export { preset, format, output, unlock_leds }) => {
             export(&preset, format, &output, Consent { unlock_leds, ..Consent::default() })

@@ -7,13 +7,13 @@ use clap::CommandFactory;
 
 use super::args::{Args, New};
 use super::terminal::{Bar, complain, say};
+use crate::pattern::import::ImportError;
 use crate::pattern::import::tjimg::Answer;
-use crate::pattern::import::{self, ImportError};
 use crate::pattern::recipes::RECIPES;
 use crate::pattern::source::FAMILIES;
-use crate::pattern::{self, Entry, Sequence, Size};
+use crate::pattern::{self, Entry, Sequence};
 use crate::preset::Preset;
-use crate::projector::Wishes;
+use crate::projector::{Imported, Wishes};
 use crate::words;
 
 pub fn run(args: &New) -> Result<()> {
@@ -30,12 +30,16 @@ pub fn run(args: &New) -> Result<()> {
         let settings = (model.settings)(&wishes, &sequence).map_err(Error::msg)?;
         sequence = (recipe.build)(settings.family().canvas(model)).map_err(Error::msg)?;
     }
+    let mut changes = Vec::new();
     for source in &args.add {
-        sequence.entries.extend(entries(source, model.size, args)?);
+        let Imported { entries, change } = bring_in(source, args)?;
+        sequence.entries.extend(entries);
+        changes.push(change);
         sequence.check_length(model.size).map_err(Error::msg)?;
     }
     let sequence = Some(sequence).filter(|sequence| !sequence.entries.is_empty());
     let mut preset = Preset::new(model, &wishes, sequence).map_err(Error::msg)?;
+    changes.iter().for_each(|change| change(&mut preset.projector));
     preset.name = args.output.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     preset.save(&args.output)?;
 
@@ -52,13 +56,14 @@ pub fn run(args: &New) -> Result<()> {
 }
 
 /// A family's name wins over a file of that name; `./gray` names the file.
-fn entries(source: &Path, size: Size, args: &New) -> Result<Vec<Entry>> {
+fn bring_in(source: &Path, args: &New) -> Result<Imported> {
     let spec = source.to_string_lossy();
     let looks_like_a_file = source.exists() || (!spec.contains('=') && spec.contains(['.', '/', '\\']));
     if looks_like_a_file && !pattern::names_a_family(&spec) {
         let bar = Bar::new();
-        let import =
-            |answer: &Answer| import::files(&[source.to_owned()], size, answer, &bar.counting("files"));
+        let import = |answer: &Answer| {
+            crate::import::files(args.projector, &[source.to_owned()], answer, &bar.counting("files"))
+        };
         let answer = Answer { row: args.row_length, horizontal: args.horizontal.clone() };
         Ok(match import(&answer) {
             Err(ImportError::Ask(question)) if question.row.is_some() => {
@@ -68,7 +73,10 @@ fn entries(source: &Path, size: Size, args: &New) -> Result<Vec<Entry>> {
             other => other?,
         })
     } else {
-        Ok(vec![pattern::parse_spec(&spec).map_err(Error::msg)?])
+        Ok(Imported {
+            entries: vec![pattern::parse_spec(&spec).map_err(Error::msg)?],
+            change: Box::new(|_| ()),
+        })
     }
 }
 

@@ -110,7 +110,7 @@ fn png(pattern: &Pattern, rgb: bool) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn bmp(pattern: &Pattern) -> io::Result<Vec<u8>> {
+pub fn bmp(pattern: &Pattern) -> io::Result<Vec<u8>> {
     let (size, mut bytes) = (pattern.size(), Vec::new());
     let colour =
         if pattern.is_colour() { image::ExtendedColorType::Rgb8 } else { image::ExtendedColorType::L8 };

@@ -3,8 +3,9 @@
 //! A [`Sequence`] holds generators with their parameters. A [`Renderer`] turns it into one [`Slot`] per
 //! pattern for a given [`Canvas`]. Stripes stay one line of values throughout.
 
-mod bounded;
+pub mod bounded;
 mod brush;
+mod cue;
 pub mod export;
 pub mod frames;
 mod generate;
@@ -23,6 +24,7 @@ mod stored;
 mod tests;
 
 pub use brush::Brush;
+pub use cue::Cue;
 pub use geometry::{Axis, Size};
 pub use params::{Param, Value, parse_list};
 pub use raster::{Pattern, Shape, widen};

@@ -14,6 +14,8 @@ pub struct Canvas {
     pub repertoire: Repertoire,
     /// The most patterns in a sequence.
     pub capacity: usize,
+    /// Whether each pattern's cue counts.
+    pub cued: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,7 +79,8 @@ impl Renderer {
         let mut expected = 0;
         for entry in &sequence.entries {
             // Edits keep most entries in order, so the search starts after the previous hit.
-            let found = (expected..last.len()).chain(0..expected).find(|&index| last[index].0 == *entry);
+            let found =
+                (expected..last.len()).chain(0..expected).find(|&index| last[index].0.looks_like(entry));
             expected = found.map_or(expected, |index| index + 1);
             let slots = found.map_or_else(|| render_entry(entry, canvas), |index| last[index].1.clone());
             self.last.push((entry.clone(), slots));
@@ -99,7 +102,13 @@ fn render_entry(entry: &Entry, canvas: Canvas) -> Vec<Slot> {
         };
         // Greys are never thresholded to one bit unasked: the plan refuses them instead.
         let pattern = if canvas.bits > 1 { exact.quantised(canvas.bits) } else { exact.clone() };
-        Slot { rounded: pattern != exact, pattern, role, entry: 0, image, fault }
+        let rounded = pattern != exact;
+        let pattern = entry
+            .cue
+            .depth
+            .filter(|_| canvas.cued)
+            .map_or(pattern.clone(), |depth| pattern.quantised(depth.clamp(1, 8) as u8));
+        Slot { rounded, pattern, role, entry: 0, image, fault }
     };
     entry.images(canvas.size).map(render).collect()
 }

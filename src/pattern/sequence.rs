@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Size, Source, bounded, generate};
+use super::{Cue, Size, Source, bounded, generate};
 
 pub const MAX_PATTERNS: usize = 4096;
 
@@ -34,6 +34,8 @@ pub struct Entry {
     pub flip_x: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub flip_y: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cue: Cue,
 }
 
 /// For leaving a field out of a preset.
@@ -70,6 +72,7 @@ impl Entry {
             invert: false,
             flip_x: false,
             flip_y: false,
+            cue: Cue::default(),
         }
     }
 
@@ -88,6 +91,16 @@ impl Entry {
     /// Whether any adjustment differs from its default.
     pub fn is_adjusted(&self) -> bool {
         *self != Self { first: self.first, count: self.count, ..Self::new(self.pattern.clone()) }
+    }
+
+    /// Whether the two give the same pixels.
+    pub fn looks_like(&self, other: &Self) -> bool {
+        self.cue.depth == other.cue.depth
+            && if self.cue == other.cue {
+                self == other
+            } else {
+                *self == Self { cue: self.cue, ..other.clone() }
+            }
     }
 
     fn is_whole(&self) -> bool {
@@ -197,10 +210,12 @@ impl Sequence {
 
     /// Gives the chosen patterns those adjustments in which `new` differs from `old`.
     pub fn adjust(&mut self, size: Size, chosen: &BTreeSet<usize>, old: &Entry, new: &Entry) {
+        let cues = (old.cue, new.cue);
         let (mut old, mut new) = (old.clone(), new.clone());
         let (old, new) = (old.adjustments(), new.adjustments());
         self.edit(size, |singles| {
             for (_, single) in singles.iter_mut().enumerate().filter(|(index, _)| chosen.contains(index)) {
+                single.cue.follow(&cues.1, &cues.0);
                 for ((mut own, new), old) in single.adjustments().into_iter().zip(&new).zip(&old) {
                     own.follow(new, old);
                 }

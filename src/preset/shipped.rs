@@ -9,6 +9,9 @@ const FILES: &[&[u8]] = &[
     include_bytes!("../../presets/tj25-focus.ron"),
     include_bytes!("../../presets/a41-heterodyne.ron"),
     include_bytes!("../../presets/a41-gray-both-axes.ron"),
+    include_bytes!("../../presets/dlp6500-gray.ron"),
+    include_bytes!("../../presets/dlp6500-video-pattern.ron"),
+    include_bytes!("../../presets/dlp9000-phase.ron"),
 ];
 
 /// The first is the one that the window opens with.

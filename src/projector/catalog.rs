@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Family, Model, pico2, tengju};
+use super::{Family, Model, dlpc900, pico2, tengju};
 use crate::transport::Reach;
 
 macro_rules! catalog {
@@ -34,6 +34,11 @@ catalog! {
     Pico2(pico2::Settings) = pico2::MODEL;
     Tj25(tengju::Settings) = tengju::TJ25;
     A41(tengju::Settings) = tengju::A41;
+    Dlp6500(dlpc900::Settings) = dlpc900::DLP6500;
+    Dlp9000(dlpc900::Settings) = dlpc900::DLP9000;
+    Dlp500yx(dlpc900::Settings) = dlpc900::DLP500YX;
+    Dlp670s(dlpc900::Settings) = dlpc900::DLP670S;
+    Dlp5500(dlpc900::Settings) = dlpc900::DLP5500;
 }
 
 /// What to look for among the attached devices.

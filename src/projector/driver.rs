@@ -5,6 +5,9 @@ use std::time::Duration;
 use super::Plan;
 use crate::transport::{LinkError, Wire};
 
+/// The longest that a driver waits without looking whether it has been cancelled.
+const SLICE: Duration = Duration::from_millis(100);
+
 /// Risks that the user has accepted. A preset can never hold these.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Consent {
@@ -91,9 +94,18 @@ impl<'a> Run<'a> {
         self.checkpoint(self.progress)
     }
 
+    /// A pause that can be cancelled.
+    pub fn rest(&mut self, mut time: Duration) -> Result<(), DriverError> {
+        while !time.is_zero() {
+            self.go_on()?;
+            self.wire.wait(time.min(SLICE));
+            time = time.saturating_sub(SLICE);
+        }
+        Ok(())
+    }
+
     /// The next HID report, or `None` after `timeout`. A long wait can be cancelled.
     pub fn await_report(&mut self, timeout: Duration) -> Result<Option<Vec<u8>>, DriverError> {
-        const SLICE: Duration = Duration::from_millis(100);
         for slice in 0..timeout.as_millis().div_ceil(SLICE.as_millis()) {
             if slice > 0 {
                 self.go_on()?;

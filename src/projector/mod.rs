@@ -1,7 +1,9 @@
 //! The projector families. Each folder has the same parts: limits, settings, protocol, plan, driver and
 //! simulator. [`catalog`] lists them.
 
+mod batch;
 mod catalog;
+pub mod dlpc900;
 mod driver;
 mod model;
 pub mod pico2;
@@ -12,10 +14,11 @@ mod simulator;
 pub mod tengju;
 
 use crate::pattern::is_default;
+pub use batch::{Batch, Explained};
 pub use catalog::{MODELS, Settings, reaches};
 pub use driver::{ApplyOptions, Consent, Driver, DriverError, Progress, Reply, Run};
-pub use model::{Family, Mark, Model, Wishes};
-pub use plan::{Cost, Draft, NativeFormat, Plan, Program};
+pub use model::{Family, Imported, Mark, Model, Wishes};
+pub use plan::{Cost, Draft, Exported, Listing, NativeFormat, Plan, Program};
 use problem::Findings;
 pub use problem::{Change, Problem, Severity};
 pub use simulator::{Seen, Simulation, Simulator};

@@ -1,7 +1,9 @@
 //! What every projector family provides.
 
-use super::{Draft, Driver, MODELS, Settings, Simulator};
-use crate::pattern::{Canvas, Sequence, Size, Slot};
+use std::path::Path;
+
+use super::{Draft, Driver, Explained, MODELS, Settings, Simulator};
+use crate::pattern::{Canvas, Entry, Sequence, Size, Slot};
 use crate::timing::{Edge, Time};
 use crate::transport::Reach;
 
@@ -20,6 +22,19 @@ pub struct Model {
     pub settings: fn(&Wishes, &Sequence) -> Result<Settings, String>,
     pub driver: fn() -> Box<dyn Driver>,
     pub simulator: fn() -> Box<dyn Simulator>,
+    /// Reads one line of the vendor's batch files; `None` for a line with no command.
+    pub explain: Option<Explain>,
+    /// Reads the vendor's own kinds of file; `None` for a file that is none of them.
+    pub import: Option<Import>,
+}
+
+type Explain = fn(&str) -> Result<Option<Explained>, String>;
+type Import = fn(&Model, &Path, &[u8]) -> Option<Result<Imported, String>>;
+
+/// What a file adds to a preset.
+pub struct Imported {
+    pub entries: Vec<Entry>,
+    pub change: Box<dyn Fn(&mut Settings) + Send>,
 }
 
 impl Model {

@@ -1,13 +1,14 @@
 //! The one plan that the plot, the problem list, the exports and the upload all read.
 
 use std::any::Any;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Change, Consent, Model, Problem, Settings, Severity};
 use crate::pattern::frames::Packing;
 use crate::pattern::proof::Proof;
-use crate::pattern::{Canvas, Fit, Pattern, Renderer, Role, Sequence, Slot, Source};
+use crate::pattern::{Canvas, Cue, Fit, Pattern, Renderer, Role, Sequence, Slot, Source};
 use crate::timing::Timeline;
 use crate::words;
 
@@ -32,6 +33,26 @@ impl std::fmt::Display for Cost {
 pub enum NativeFormat {
     I2cScript,
     Tjimg,
+    TiSettings,
+    TiBatch,
+}
+
+/// One file, and any images that it names, to be written beside it.
+pub struct Exported {
+    pub bytes: Vec<u8>,
+    pub images: Vec<(String, Pattern)>,
+}
+
+impl From<Vec<u8>> for Exported {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self { bytes, images: Vec::new() }
+    }
+}
+
+/// A projector's pattern table in words. Each row comes with the patterns that it plays.
+pub struct Listing {
+    pub columns: &'static [&'static str],
+    pub rows: Vec<(Range<usize>, Vec<String>)>,
 }
 
 /// What a family's driver needs to set its projector up. Only that driver knows the type behind it.
@@ -41,7 +62,17 @@ pub trait Program: Any + Send + Sync {
     fn formats(&self) -> &'static [NativeFormat];
 
     /// `format` is one of [`Self::formats`].
-    fn export(&self, format: NativeFormat) -> Result<Vec<u8>, String>;
+    /// `stem` is the file's name without its extension.
+    fn export(&self, format: NativeFormat, stem: &str) -> Result<Exported, String>;
+
+    /// What holds for a pattern, in each field that a cue can set on this projector.
+    fn cue(&self, _pattern: usize) -> Cue {
+        Cue::default()
+    }
+
+    fn listing(&self) -> Option<Listing> {
+        None
+    }
 }
 
 /// A family's part of a plan. It is filled as far as possible even when there are errors, so that the plot
@@ -158,6 +189,13 @@ fn pattern_problems(sequence: &Sequence, slots: &[Slot], canvas: Canvas) -> Vec<
             words::patterns(&rounded)
         );
         problems.push(if canvas.bits >= 7 { Problem::note(message) } else { Problem::warning(message) });
+    }
+    let cued = numbers(slots, |slot| !canvas.cued && sequence.entries[slot.entry].cue != Cue::default());
+    if !cued.is_empty() {
+        problems.push(Problem::note(format!(
+            "this mode has no pattern table, so the own times and colours of {} are not used",
+            words::patterns(&cued)
+        )));
     }
     let dim =
         numbers(slots, |slot| slot.role == Role::Free && slot.pattern.samples().iter().max() == Some(&1));

@@ -22,6 +22,9 @@ pub struct Seen {
 pub trait Simulator: Send {
     fn bus(&self) -> Bus;
 
+    /// Asks a projector that has both USB and I2C to listen on I2C.
+    fn use_i2c(&mut self) {}
+
     /// Takes one transfer, or refuses it as the hardware would.
     fn receive(&mut self, bytes: &[u8]) -> Result<(), LinkError>;
 
@@ -52,6 +55,9 @@ impl Simulation {
     }
 
     pub fn link(&self, faults: Faults) -> Box<dyn Link> {
+        if faults.i2c {
+            self.lock().use_i2c();
+        }
         Box::new(SimulatedLink { simulation: self.clone(), faults, writes: 0 })
     }
 

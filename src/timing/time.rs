@@ -40,6 +40,15 @@ impl Time {
         self.0 as f64 / 1e3
     }
 
+    pub fn whole_micros(self) -> Self {
+        Self::micros(self.ticks(Self::micros(1)))
+    }
+
+    /// The least number of `tick`s that is not shorter.
+    pub fn ticks_up(self, tick: Self) -> i64 {
+        (self.0 + tick.0 - 1).div_euclid(tick.0)
+    }
+
     /// Rounded, for the wire. Negative times give 0.
     pub fn as_whole_micros(self) -> u32 {
         self.ticks(Self::micros(1)).clamp(0, u32::MAX.into()) as u32

@@ -99,8 +99,15 @@ pub struct Flash {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pulse {
     pub span: Span,
-    /// The moment from which its delay counts.
-    pub anchor: Time,
+    /// The moments from which the delays of its two edges count.
+    pub anchor: Span,
+}
+
+impl Pulse {
+    /// A pulse with no delays.
+    pub fn at(span: Span) -> Self {
+        Self { span, anchor: span }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -119,6 +126,21 @@ pub struct Signal {
     pub movable: &'static [Edge],
     /// Set where the pulses stand only for what is known, which this says.
     pub doubt: Option<&'static str>,
+    pub active_low: bool,
+}
+
+impl Signal {
+    /// Pulses that touch or overlap become one, as they do on the wire.
+    pub fn new(name: &'static str, mut pulses: Vec<Pulse>) -> Self {
+        pulses.dedup_by(|next, kept| {
+            let joins = next.span.start <= kept.span.end;
+            if joins {
+                (kept.span.end, kept.anchor.end) = (kept.span.end.max(next.span.end), next.anchor.end);
+            }
+            joins
+        });
+        Self { name, pulses, movable: &[], doubt: None, active_low: false }
+    }
 }
 
 /// Darkness that the projector adds by itself.
@@ -146,6 +168,28 @@ pub struct Timeline {
 }
 
 impl Timeline {
+    /// Plain video: one pattern in each frame, with no known structure within it.
+    pub fn of_video(frame: Time, patterns: usize) -> Self {
+        let frames = patterns.max(1);
+        let showings: Vec<Showing> = (0..frames)
+            .map(|index| Showing {
+                span: Span::new(frame * index as i64, frame),
+                pattern: (index < patterns).then_some(index),
+            })
+            .collect();
+        Self {
+            light: showings
+                .iter()
+                .map(|showing| Flash { span: showing.span, leds: Leds::White, part: Part::Frame(0) })
+                .collect(),
+            showings,
+            pass: frame * frames as i64,
+            end: frame * frames as i64,
+            filler: "video",
+            caveat: Some("TI gives no timing within a video frame."),
+            ..Self::default()
+        }
+    }
     /// The edge of any light or signal that is nearest to `time`, if one is within `reach`.
     pub fn nearest_edge(&self, time: Time, reach: Time) -> Option<Time> {
         let pulses = self.signals.iter().flat_map(|signal| &signal.pulses).map(|pulse| pulse.span);

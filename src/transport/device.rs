@@ -42,6 +42,8 @@ pub struct Faults {
     pub fail: Option<usize>,
     /// This write and all later ones fail.
     pub unplug: Option<usize>,
+    /// Be reached by I2C, where the projector has USB too.
+    pub i2c: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -94,6 +96,7 @@ impl Device {
         let mut faults = Faults::default();
         for option in options.split(',').filter(|option| !option.is_empty()) {
             match option.split_once('=').map(|(key, number)| (key, number.parse())) {
+                None if option == "i2c" => faults.i2c = true,
                 Some(("fail", Ok(number @ 1..))) => faults.fail = Some(number),
                 Some(("unplug", Ok(number @ 1..))) => faults.unplug = Some(number),
                 _ => {
@@ -160,7 +163,7 @@ mod tests {
 
     #[test]
     fn simulator_faults_are_read_from_the_id() {
-        let faults = Faults { fail: Some(3), unplug: Some(9) };
+        let faults = Faults { fail: Some(3), unplug: Some(9), i2c: false };
         assert_eq!(Device::find("sim:fail=3,unplug=9", &[]).unwrap().route, Route::Simulator(faults));
         for wrong in ["sim:fail=0", "sim:fail", "sim:melt=2", "sim:fail=-1"] {
             assert!(Device::find(wrong, &[]).unwrap_err().contains("N from 1"), "{wrong}");

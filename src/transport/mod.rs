@@ -9,8 +9,10 @@ mod wire;
 
 use std::time::Duration;
 
+#[cfg(test)]
+pub use bridge::emulation::{through_cp2112, through_mcp2221};
 pub use device::{Device, Faults, Reach, Route, UsbHid, scan};
-pub use wire::{LogLine, Wire};
+pub use wire::{LogLine, Wire, hex};
 
 /// The length of every projector's HID reports, without the report number.
 pub const REPORT_BYTES: usize = 64;
@@ -84,6 +86,11 @@ pub trait Link: Send {
     /// The next HID report, if one comes in time.
     fn poll(&mut self, _timeout: Duration) -> Result<Option<Vec<u8>>, LinkError> {
         Ok(None)
+    }
+
+    /// The most bytes that one write can carry.
+    fn longest_write(&self) -> usize {
+        usize::MAX
     }
 
     /// Whether the device is still plugged in. Sends nothing to the projector.

@@ -92,6 +92,14 @@ impl Wire {
         Ok(())
     }
 
+    pub fn bus(&self) -> Bus {
+        self.bus
+    }
+
+    pub fn longest_write(&self) -> usize {
+        self.link.as_ref().map_or(usize::MAX, |link| link.longest_write())
+    }
+
     pub fn wait(&mut self, time: Duration) {
         (self.log)(LogLine::Wait(time));
         self.link.iter_mut().for_each(|link| link.wait(time));

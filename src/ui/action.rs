@@ -22,6 +22,7 @@ pub enum Action {
     Import,
     Export(&'static Format),
     SaveLog,
+    RunBatch,
     Quit,
     Undo,
     Redo,
@@ -101,6 +102,9 @@ impl App {
                 Some("Wait for the running import or export.".to_owned())
             }
             Action::Export(format) => format.obstacle(plan, self.hookup.consent),
+            Action::RunBatch if plan.model.explain.is_none() => {
+                Some("Only TI's DLPC controllers have batch files.".to_owned())
+            }
             Action::Apply => self.hookup.obstacle_to_apply(plan),
             Action::Stop => self.hookup.obstacle(),
             Action::VideoOutput => super::video::obstacle(plan),
@@ -133,6 +137,7 @@ impl App {
             Action::SaveAs => self.ask_for(ctx, Purpose::Save(None)),
             Action::Import => self.ask_for(ctx, Purpose::Import),
             Action::Export(format) => self.ask_for(ctx, Purpose::Export(format)),
+            Action::RunBatch => self.ask_for(ctx, Purpose::Batch),
             Action::SaveLog => self.ask_for(ctx, Purpose::SaveLog),
             Action::Quit => {
                 self.quitting.store(true, std::sync::atomic::Ordering::SeqCst);

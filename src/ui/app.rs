@@ -128,9 +128,15 @@ impl App {
         self.replan(ui);
         let tallest = (ui.available_height() - 260.0).max(140.0);
         let timing = Panel::bottom("timing").frame(palette.frame(palette.panel)).resizable(true);
-        timing.default_size(180.0).size_range(140.0..=tallest).show(ui, |ui| {
-            self.plot.ui(ui, &self.document.plan, &mut self.document.preset.projector);
-        });
+        timing
+            .default_size(180.0)
+            .size_range(
+                (88.0 + 13.0 * self.document.plan.timeline.signals.len().max(4) as f32 + 22.0).min(tallest)
+                    ..=tallest,
+            )
+            .show(ui, |ui| {
+                self.plot.ui(ui, &self.document.plan, &mut self.document.preset.projector);
+            });
         Panel::top("views").frame(palette.frame(palette.panel)).show(ui, |ui| self.tabs_ui(ui));
         self.replan(ui);
         CentralPanel::default().frame(Frame::new().fill(palette.panel)).show(ui, |ui| match self.view {

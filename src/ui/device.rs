@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::console::Console;
 use super::notice::Notices;
-use crate::projector::{ApplyOptions, Consent, DriverError, Model, Plan, Progress, Seen};
+use crate::projector::{ApplyOptions, Batch, Consent, DriverError, Model, Plan, Progress, Seen};
 use crate::transport::Device;
 use crate::worker::{Command, Event, Outcome, Status, Worker};
 
@@ -155,6 +155,12 @@ impl Hookup {
         self.worker.send(Command::Raw(command, self.consent));
     }
 
+    /// The user has seen that it erases, if it does. Live goes off, or the next edit would undo the batch.
+    pub fn run_batch(&mut self, batch: Arc<Batch>) {
+        (self.live, self.offered) = (false, None);
+        self.worker.send(Command::Batch(batch, Consent { erase_flash: true, ..self.consent }));
+    }
+
     pub fn is_busy(&self) -> bool {
         self.worker.is_busy()
     }
@@ -222,6 +228,9 @@ impl Hookup {
             Ok(Outcome::Replied(command, reply)) => {
                 self.applied = before.filter(|_| !reply.changes_settings);
                 notices.clear_failure();
+                if command.is_empty() {
+                    notices.success(reply.text.as_str());
+                }
                 return self.reply = Some((command, reply.text));
             }
             Err(DriverError::WaitsForApply) => return self.patterns_wait = true,

@@ -10,6 +10,7 @@ pub enum Dialog {
     /// Before an action that would drop edits.
     Unsaved(Action),
     Video(video::Chooser),
+    Batch(std::sync::Arc<crate::projector::Batch>),
     StripeFile(super::stripe_file::StripeFile),
     Erase(super::device::Erase),
     Shortcuts,
@@ -86,6 +87,9 @@ impl App {
                     }
                     answered = agreed | ui.button("Cancel").clicked();
                 });
+            }),
+            Dialog::Batch(batch) => modal(ui, "Run this batch file?", 660.0, |ui| {
+                answered = super::batch_file::ui(ui, batch, &mut self.hookup)
             }),
             Dialog::Shortcuts => modal(ui, "Keys and mouse", 680.0, |ui| {
                 shortcuts_ui(ui);

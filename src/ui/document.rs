@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::files;
-use crate::pattern::Renderer;
 use crate::pattern::proof::{self, Proof};
+use crate::pattern::{Renderer, Slot};
 use crate::preset::Preset;
 use crate::projector::{Plan, Problem};
 
@@ -56,7 +56,8 @@ impl Document {
             return false;
         }
         let plan = Arc::new(Plan::new(projector, sequence, &mut self.renderer));
-        if self.planned.sequence != *sequence || plan.canvas != self.plan.canvas {
+        let pixels = |slot: &Slot| slot.pattern.identity();
+        if !plan.slots.iter().map(pixels).eq(self.plan.slots.iter().map(pixels)) {
             self.proofs = proof::prove(&plan.slots);
         }
         self.problems = plan.problems_with(&self.proofs);

@@ -11,9 +11,10 @@ use super::dialogs::Dialog;
 use super::job::{Done, Job};
 use super::picker::Purpose;
 use super::stripe_file::StripeFile;
+use crate::pattern::import::ImportError;
 use crate::pattern::import::tjimg::Answer;
-use crate::pattern::import::{self, ImportError};
 use crate::preset::Preset;
+use crate::projector::{Batch, Imported};
 use crate::{files, words};
 
 impl App {
@@ -61,9 +62,9 @@ impl App {
         if let Some(obstacle) = self.obstacle(&Action::Import) {
             return self.notices.fail(obstacle);
         }
-        let size = self.document.plan.canvas.size;
+        let model = self.document.plan.model;
         self.job = Some(Job::start(ctx, "Importing", move |progress| {
-            match import::files(&paths, size, &answer, progress) {
+            match crate::import::files(model, &paths, &answer, progress) {
                 Err(ImportError::Ask(question)) => Ok(Done::Asks(paths, question)),
                 other => Ok(Done::Imported(other?)),
             }
@@ -82,10 +83,17 @@ impl App {
                     self.dialog = Some(Dialog::StripeFile(StripeFile::new(paths, question)))
                 }
                 Ok(Done::Exported(what)) => self.notices.success(what),
-                Ok(Done::Imported(entries)) => {
-                    let count = words::count(entries.len(), "pattern");
+                Ok(Done::Imported(Imported { entries, change })) => {
+                    let count = if entries.is_empty() {
+                        "its settings".to_owned()
+                    } else {
+                        words::count(entries.len(), "pattern")
+                    };
                     match self.patterns.append(&mut self.document, entries) {
-                        Ok(()) => self.notices.success(format!("Imported {count}")),
+                        Ok(()) => {
+                            change(&mut self.document.preset.projector);
+                            self.notices.success(format!("Imported {count}"));
+                        }
                         Err(cause) => self.notices.fail(cause),
                     }
                     self.view = View::Patterns;
@@ -132,6 +140,13 @@ impl App {
                     format.write(&plan, consent, &path, progress).map(Done::Exported)
                 }));
             }
+            Purpose::Batch => match files::read(&path)
+                .map_err(|error| error.to_string())
+                .and_then(|bytes| Batch::read(self.document.plan.model, &bytes))
+            {
+                Ok(batch) => self.dialog = Some(Dialog::Batch(Arc::new(batch))),
+                Err(cause) => self.notices.fail(format!("cannot run {}: {cause}", files::name_of(&path))),
+            },
             Purpose::SaveLog => match files::write(&path, self.console.text().as_bytes()) {
                 Ok(()) => self.notices.success(format!("Saved {}", files::name_of(&path))),
                 Err(error) => self.notices.fail(error),

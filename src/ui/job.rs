@@ -7,12 +7,12 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use crossbeam_channel::{Receiver, TryRecvError};
 use eframe::egui;
 
-use crate::pattern::Entry;
 use crate::pattern::export::Progress;
 use crate::pattern::import::tjimg::Question;
+use crate::projector::Imported;
 
 pub enum Done {
-    Imported(Vec<Entry>),
+    Imported(Imported),
     /// These files cannot be imported without an answer.
     Asks(Vec<PathBuf>, Question),
     /// What was written.

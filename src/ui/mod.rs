@@ -5,6 +5,7 @@
 
 mod action;
 mod app;
+mod batch_file;
 mod console;
 mod device;
 mod dialogs;

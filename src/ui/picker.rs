@@ -22,6 +22,7 @@ pub enum Purpose {
     Import,
     Export(&'static Format),
     SaveLog,
+    Batch,
 }
 
 impl Purpose {
@@ -31,6 +32,7 @@ impl Purpose {
             Self::Save(_) => ("Save the preset", "Save"),
             Self::Import => ("Import a file, or every file in a folder", "Import"),
             Self::Export(format) => (format.title, "Export"),
+            Self::Batch => ("Open a batch file", "Open"),
             Self::SaveLog => ("Save the wire log", "Save"),
         }
     }
@@ -38,7 +40,7 @@ impl Purpose {
     /// The extension of the one file that is to be written.
     fn writes(&self) -> Option<&'static str> {
         match self {
-            Self::Open | Self::Import => None,
+            Self::Open | Self::Import | Self::Batch => None,
             Self::Save(_) => Some("ron"),
             Self::Export(format) => format.extension,
             Self::SaveLog => Some("log"),
@@ -90,6 +92,7 @@ impl Picker {
                     Purpose::Open => {
                         dialog.add_filter("Presets", &["ron"]).pick_file().await.map(|file| vec![file])
                     }
+                    Purpose::Batch => dialog.pick_file().await.map(|file| vec![file]),
                     Purpose::Import => dialog.pick_files().await,
                     _ => dialog.pick_folder().await.map(|folder| vec![folder]),
                 }
@@ -143,7 +146,7 @@ fn typed_ui(ui: &Ui, purpose: &Purpose, text: &mut String, focused: &mut bool) -
         }
         // Replacing a file takes a click, not just Enter.
         let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) && !replaces;
-        let missing = matches!(purpose, Purpose::Open | Purpose::Import) && !path.exists();
+        let missing = matches!(purpose, Purpose::Open | Purpose::Import | Purpose::Batch) && !path.exists();
         let obstacle = text
             .trim()
             .is_empty()

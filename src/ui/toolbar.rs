@@ -86,8 +86,10 @@ impl App {
         self.item(ui, Action::SaveAs);
         ui.separator();
         self.item(ui, Action::Import);
+        self.plain_item(ui, "Run a TI batch file…", Action::RunBatch);
         ui.menu_button("Export", |ui| {
-            for format in FORMATS {
+            let plan = std::sync::Arc::clone(&self.document.plan);
+            for format in FORMATS.iter().filter(|format| format.suits(&plan)) {
                 self.plain_item(ui, &format!("{}…", format.title), Action::Export(format));
             }
         });

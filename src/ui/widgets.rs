@@ -6,12 +6,13 @@ use eframe::egui::{self, Align, Button, Color32, Label, Layout, Response, RichTe
 use lucide_icons::Icon;
 
 use super::theme::{self, Palette, ROW_HEIGHT};
+use crate::pattern::parse_list;
 use crate::projector::Mark;
 use crate::timing::Time;
 use crate::words;
 
 const LABEL_WIDTH: f32 = 100.0;
-const FIELD_WIDTH: f32 = 84.0;
+const FIELD_WIDTH: f32 = 80.0;
 
 pub fn icon(icon: Icon) -> RichText {
     RichText::new(char::from(icon)).font(theme::icon_font(14.0))
@@ -213,4 +214,36 @@ pub fn optional<T>(ui: &mut Ui, label: &str, help: &str, value: &mut Option<T>, 
     if ui.checkbox(&mut is_set, label).on_hover_text(help).changed() {
         *value = is_set.then(initial);
     }
+}
+
+/// Whole numbers in one field. While the field has the focus it keeps the user's own spelling; each list that parses takes effect.
+pub fn list(ui: &mut Ui, label: &str, help: &str, numbers: &mut Vec<u32>, may_be_empty: bool) {
+    let id = ui.scope_id().with("list");
+    let typed =
+        ui.data(|data| data.get_temp::<String>(id)).filter(|_| ui.memory(|memory| memory.has_focus(id)));
+    let mut text = typed.unwrap_or_else(|| numbers.iter().map(u32::to_string).collect::<Vec<_>>().join(" "));
+    let colour = parse_list(&text).is_none().then(|| ui.visuals().error_fg_color);
+    let field =
+        egui::TextEdit::singleline(&mut text).id(id).text_color_opt(colour).desired_width(f32::INFINITY);
+    if ui
+        .add(field)
+        .accessible_name(label)
+        .on_hover_text(format!("{help}. Whole numbers, parted by spaces"))
+        .changed()
+        && let Some(parsed) = parse_list(&text)
+            .filter(|parsed| (may_be_empty || !parsed.is_empty()) && parsed.len() <= crate::pattern::MAX_SIDE)
+    {
+        *numbers = parsed;
+    }
+    ui.data_mut(|data| data.insert_temp(id, text));
+}
+
+pub fn slider_row(ui: &mut Ui, label: &str, help: &str, level: &mut u32, most: u32) {
+    row(ui, label, help, |ui| {
+        ui.spacing_mut().slider_width = ui.available_width() - 52.0;
+        let slider = egui::Slider::new(level, 0..=most)
+            .clamping(egui::SliderClamping::Edits)
+            .update_while_editing(false);
+        ui.name_inputs(label, |ui| ui.add(slider));
+    });
 }

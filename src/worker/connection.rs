@@ -1,10 +1,11 @@
 //! One open projector: its wire, its driver and, if it is simulated, the simulator. Every call blocks.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use crate::pattern::Pattern;
 use crate::projector::{
-    ApplyOptions, Consent, Driver, DriverError, Model, Plan, Progress, Reply, Run, Seen, Simulation,
+    ApplyOptions, Batch, Consent, Driver, DriverError, Model, Plan, Progress, Reply, Run, Seen, Simulation,
 };
 use crate::transport::{Device, Link, LinkError, LogLine, Route, Wire};
 
@@ -29,15 +30,19 @@ impl Connection {
         Ok(match device.route {
             Route::Simulator(faults) => {
                 let simulation = Simulation::new((model.simulator)());
-                let link = simulation.link(faults);
-                Self { simulation: Some(simulation), ..Self::over(link, model, log) }
+                Self::over(simulation.link(faults), Some(simulation), model, log)
             }
-            _ => Self::over(device.open(model.reach)?, model, log),
+            _ => Self::over(device.open(model.reach)?, None, model, log),
         })
     }
 
-    pub fn over(link: Box<dyn Link>, model: &Model, log: impl FnMut(LogLine) + Send + 'static) -> Self {
-        Self { wire: Wire::new(link, log), driver: (model.driver)(), simulation: None, video: None }
+    pub fn over(
+        link: Box<dyn Link>,
+        simulation: Option<Simulation>,
+        model: &Model,
+        log: impl FnMut(LogLine) + Send + 'static,
+    ) -> Self {
+        Self { wire: Wire::new(link, log), driver: (model.driver)(), simulation, video: None }
     }
 
     /// Goes on with the same projector after its device has come back.
@@ -87,6 +92,31 @@ impl Connection {
         self.wire.close();
     }
 
+    /// Runs a batch file under the console's guards, and says what it did.
+    pub fn run_batch(
+        &mut self,
+        batch: &Batch,
+        mut consent: Consent,
+        watch: Watch<'_>,
+    ) -> Result<Reply, DriverError> {
+        batch.permit(consent).map_err(DriverError::Refused)?;
+        consent.erase_flash |= self.simulation.is_some();
+        if batch.erases && !consent.erase_flash {
+            return Err(DriverError::WouldErase(None));
+        }
+        let (mut run, total, started) =
+            (Run::new(&mut self.wire, watch), batch.commands.len(), Instant::now());
+        for (done, command) in batch.commands.iter().enumerate() {
+            run.checkpoint(Progress {
+                done,
+                total,
+                left: started.elapsed().mul_f64((total - done) as f64 / done.max(1) as f64),
+            })?;
+            self.driver.raw(&mut run, command, consent)?;
+        }
+        Ok(Reply { text: format!("Ran {}", crate::words::count(total, "command")), changes_settings: true })
+    }
+
     pub fn is_present(&mut self) -> bool {
         self.wire.is_present()
     }
@@ -99,12 +129,7 @@ impl Connection {
         self.driver.rescue(&mut self.wire);
     }
 
-    /// What the simulator shows; `None` on real hardware.
-    pub fn seen(&self) -> Option<Seen> {
-        self.seen_while(&|| true)
-    }
-
-    /// The same, but it stops unpacking video once `wanted` says no.
+    /// What the simulator shows; `None` on real hardware. It stops unpacking video once `wanted` says no.
     pub fn seen_while(&self, wanted: &dyn Fn() -> bool) -> Option<Seen> {
         let simulation = self.simulation.as_ref()?;
         let Some((plan, packing)) = self.video.as_ref().and_then(|plan| Some((plan, plan.packing.as_ref()?)))

@@ -14,7 +14,7 @@ use std::time::Duration;
 pub use connection::Connection;
 use crossbeam_channel::{Receiver, Sender};
 
-use crate::projector::{ApplyOptions, Consent, DriverError, Model, Plan, Progress, Reply, Seen};
+use crate::projector::{ApplyOptions, Batch, Consent, DriverError, Model, Plan, Progress, Reply, Seen};
 use crate::transport::{self, Device, LinkError, LogLine};
 
 /// Longer than any block that a driver will not cancel.
@@ -27,6 +27,7 @@ pub enum Command {
     Apply(Arc<Plan>, ApplyOptions),
     Stop,
     Raw(String, Consent),
+    Batch(Arc<Batch>, Consent),
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -129,7 +129,7 @@ impl Devices for StandIn {
         if device.is_simulator() {
             Connection::open(device, model, log)
         } else {
-            Ok(Connection::over(Box::new(self.clone()), model, log))
+            Ok(Connection::over(Box::new(self.clone()), None, model, log))
         }
     }
 }

@@ -115,13 +115,18 @@ impl Thread {
                 self.connect();
                 self.report_danger();
             }
-            Command::Apply(..) | Command::Raw(..) if self.is_cancelled(number) => {}
+            Command::Apply(..) | Command::Raw(..) | Command::Batch(..) if self.is_cancelled(number) => {}
             Command::Apply(plan, options) => self.operate(number, |connection, watch| {
                 connection
                     .apply(&plan, options, watch)
                     .map(|notes| Outcome::Applied(Arc::clone(&plan), notes))
             }),
             Command::Stop => self.operate(number, |connection, _| connection.stop().map(Outcome::Stopped)),
+            Command::Batch(batch, consent) => self.operate(number, |connection, watch| {
+                connection
+                    .run_batch(&batch, consent, watch)
+                    .map(|reply| Outcome::Replied(String::new(), reply))
+            }),
             Command::Raw(text, consent) => {
                 self.operate(number, |connection, watch| {
                     connection.raw(&text, consent, watch).map(|reply| Outcome::Replied(text.clone(), reply))

@@ -71,6 +71,13 @@ pub fn files(
     Ok(entries)
 }
 
+/// The first pattern in one file, at its own size.
+pub fn first_pattern(path: &Path, size: Size) -> Result<Pattern, ImportError> {
+    let (mut first, refuse) = (None, |cause| ImportError::Content { path: path.to_owned(), cause });
+    read(&files::read(path)?, size, &mut |pattern| first = first.take().or(Some(pattern))).map_err(refuse)?;
+    first.ok_or_else(|| refuse("it holds no picture".to_owned()))
+}
+
 fn folder(path: &Path) -> Result<Vec<PathBuf>, ImportError> {
     let listing =
         std::fs::read_dir(path).map_err(|cause| FileError::Read { path: path.to_owned(), cause })?;

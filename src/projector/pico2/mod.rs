@@ -30,4 +30,6 @@ pub static MODEL: Model = Model {
     settings: |wishes, _| Settings::wished(wishes).map(super::Settings::Pico2),
     driver: || Box::<driver::Pico>::default(),
     simulator: || Box::<simulator::SimulatedPico>::default(),
+    explain: None,
+    import: None,
 };

@@ -11,7 +11,7 @@ use super::pointers::Pointer;
 use super::protocol::*;
 use super::settings::{Current, Settings};
 use crate::projector::script::Script;
-use crate::projector::{Cost, NativeFormat, Program};
+use crate::projector::{Cost, Exported, NativeFormat, Program};
 
 /// The kit's need is unknown; this much does no harm.
 pub const PAUSE: Duration = Duration::from_millis(2);
@@ -217,7 +217,7 @@ impl Program for Setup {
         &[NativeFormat::I2cScript]
     }
 
-    fn export(&self, _: NativeFormat) -> Result<Vec<u8>, String> {
+    fn export(&self, _: NativeFormat, _: &str) -> Result<Exported, String> {
         let mut script = Script::new(ADDRESS);
         for step in self.steps(&Known::new(), &Known::new(), false) {
             match step {
@@ -233,6 +233,6 @@ impl Program for Setup {
                 }
             }
         }
-        Ok(script.finish())
+        Ok(script.finish().into())
     }
 }

@@ -152,7 +152,7 @@ impl Family for Settings {
             Kind::Internal => (Repertoire::CentredGray, limits::SLOTS),
             Kind::Video | Kind::External => (Repertoire::Anything, MAX_PATTERNS),
         };
-        Canvas { size: limits::SIZE, bits: mode.bits, colour: mode.colour, repertoire, capacity }
+        Canvas { size: limits::SIZE, bits: mode.bits, colour: mode.colour, repertoire, capacity, cued: false }
     }
 
     fn plan(&self, _: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft {

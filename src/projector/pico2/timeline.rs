@@ -97,7 +97,7 @@ fn signals(settings: &Settings, showings: &[Showing], patterns: usize) -> Vec<Si
             .iter()
             .map(|showing| Pulse {
                 span: Span::new(showing.span.start + delay, width),
-                anchor: showing.span.start,
+                anchor: Span::new(showing.span.start, Time::ZERO),
             })
             .collect()
     };
@@ -105,26 +105,21 @@ fn signals(settings: &Settings, showings: &[Showing], patterns: usize) -> Vec<Si
         0 | 3 => {
             let strobe = if index == 0 { first } else { second };
             Signal {
-                name,
-                pulses: strobes(strobe.delay, strobe.width),
                 movable: &[Edge::Leading, Edge::Trailing],
-                doubt: None,
+                ..Signal::new(name, strobes(strobe.delay, strobe.width))
             }
         }
         4 => {
             let lasts = showings.iter().filter(|showing| showing.pattern.is_some_and(|k| k + 1 == patterns));
-            let pulses =
-                lasts.map(|showing| Pulse { span: showing.span, anchor: showing.span.start }).collect();
+            let pulses = lasts.map(|showing| Pulse::at(showing.span)).collect();
             Signal {
-                name,
-                pulses,
-                movable: &[],
                 doubt: Some("Fires somewhere within the last pattern; TI gives no delay or width"),
+                ..Signal::new(name, pulses)
             }
         }
         _ => {
             let doubt = Some("Fires once per pattern; TI gives no delay or width");
-            Signal { name, pulses: strobes(Time::ZERO, Time::ZERO), movable: &[], doubt }
+            Signal { doubt, ..Signal::new(name, strobes(Time::ZERO, Time::ZERO)) }
         }
     };
     let routed = settings.routed();

@@ -44,6 +44,8 @@ pub static TJ25: Model = Model {
     settings: |wishes, _| Settings::wished(Engine::Tj25, wishes).map(super::Settings::Tj25),
     driver: || Box::new(driver::Tengju::new(Engine::Tj25)),
     simulator: || Box::new(simulator::SimulatedEngine::new(Engine::Tj25)),
+    explain: None,
+    import: None,
 };
 
 pub static A41: Model = Model {
@@ -56,4 +58,6 @@ pub static A41: Model = Model {
     settings: |wishes, _| Settings::wished(Engine::A41, wishes).map(super::Settings::A41),
     driver: || Box::new(driver::Tengju::new(Engine::A41)),
     simulator: || Box::new(simulator::SimulatedEngine::new(Engine::A41)),
+    explain: None,
+    import: None,
 };

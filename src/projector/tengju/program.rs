@@ -9,7 +9,7 @@ use super::images::Images;
 use super::protocol::Line;
 use super::settings::{Colour, Method, Playback, Rate, Settings};
 use crate::pattern::Axis;
-use crate::projector::{Cost, NativeFormat, Program};
+use crate::projector::{Cost, Exported, NativeFormat, Program};
 use crate::timing::Time;
 use crate::transport::REPORT_BYTES;
 
@@ -140,10 +140,16 @@ impl Program for Setup {
         &[NativeFormat::Tjimg]
     }
 
-    fn export(&self, _: NativeFormat) -> Result<Vec<u8>, String> {
+    fn export(&self, _: NativeFormat, _: &str) -> Result<Exported, String> {
         if self.images.colour {
             return Err("the manuals give no tjimg layout for colour. Remove the colour patterns".to_owned());
         }
-        Ok(self.images.images.iter().flat_map(|image| image.values.iter().map(|rgb| rgb[0])).collect())
+        Ok(self
+            .images
+            .images
+            .iter()
+            .flat_map(|image| image.values.iter().map(|rgb| rgb[0]))
+            .collect::<Vec<u8>>()
+            .into())
     }
 }

@@ -232,6 +232,7 @@ impl Family for Settings {
             colour: true,
             repertoire: Repertoire::Stripes,
             capacity: Engine::of(model).capacity(),
+            cued: false,
         }
     }
 

@@ -312,7 +312,7 @@ fn apply_to_moody(
     let link = Moody(Simulation::new((model.simulator)()).link(Faults::default()), mood);
     let options =
         ApplyOptions { consent: Consent { erase_flash, ..Consent::default() }, ..ApplyOptions::default() };
-    Connection::over(Box::new(link), model, |_| ()).apply(&plan, options, &mut |_| true)
+    Connection::over(Box::new(link), None, model, |_| ()).apply(&plan, options, &mut |_| true)
 }
 
 #[test]
@@ -350,7 +350,7 @@ fn a_missing_page_reply_is_an_error_on_the_tj25_and_a_note_on_the_a41() {
 fn a_stale_reply_is_not_taken_for_the_answer() {
     let simulation = Simulation::new((super::TJ25.simulator)());
     simulation.link(Faults::default()).write(&Line::parse(Engine::Tj25, "v").unwrap().report()).unwrap();
-    let mut connection = Connection::over(simulation.link(Faults::default()), &super::TJ25, |_| ());
+    let mut connection = Connection::over(simulation.link(Faults::default()), None, &super::TJ25, |_| ());
     assert_eq!(connection.raw("Fp", Consent::default(), &mut |_| true).unwrap().text, "1280 Pixel Mode");
 }
 

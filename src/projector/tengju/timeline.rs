@@ -30,15 +30,13 @@ pub fn timeline(engine: Engine, settings: &Settings, stored: usize) -> Timeline 
         })
     };
     // There are as many pulses as images, wherever the first falls.
-    let pulses = showings
-        .iter()
-        .take(run.len())
-        .map(|showing| Pulse { span: Span::new(showing.span.start, Time::ZERO), anchor: showing.span.start });
+    let pulses =
+        showings.iter().take(run.len()).map(|showing| Pulse::at(Span::new(showing.span.start, Time::ZERO)));
     let doubt = Some("One rising edge for each image; the manual gives no delay or width");
     let end = period * showings.len().max(1) as i64;
     Timeline {
         light: showings.iter().filter(|_| settings.led_on).flat_map(frames).collect(),
-        signals: vec![Signal { name: "Trigger", pulses: pulses.collect(), movable: &[], doubt }],
+        signals: vec![Signal { doubt, ..Signal::new("Trigger", pulses.collect()) }],
         gaps: Vec::new(),
         pass: end,
         end,

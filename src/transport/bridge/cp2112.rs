@@ -97,6 +97,10 @@ impl<P: Reports> Link for Cp2112<P> {
         })
     }
 
+    fn longest_write(&self) -> usize {
+        REPORT_DATA
+    }
+
     fn is_present(&mut self) -> bool {
         self.port.drain().is_ok()
     }

@@ -1,5 +1,7 @@
 //! The settings panel: one file for each projector family.
 
+mod common;
+mod dlpc900;
 mod pico2;
 mod tengju;
 
@@ -16,6 +18,11 @@ pub fn ui(ui: &mut Ui, document: &mut Document, hookup: &mut Hookup) {
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         match &mut document.preset.projector {
             Settings::Pico2(settings) => pico2::ui(ui, settings, &mut hookup.consent),
+            Settings::Dlp6500(settings)
+            | Settings::Dlp9000(settings)
+            | Settings::Dlp500yx(settings)
+            | Settings::Dlp670s(settings)
+            | Settings::Dlp5500(settings) => dlpc900::ui(ui, settings, &document.plan, hookup),
             Settings::Tj25(settings) | Settings::A41(settings) => {
                 tengju::ui(ui, settings, &document.plan, hookup)
             }

@@ -152,6 +152,12 @@ impl<'a> Editor<'a> {
         self.change().adjust(size, chosen, old, new);
     }
 
+    pub fn reset_cues(&mut self) {
+        let (size, chosen) = (self.size(), self.selection.chosen.clone());
+        self.change()
+            .edit(size, |singles| chosen.iter().for_each(|&index| singles[index].cue = Default::default()));
+    }
+
     pub fn delete(&mut self) {
         let (size, chosen) = (self.size(), self.selection.chosen.clone());
         if let Some(&first) = chosen.first() {

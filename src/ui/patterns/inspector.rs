@@ -3,7 +3,7 @@
 use eframe::egui::{self, Align, Layout, RichText, Ui};
 use lucide_icons::Icon;
 
-use super::{Editor, params, proof};
+use super::{Editor, cues, params, proof};
 use crate::pattern::{Repertoire, Source};
 use crate::ui::{panels, widgets};
 use crate::words;
@@ -13,6 +13,7 @@ enum Tab {
     #[default]
     Slots,
     Pattern,
+    Entry,
     Decoding,
 }
 
@@ -30,11 +31,18 @@ impl Inspector {
 
     pub fn ui(&mut self, ui: &mut Ui, editor: &mut Editor<'_>) {
         let has_slots = editor.plan.canvas.repertoire == Repertoire::CentredGray;
-        let tabs = [(Tab::Slots, "Slots"), (Tab::Pattern, "Pattern"), (Tab::Decoding, "Decoding")];
-        let mut tab = if self.tab == Tab::Slots && !has_slots { Tab::Pattern } else { self.tab };
+        let tabs = [
+            (Tab::Slots, "Slots", has_slots),
+            (Tab::Pattern, "Pattern", true),
+            (Tab::Entry, "Entry", editor.plan.canvas.cued),
+            (Tab::Decoding, "Decoding", true),
+        ];
+        let tabs: Vec<(Tab, &str)> =
+            tabs.into_iter().filter(|tab| tab.2).map(|(tab, name, _)| (tab, name)).collect();
+        let mut tab = if tabs.iter().any(|(tab, _)| *tab == self.tab) { self.tab } else { Tab::Pattern };
         let before = tab;
         ui.horizontal(|ui| {
-            widgets::segments(ui, &mut tab, &tabs[usize::from(!has_slots)..]);
+            widgets::segments(ui, &mut tab, &tabs);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| selection_buttons(ui, editor));
         });
         if tab != Tab::Decoding {
@@ -50,6 +58,7 @@ impl Inspector {
         egui::ScrollArea::vertical().id_salt(tab as u8).auto_shrink(false).show(ui, |ui| match tab {
             Tab::Slots => panels::pico2_slots_ui(ui, editor),
             Tab::Pattern => self.pattern_ui(ui, editor),
+            Tab::Entry => cues::ui(ui, editor),
             Tab::Decoding => proof::ui(ui, editor.proofs),
         });
     }

@@ -1,5 +1,6 @@
 //! The Patterns view: preview, filmstrip and inspector.
 
+mod cues;
 mod editor;
 mod filmstrip;
 mod inspector;

@@ -3,7 +3,7 @@
 use eframe::egui::{self, DragValue, Ui};
 
 use crate::pattern::source::Origin;
-use crate::pattern::{Axis, Fit, Param, Value, parse_list};
+use crate::pattern::{Axis, Fit, Param, Value};
 use crate::ui::widgets;
 
 const AXES: [(Axis, &str); 4] = [
@@ -38,7 +38,7 @@ pub fn ui(ui: &mut Ui, params: Vec<Param<'_>>) {
                     .on_hover_text(help),
                 );
             }
-            Value::List(numbers, ..) => list_ui(ui, label, help, numbers),
+            Value::List(numbers, ..) => widgets::list(ui, label, help, numbers, false),
             Value::Axis(axis) => widgets::choice(ui, label, axis, &AXES),
             Value::Origin(origin) => {
                 widgets::choice(ui, label, origin, &[(Origin::Zero, "Zero"), (Origin::Centred, "Centred")])
@@ -53,26 +53,4 @@ pub fn ui(ui: &mut Ui, params: Vec<Param<'_>>) {
             }
         });
     }
-}
-
-/// While the field has the focus it keeps the user's own spelling; each list that parses takes effect.
-fn list_ui(ui: &mut Ui, label: &str, help: &str, numbers: &mut Vec<u32>) {
-    let id = ui.scope_id().with("list");
-    let typed =
-        ui.data(|data| data.get_temp::<String>(id)).filter(|_| ui.memory(|memory| memory.has_focus(id)));
-    let mut text = typed.unwrap_or_else(|| numbers.iter().map(u32::to_string).collect::<Vec<_>>().join(" "));
-    let colour = parse_list(&text).is_none().then(|| ui.visuals().error_fg_color);
-    let field =
-        egui::TextEdit::singleline(&mut text).id(id).text_color_opt(colour).desired_width(f32::INFINITY);
-    if ui
-        .add(field)
-        .accessible_name(label)
-        .on_hover_text(format!("{help}. Whole numbers, parted by spaces"))
-        .changed()
-        && let Some(parsed) =
-            parse_list(&text).filter(|parsed| !parsed.is_empty() && parsed.len() <= crate::pattern::MAX_SIDE)
-    {
-        *numbers = parsed;
-    }
-    ui.data_mut(|data| data.insert_temp(id, text));
 }

@@ -20,6 +20,7 @@ const SECONDS_PER_PATTERN: f64 = 0.7;
 enum Look {
     Design,
     Stack,
+    Table,
     Simulator,
 }
 
@@ -31,6 +32,7 @@ pub struct Preview {
     due: Option<f64>,
     picture: Picture,
     stack: Stack,
+    table: super::cues::Table,
 }
 
 impl Preview {
@@ -42,6 +44,7 @@ impl Preview {
             due: None,
             picture: Picture::default(),
             stack: Stack::default(),
+            table: Default::default(),
         }
     }
 
@@ -79,7 +82,9 @@ impl Preview {
         actions: &mut Vec<Action>,
     ) {
         let palette = Palette::of(ui);
-        if self.look == Look::Simulator && !hookup.picked.is_simulator() {
+        if (self.look == Look::Simulator && !hookup.picked.is_simulator())
+            || (self.look == Look::Table && !editor.plan.canvas.cued)
+        {
             self.look = Look::Design;
         }
         Panel::top("preview tools")
@@ -109,6 +114,10 @@ impl Preview {
                 self.picture.ui(ui, editor, textures, &pattern, title, false);
             }
             _ if editor.plan.slots.is_empty() => empty_ui(ui, editor, actions),
+            (Look::Table, _) => {
+                self.playing = false;
+                self.table.ui(ui, editor);
+            }
             (Look::Stack, _) => {
                 self.playing = false;
                 self.stack.ui(ui, editor);
@@ -147,10 +156,27 @@ impl Preview {
     }
 
     fn tools_ui(&mut self, ui: &mut Ui, editor: &mut Editor<'_>, hookup: &Hookup) {
-        let is_narrow = ui.available_width() < 450.0;
+        let is_narrow = ui.available_width() < 500.0;
         ui.horizontal(|ui| {
-            let looks = [(Look::Design, "Design"), (Look::Stack, "Stack"), (Look::Simulator, "Simulator")];
-            widgets::segments(ui, &mut self.look, &looks[..if hookup.picked.is_simulator() { 3 } else { 2 }]);
+            let (has_table, simulated) = (editor.plan.canvas.cued, hookup.picked.is_simulator());
+            let looks = [
+                (Look::Design, "Design", true),
+                (Look::Stack, "Stack", true),
+                (Look::Table, "Table", has_table),
+                (Look::Simulator, "Simulator", simulated),
+            ];
+            widgets::segments(
+                ui,
+                &mut self.look,
+                &looks
+                    .into_iter()
+                    .filter(|look| look.2)
+                    .map(|(look, name, _)| (look, name))
+                    .collect::<Vec<_>>(),
+            );
+            if self.look == Look::Table {
+                return;
+            }
             ui.separator();
             if self.look == Look::Stack {
                 return self.stack.axes_ui(ui, editor);
@@ -161,7 +187,7 @@ impl Preview {
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.picture_tools_ui(ui, editor));
             }
         });
-        if is_narrow && self.look != Look::Stack {
+        if is_narrow && matches!(self.look, Look::Design | Look::Simulator) {
             ui.horizontal(|ui| self.picture_tools_ui(ui, editor));
         }
     }

@@ -140,10 +140,20 @@ impl Lanes {
 
     fn paint_signal(&self, painter: &Painter, palette: &Palette, signal: &Signal, rows: Rangef) {
         let colour = if signal.doubt.is_some() { palette.weak } else { palette.signal };
-        painter.hline(self.scale.area.x_range(), rows.max, (1.0, colour.gamma_multiply(0.7)));
+        painter.hline(
+            self.scale.area.x_range(),
+            if signal.active_low { rows.min } else { rows.max },
+            (1.0, colour.gamma_multiply(0.7)),
+        );
         for pulse in self.scale.visible(&signal.pulses, |pulse| pulse.span) {
             let rect = self.scale.rect(pulse.span, rows);
-            let outline = [rect.left_bottom(), rect.left_top(), rect.right_top(), rect.right_bottom()];
+            let (rest, active) = if signal.active_low { (rows.min, rows.max) } else { (rows.max, rows.min) };
+            let outline = [
+                pos2(rect.left(), rest),
+                pos2(rect.left(), active),
+                pos2(rect.right(), active),
+                pos2(rect.right(), rest),
+            ];
             if rect.width() < 2.5 {
                 painter.rect_filled(rect.with_max_x(rect.left() + 1.5), 0, colour);
             } else if signal.doubt.is_some() {
@@ -175,9 +185,12 @@ impl Lanes {
         let (signal, pulse) = self.pulse_at(timeline, point)?;
         let (left, right) = (self.scale.x(pulse.span.start), self.scale.x(pulse.span.end));
         let trailing = signal.movable.contains(&Edge::Trailing) && point.x > (right - REACH).max(left + 2.5);
-        let (edge, at) =
-            if trailing { (Edge::Trailing, pulse.span.end) } else { (Edge::Leading, pulse.span.start) };
-        let origin = self.scale.time(point.x) - (at - pulse.anchor);
+        let (edge, at) = if trailing {
+            (Edge::Trailing, pulse.span.end - pulse.anchor.end)
+        } else {
+            (Edge::Leading, pulse.span.start - pulse.anchor.start)
+        };
+        let origin = self.scale.time(point.x) - at;
         signal.movable.contains(&edge).then_some(Grip { signal: signal.name, edge, origin })
     }
 
@@ -209,8 +222,9 @@ impl Lanes {
                 )
             }),
             _ => self.pulse_at(timeline, point).map(|(signal, pulse)| {
-                let times =
-                    || format!("Delay {}, width {}", pulse.span.start - pulse.anchor, pulse.span.length());
+                let times = || {
+                    format!("Delay {}, width {}", pulse.span.start - pulse.anchor.start, pulse.span.length())
+                };
                 (pulse.span, format!("{}\n{}", signal.name, signal.doubt.map_or_else(times, str::to_owned)))
             }),
         };

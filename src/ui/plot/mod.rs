@@ -107,8 +107,10 @@ impl TimingPlot {
             let pulse = timeline
                 .signals
                 .iter()
-                .find(|signal| !signal.movable.is_empty())
-                .and_then(|signal| signal.pulses.first());
+                .filter(|signal| !signal.movable.is_empty())
+                .filter_map(|signal| signal.pulses.first())
+                .filter(|pulse| pulse.span.start < pulse.span.end)
+                .min_by_key(|pulse| pulse.span.length());
             let pulse = pulse.map(|pulse| pulse.span);
             let pattern = timeline.showings.first().map(|showing| showing.span);
             for (label, help, view) in [

@@ -73,25 +73,16 @@ fn playback_ui(ui: &mut Ui, engine: Engine, settings: &mut Settings, plan: &Plan
     });
 }
 
-fn brightness_ui(ui: &mut Ui, label: &str, level: &mut u32, most: u32) {
-    widgets::row(ui, label, "Above 100 the engine needs extra cooling", |ui| {
-        ui.spacing_mut().slider_width = ui.available_width() - 52.0;
-        let slider = egui::Slider::new(level, 0..=most)
-            .clamping(egui::SliderClamping::Edits)
-            .update_while_editing(false);
-        ui.name_inputs(label, |ui| ui.add(slider));
-    });
-}
-
 fn light_ui(ui: &mut Ui, engine: Engine, settings: &mut Settings, hookup: &mut Hookup) {
     let most = if hookup.consent.unlock_leds { MOST_BRIGHTNESS } else { SAFE_BRIGHTNESS };
+    let help = "Above 100 the engine needs extra cooling";
     ui.checkbox(&mut settings.led_on, "LED on");
     match &mut settings.per_led {
         Some(levels) => Led::ALL
             .into_iter()
             .zip(levels)
-            .for_each(|(led, level)| brightness_ui(ui, led.name(), level, most)),
-        None => brightness_ui(ui, "Brightness", &mut settings.brightness, most),
+            .for_each(|(led, level)| widgets::slider_row(ui, led.name(), help, level, most)),
+        None => widgets::slider_row(ui, "Brightness", help, &mut settings.brightness, most),
     }
     if engine == Engine::Tj25 {
         let colours = [

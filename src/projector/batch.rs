@@ -1,0 +1,65 @@
+//! A vendor's batch file: read and explained in full before any of it runs.
+
+use super::{Consent, Model};
+use crate::{files, words};
+
+/// What one line of a batch file does.
+pub struct Explained {
+    pub meaning: String,
+    /// Why it needs the LEDs unlocked.
+    pub led_risk: Option<String>,
+    pub erases: bool,
+}
+
+pub struct Batch {
+    /// Each as the console would take it.
+    pub commands: Vec<String>,
+    /// What they do. A run of lines that mean the same is one item.
+    pub listing: Vec<String>,
+    pub led_risk: Option<String>,
+    pub erases: bool,
+}
+
+impl Batch {
+    pub fn read(model: &Model, bytes: &[u8]) -> Result<Self, String> {
+        let explain = model.explain.ok_or_else(|| {
+            format!("the {} has no batch files. Choose the projector that it is for", model.title)
+        })?;
+        let mut batch = Self { commands: Vec::new(), listing: Vec::new(), led_risk: None, erases: false };
+        let mut meanings: Vec<(usize, String, usize)> = Vec::new();
+        let text = files::decode_text(bytes).0;
+        for (number, line) in (1..).zip(text.lines().flat_map(|line| line.split('\r'))) {
+            let Some(explained) = explain(line).map_err(|cause| format!("line {number}: {cause}"))? else {
+                continue;
+            };
+            batch.commands.push(line.to_owned());
+            batch.led_risk =
+                batch.led_risk.or(explained.led_risk.map(|risk| format!("line {number}: {risk}")));
+            batch.erases |= explained.erases;
+            match meanings.last_mut() {
+                Some((_, meaning, count)) if *meaning == explained.meaning => *count += 1,
+                _ => meanings.push((number, explained.meaning, 1)),
+            }
+        }
+        if batch.commands.is_empty() {
+            return Err("it holds no commands. Choose another file".to_owned());
+        }
+        let item = |(number, meaning, count)| {
+            format!(
+                "{number:>5}  {meaning}{}",
+                if count > 1 { format!(" ({count} lines)") } else { String::new() }
+            )
+        };
+        batch.listing = meanings.into_iter().map(item).collect();
+        Ok(batch)
+    }
+
+    pub fn permit(&self, consent: Consent) -> Result<(), String> {
+        match &self.led_risk {
+            Some(risk) if !consent.unlock_leds => {
+                Err(format!("{} If you accept that, unlock the LEDs (--unlock-leds).", words::sentence(risk)))
+            }
+            _ => Ok(()),
+        }
+    }
+}

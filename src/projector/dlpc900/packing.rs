@@ -1,0 +1,280 @@
+//! Choosing which patterns share a 24-bit image, for the fewest bytes.
+//!
+//! Run-length coding needs rows that repeat or are flat. Vertical and horizontal stripes in one image destroy
+//! both, and list order, which TI's GUI uses, puts them there. So patterns are first sorted by kind; images are
+//! then merged wherever that is measured to be smaller; and list order is measured too, and kept if it wins.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::Dmd;
+use super::compress::{Plane, Rows};
+use super::limits::{ATTESTED_IMAGES, IMAGE_BITS};
+use super::settings::Compression;
+use crate::pattern::{Axis, Pattern, Shape};
+
+/// Merging is tried for at most this many pairs of images, so that planning stays quick.
+const MOST_MERGE_TRIALS: usize = 12;
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub pattern: Pattern,
+    pub depth: u32,
+    /// The image and bit that the user insists on.
+    pub pinned: Option<Place>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub image: u32,
+    pub bit: u32,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Packed {
+    /// For each item.
+    pub places: Vec<Place>,
+    /// For each image, the bytes for each controller.
+    pub images: Vec<Vec<Vec<u8>>>,
+    /// Bit planes in use, with a repeated pattern counted once.
+    pub planes: usize,
+}
+
+impl Packed {
+    pub fn bytes(&self) -> usize {
+        self.images.iter().flatten().map(Vec::len).sum()
+    }
+}
+
+/// Item numbers, in the order of their bits.
+type Group = Vec<usize>;
+
+struct Image {
+    members: Group,
+    halves: Vec<Vec<u8>>,
+}
+
+impl Image {
+    fn bytes(&self) -> usize {
+        self.halves.iter().map(Vec::len).sum()
+    }
+}
+
+struct Packer<'a> {
+    dmd: &'a Dmd,
+    items: &'a [Item],
+    compression: Compression,
+}
+
+/// Consecutive bits in list order; one that does not fit opens the next image.
+pub fn in_list_order(depths: impl Iterator<Item = u32>) -> Vec<Place> {
+    let mut next = Place::default();
+    let place = |depth| {
+        let place =
+            if next.bit + depth > IMAGE_BITS { Place { image: next.image + 1, bit: 0 } } else { next };
+        next = Place { bit: place.bit + depth, ..place };
+        place
+    };
+    depths.map(place).collect()
+}
+
+/// For each item, the first that is identical to it.
+pub fn originals(items: &[Item]) -> Vec<usize> {
+    // Hashing a whole picture would cost more than compressing it, so a sample finds the candidates.
+    let sample = |pattern: &Pattern| {
+        pattern.samples().iter().step_by(pattern.samples().len() / 512 | 1).copied().collect::<Vec<u8>>()
+    };
+    let mut seen: HashMap<(Vec<u8>, u32, Option<Place>), Vec<usize>> = HashMap::new();
+    let original = |(index, item): (usize, &Item)| {
+        let alike = seen.entry((sample(&item.pattern), item.depth, item.pinned)).or_default();
+        alike.iter().copied().find(|&earlier| items[earlier].pattern == item.pattern).unwrap_or_else(|| {
+            alike.push(index);
+            index
+        })
+    };
+    items.iter().enumerate().map(original).collect()
+}
+
+impl Packer<'_> {
+    fn bits(&self, members: &[usize]) -> u32 {
+        members.iter().map(|&item| self.items[item].depth).sum()
+    }
+
+    fn planes(&self, members: &[usize]) -> Vec<Plane> {
+        let places = in_list_order(members.iter().map(|&item| self.items[item].depth));
+        let plane = |(&item, place): (&usize, Place)| {
+            let Item { pattern, depth, pinned } = self.items[item].clone();
+            Plane { pattern, depth, bit: pinned.unwrap_or(place).bit }
+        };
+        members.iter().zip(places).map(plane).collect()
+    }
+
+    fn image(&self, members: Group, mut budget: usize) -> Option<Image> {
+        let planes = self.planes(&members);
+        let half = |columns| {
+            Rows::new(&planes, columns, self.dmd.size.height)
+                .encode(self.compression, budget)
+                .inspect(|bytes| budget -= bytes.len())
+        };
+        Some(Image { halves: self.dmd.halves().into_iter().map(half).collect::<Option<_>>()?, members })
+    }
+
+    /// Gives up as soon as the images need more than `budget` bytes together.
+    fn images(&self, groups: Vec<Group>, mut budget: usize) -> Option<Vec<Image>> {
+        groups
+            .into_iter()
+            .map(|members| self.image(members, budget).inspect(|image| budget -= image.bytes()))
+            .collect()
+    }
+
+    fn listed(&self, members: &[usize]) -> Vec<Group> {
+        let places = in_list_order(members.iter().map(|&item| self.items[item].depth));
+        let placed: Vec<(usize, Place)> = members.iter().copied().zip(places).collect();
+        placed
+            .chunk_by(|a, b| a.1.image == b.1.image)
+            .map(|image| image.iter().map(|&(item, _)| item).collect())
+            .collect()
+    }
+
+    /// Each kind in images of its own, with flat patterns, which cost nothing, wherever there is room.
+    fn by_kind(&self, members: &[usize]) -> Vec<Group> {
+        let kind = |item: usize| match self.items[item].pattern.shape() {
+            Shape::Picture => 0,
+            Shape::Line(Axis::Left | Axis::Right) => 1,
+            Shape::Line(Axis::X) => 2,
+            Shape::Line(Axis::Y) => 3,
+            Shape::Flat | Shape::Unknown => 4,
+        };
+        // An image costs as much as its busiest plane, so the busy ones go together.
+        let edges = |item: usize| {
+            let samples = self.items[item].pattern.samples();
+            samples[samples.len() / 2..]
+                .iter()
+                .take(8192)
+                .zip(&samples[samples.len() / 2..][1..])
+                .filter(|(a, b)| a != b)
+                .count()
+        };
+        let mut sorted = members.to_vec();
+        sorted.sort_by_cached_key(|&item| {
+            (kind(item), std::cmp::Reverse((self.items[item].depth, edges(item))))
+        });
+        let mut groups: Vec<Group> = Vec::new();
+        for item in sorted {
+            let suits = |group: &&mut Group| {
+                (kind(item) == 4 || kind(group[0]) == kind(item))
+                    && self.bits(group) + self.items[item].depth <= IMAGE_BITS
+            };
+            match groups.iter_mut().find(suits) {
+                Some(group) => group.push(item),
+                None => groups.push(vec![item]),
+            }
+        }
+        groups.iter_mut().for_each(|group| group.sort_unstable());
+        groups
+    }
+
+    /// Merges pairs while that saves bytes, or while there are more than `most` images.
+    fn merge(&self, mut images: Vec<Image>, most: usize) -> Vec<Image> {
+        let mut trials = 0;
+        loop {
+            let pairs = (0..images.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+            let mut best: Option<(usize, usize, Image, isize)> = None;
+            for (first, second) in pairs
+                .filter(|&(a, b)| self.bits(&images[a].members) + self.bits(&images[b].members) <= IMAGE_BITS)
+            {
+                let (apart, forced) = (images[first].bytes() + images[second].bytes(), images.len() > most);
+                trials += 1;
+                if trials > MOST_MERGE_TRIALS && (!forced || best.is_some()) {
+                    break;
+                }
+                let members = [&images[first].members[..], &images[second].members].concat();
+                if let Some(merged) = self.image(members, if forced { usize::MAX } else { apart - 1 }) {
+                    let saved = apart as isize - merged.bytes() as isize;
+                    best = best.filter(|best| best.3 >= saved).or(Some((first, second, merged, saved)));
+                }
+            }
+            let Some((first, second, merged, _)) = best else { return images };
+            images.remove(second);
+            images[first] = merged;
+        }
+    }
+
+    fn smallest(&self, unique: &[usize], all: &[usize], others: usize) -> Vec<Image> {
+        let (ours, listed) = (self.by_kind(unique), self.listed(unique));
+        let most = self
+            .dmd
+            .planes
+            .div_ceil(IMAGE_BITS as usize)
+            .min(ATTESTED_IMAGES)
+            .saturating_sub(others)
+            .max(listed.len());
+        let mut best = self.merge(self.images(ours.clone(), usize::MAX).unwrap_or_default(), most);
+        // TI's GUI reuses a pattern only if it is the same file, so list order is tried both ways.
+        let unshared = Some(self.listed(all)).filter(|groups| *groups != listed && groups.len() <= most);
+        for rival in [listed].into_iter().chain(unshared) {
+            let budget = if best.len() > most {
+                usize::MAX
+            } else {
+                best.iter().map(Image::bytes).sum::<usize>().saturating_sub(1)
+            };
+            if rival != ours || best.len() > most {
+                best = self.images(rival, budget).unwrap_or(best);
+            }
+        }
+        best
+    }
+}
+
+/// The items are grey, of the DMD's size, and their pinned places fit and do not overlap.
+pub fn pack(dmd: &Dmd, items: &[Item], compression: Compression) -> Packed {
+    let (packer, originals) = (Packer { dmd, items, compression }, originals(items));
+    let free: Vec<usize> = (0..items.len()).filter(|&item| items[item].pinned.is_none()).collect();
+    let unique: Vec<usize> = (0..items.len()).filter(|&item| originals[item] == item).collect();
+    let pinned_count =
+        items.iter().filter_map(|item| Some(item.pinned?.image as usize + 1)).max().unwrap_or(0);
+    let unique_free: Vec<usize> = free.iter().copied().filter(|&item| originals[item] == item).collect();
+    let mut loose = packer.smallest(&unique_free, &free, pinned_count).into_iter();
+
+    // Images that nothing is pinned to are given to the rest; any still left over are blank.
+    let mut images = Vec::new();
+    for number in 0..pinned_count as u32 {
+        let members: Group = unique
+            .iter()
+            .copied()
+            .filter(|&item| items[item].pinned.is_some_and(|place| place.image == number))
+            .collect();
+        let borrowed = members.is_empty().then(|| loose.next()).flatten();
+        images.extend(borrowed.or_else(|| packer.image(members, usize::MAX)));
+    }
+    images.extend(loose);
+
+    let mut placed = vec![None; items.len()];
+    for (number, image) in (0..).zip(&images) {
+        for (&item, plane) in image.members.iter().zip(packer.planes(&image.members)) {
+            placed[item] = Some(Place { image: number, bit: plane.bit });
+        }
+    }
+    Packed {
+        places: (0..items.len())
+            .map(|item| placed[item].or(placed[originals[item]]).unwrap_or_default())
+            .collect(),
+        planes: images.iter().map(|image| packer.bits(&image.members) as usize).sum(),
+        images: images.into_iter().map(|image| image.halves).collect(),
+    }
+}
+
+/// As [`pack`], but it remembers its last answer: a plan is made for every edit, and most leave the patterns alone.
+pub fn pack_again(dmd: &'static Dmd, items: Vec<Item>, compression: Compression) -> Arc<Packed> {
+    type Last = (&'static Dmd, Vec<Item>, Compression, Arc<Packed>);
+    thread_local!(static LAST: RefCell<Option<Last>> = const { RefCell::new(None) });
+    let key = |item: &Item| (item.pattern.identity(), item.depth, item.pinned);
+    LAST.with_borrow_mut(|last| {
+        last.take_if(|last| {
+            last.0 != dmd || last.2 != compression || !last.1.iter().map(key).eq(items.iter().map(key))
+        });
+        let pack = || (dmd, items.clone(), compression, Arc::new(pack(dmd, &items, compression)));
+        Arc::clone(&last.get_or_insert_with(pack).3)
+    })
+}

@@ -1,0 +1,322 @@
+//! Judging DLPC900 settings and patterns.
+
+use std::sync::Arc;
+
+use super::limits::{self, Dmd, LONGEST_TIME};
+use super::settings::{Mode, Output, Settings, TEST_PATTERNS, VideoSource};
+use super::table::Table;
+use super::{Setup, timeline};
+use crate::pattern::{Cue, Sequence, Shape, Slot};
+use crate::projector::plan::numbers;
+use crate::projector::{Change, Draft, Findings, Problem};
+use crate::timing::{Leds, Time};
+use crate::words;
+
+type Found<'a> = Findings<'a, Settings>;
+
+pub fn draft(dmd: &'static Dmd, settings: &Settings, sequence: &Sequence, slots: &[Slot]) -> Draft {
+    let table = Table::new(dmd, settings, sequence, slots);
+    let wrap = |settings| dmd.wrap(settings);
+    let mut found = Findings::new(settings, &wrap);
+    if settings.mode != Mode::Video {
+        patterns(&mut found, dmd, &table, slots);
+        times(&mut found, dmd, &table, sequence, slots);
+        order_and_blocks(&mut found, dmd, &table);
+        signals(&mut found, dmd, &table);
+    }
+    video(&mut found, dmd, &table, slots);
+    let led_risk = leds(&mut found);
+    let (timeline, rate_hz) = timeline::timeline(settings, &table, slots.len());
+    let packing = table.packing.clone();
+    let patterns = slots.iter().map(|slot| slot.pattern.clone()).collect();
+    let program = Arc::new(Setup { dmd, settings: settings.clone(), table, patterns });
+    Draft { problems: found.finish(), timeline, rate_hz, packing, led_risk, program }
+}
+
+fn patterns(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
+    let (mode, name) = (found.settings.mode, dmd.name);
+    if slots.is_empty() {
+        found.add(Problem::error("the sequence is empty. Add at least one pattern"));
+    } else if table.entries.len() > dmd.entries {
+        found.add(Problem::error(format!(
+            "the sequence has {} patterns, but the {name}'s table holds {}. Remove some",
+            slots.len(),
+            dmd.entries
+        )));
+    } else if table.packed.planes > dmd.planes {
+        let planes = table.packed.planes;
+        found.add(Problem::error(format!("the patterns need {planes} bit planes, but the {name} holds {}. Remove some, or lower their depth", dmd.planes)));
+    }
+    found.refuse(&numbers(slots, |slot| slot.pattern.is_colour()), |which| {
+        format!(
+            "the pattern modes light each pattern in one colour, so they cannot show {which}. Use video mode"
+        )
+    });
+    found.refuse(&table.misplaced, |which| {
+        format!(
+            "the image and bit position of {which} overlap another's, or lie outside the images. Reset them"
+        )
+    });
+    match mode {
+        Mode::OnTheFly => {
+            found.refuse(&numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown), |which| {
+                format!(
+                    "built-in patterns exist only in the pre-stored and video pattern modes. Remove {which}"
+                )
+            })
+        }
+        Mode::PreStored => found.unverified(limits::FLASH_CONTENT),
+        Mode::VideoPattern | Mode::Video => {}
+    }
+    if table.packed.images.len() > limits::ATTESTED_IMAGES {
+        found.unverified(limits::MANY_IMAGES);
+    }
+    if !dmd.documents(1) {
+        found.unverified(limits::DLP5500_FIGURES);
+    } else if table.entries.iter().any(|entry| entry.depth > 8) {
+        found.unverified(limits::DEEP_PATTERNS);
+    }
+}
+
+fn times(found: &mut Found<'_>, dmd: &Dmd, table: &Table, sequence: &Sequence, slots: &[Slot]) {
+    let (settings, blocks) = (found.settings, found.settings.blocks.map(|(_, count)| count));
+    let cue = |index: usize| &sequence.entries[slots[index].entry].cue;
+    let least = |index: usize| dmd.least_exposure(table.entries[index].depth, blocks);
+    let least_dark = dmd.least_exposure(1, blocks);
+    let entries = || 0..table.entries.len();
+
+    let neediest =
+        entries().filter(|&index| cue(index).exposure_us.is_none()).max_by_key(|&index| least(index));
+    if let Some(index) = neediest.filter(|&index| table.exposure < least(index)) {
+        let (depth, least) = (table.entries[index].depth, least(index));
+        let message =
+            format!("the exposure is {}, but {depth}-bit patterns need at least {least}", table.exposure);
+        // Where our figure is only a stand-in, the controller has the last word.
+        let problem = if dmd.documents(depth) { Problem::error(message) } else { Problem::warning(message) };
+        found.fix(problem, format!("Use {least}"), |settings| settings.exposure = Some(least));
+    }
+    found.within("the exposure", table.exposure, Time::micros(1)..=LONGEST_TIME, |settings, time| {
+        settings.exposure = Some(time)
+    });
+    if settings.dark != Time::ZERO {
+        found.within(
+            "a dark time other than 0",
+            settings.dark,
+            least_dark..=LONGEST_TIME,
+            |settings, time| settings.dark = time,
+        );
+    }
+
+    let legal = |index: usize| {
+        let Cue { exposure_us, dark_us, depth, leds, .. } = *cue(index);
+        let shortest =
+            if dmd.documents(table.entries[index].depth) { least(index).as_whole_micros() } else { 1 };
+        let longest = LONGEST_TIME.as_whole_micros();
+        Cue {
+            exposure_us: exposure_us.map(|micros| micros.clamp(shortest, longest)),
+            dark_us: dark_us.map(|micros| {
+                if micros == 0 { 0 } else { micros.clamp(least_dark.as_whole_micros(), longest) }
+            }),
+            depth: depth.map(|depth| depth.clamp(1, 16)),
+            leds: leds.map(|mask| mask.min(7)),
+            ..*cue(index)
+        }
+    };
+    let wrong: Vec<usize> = entries().filter(|&index| legal(index) != *cue(index)).collect();
+    if let Some(&first) = wrong.first() {
+        let mut mended = sequence.clone();
+        mended.edit(dmd.size, |singles| wrong.iter().for_each(|&index| singles[index].cue = legal(index)));
+        let message = format!(
+            "the own settings of {} are out of range. Pattern {first} needs an exposure from {}, a dark time of 0 or from {least_dark}, a depth up to 16 and an LED mask up to 7",
+            words::patterns(&wrong),
+            least(first)
+        );
+        found.add(Problem::error(message).with_fix("Use the nearest", Change::Sequence(mended)));
+    }
+}
+
+fn order_and_blocks(found: &mut Found<'_>, dmd: &Dmd, table: &Table) {
+    let (settings, entries) = (found.settings, table.entries.len());
+    let flaw = match settings.order.iter().max() {
+        None => None,
+        Some(_) if settings.mode == Mode::VideoPattern => {
+            Some("video pattern mode cannot be reordered".to_owned())
+        }
+        Some(&last) if last as usize >= entries => {
+            Some(format!("the play order names entry {last}, but the table has {entries}"))
+        }
+        Some(_) => (settings.order.len() > limits::MOST_REORDERED)
+            .then(|| format!("the play order has more than {} entries", limits::MOST_REORDERED)),
+    };
+    if let Some(flaw) = flaw {
+        found.fix(Problem::error(format!("{flaw}. Clear the play order")), "Clear it", |settings| {
+            settings.order.clear()
+        });
+    } else if settings.order.len() > limits::ATTESTED_REORDERED {
+        found.unverified(limits::LONG_REORDER);
+    }
+    let most = u32::MAX / table.order(settings).len().max(entries).max(1) as u32;
+    found.within("the number of passes", settings.passes, 0..=most, |settings, most| settings.passes = most);
+
+    let Some((first, count)) = settings.blocks else { return };
+    let flaw = if count == 0 || first.saturating_add(count) > dmd.blocks() {
+        Some(format!("the {} has {} that we know of", dmd.name, words::count(dmd.blocks() as usize, "block")))
+    } else {
+        table
+            .entries
+            .iter()
+            .any(|entry| entry.depth > 1)
+            .then(|| "fewer active blocks work only with one-bit patterns".to_owned())
+    };
+    if let Some(flaw) = flaw {
+        found.fix(Problem::error(format!("{flaw}. Use the whole DMD")), "Use the whole DMD", |settings| {
+            settings.blocks = None
+        });
+    }
+}
+
+fn signals(found: &mut Found<'_>, dmd: &Dmd, table: &Table) {
+    type Pick = fn(&mut Settings) -> &mut Output;
+    let outputs: [(&str, Pick); 5] = [
+        ("trigger out 1", |settings| &mut settings.out1),
+        ("trigger out 2", |settings| &mut settings.out2),
+        ("the red LED", |settings| &mut settings.led_delays[0]),
+        ("the green LED", |settings| &mut settings.led_delays[1]),
+        ("the blue LED", |settings| &mut settings.led_delays[2]),
+    ];
+    let (settings, range) = (found.settings, found.settings.delay_range(dmd));
+    for (index, (name, pick)) in outputs.into_iter().enumerate() {
+        let Output { lead, trail, .. } = *pick(&mut settings.clone());
+        let earliest = if index < 2 { lead.clamp(*range.start(), *range.end()) } else { *range.start() };
+        found.within(&format!("the leading delay of {name}"), lead, range.clone(), |settings, time| {
+            pick(settings).lead = time
+        });
+        found.within(
+            &format!("the trailing delay of {name}"),
+            trail,
+            earliest..=*range.end(),
+            |settings, time| pick(settings).trail = time,
+        );
+    }
+    found.within("the delay of trigger in 1", settings.in1.delay, limits::INPUT_DELAYS, |settings, time| {
+        settings.in1.delay = time
+    });
+    let order = table.order(settings);
+    if order.len() > 1
+        && order.windows(2).any(|pair| table.entries[pair[0]].dark_us == 0 && !table.entries[pair[1]].wait)
+    {
+        let dark = dmd.least_exposure(1, None);
+        let problem = Problem::warning(
+            "with no dark time, trigger out 1 has no edge between patterns. Trigger a camera from out 2, or add a dark time",
+        );
+        if settings.dark == Time::ZERO {
+            found.fix(problem, format!("Add {dark}"), |settings| settings.dark = dark);
+        } else {
+            found.add(problem);
+        }
+    }
+}
+
+fn video(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
+    let settings = found.settings;
+    if settings.flip_long && dmd.dual {
+        let problem = Problem::error(format!(
+            "the {} has two controllers, and so no long-axis flip. Flip the patterns instead",
+            dmd.name
+        ));
+        found.fix(problem, "No long-axis flip", |settings| settings.flip_long = false);
+    }
+    if settings.takes_video() {
+        found.within("the video rate in Hz", settings.video_rate_hz, 1..=1000, |settings, rate| {
+            settings.video_rate_hz = rate
+        });
+    }
+    match (settings.mode, settings.source) {
+        (Mode::Video, VideoSource::TestPattern(number)) => {
+            found.within(
+                "the test pattern",
+                number,
+                0..=TEST_PATTERNS.len() as u8 - 1,
+                |settings, number| settings.source = VideoSource::TestPattern(number),
+            );
+        }
+        (Mode::Video, _) if settings.takes_video() && !slots.is_empty() => {
+            found.refuse(&numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown), |which| {
+                format!("video mode has no built-in patterns. Remove {which}")
+            });
+            let problem = Problem::warning(
+                "video mode flickers even on white, so it is unfit for measuring. Use on-the-fly mode",
+            );
+            found.fix(problem, "Use on-the-fly", |settings| settings.mode = Mode::OnTheFly);
+        }
+        (Mode::VideoPattern, VideoSource::Hdmi | VideoSource::DisplayPort) => {
+            video_patterns(found, table, slots)
+        }
+        (Mode::VideoPattern, _) => {
+            found.fix(
+                Problem::error("video pattern mode needs HDMI or DisplayPort"),
+                "Use HDMI",
+                |settings| settings.source = VideoSource::Hdmi,
+            );
+        }
+        _ => {}
+    }
+}
+
+fn video_patterns(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
+    let (frame, entries) = (found.settings.video_frame(), &table.entries);
+    let total = Time::micros(
+        entries.iter().map(|entry| i64::from(entry.exposure_us) + i64::from(entry.dark_us)).sum(),
+    );
+    if total > frame {
+        let problem = Problem::error(format!(
+            "one pattern takes {total}, but a video frame lasts {}. Shorten its exposure or dark time",
+            frame.rounded()
+        ));
+        found.fix(problem, "Use the shortest", |settings| {
+            (settings.exposure, settings.dark) = (None, Time::ZERO)
+        });
+    }
+    let ours = |index: &usize| slots[*index].pattern.shape() != Shape::Unknown;
+    let shares_bits = |index: usize| {
+        (0..index).filter(ours).any(|other| {
+            entries[other].bit < entries[index].bit + entries[index].depth
+                && entries[index].bit < entries[other].bit + entries[other].depth
+        })
+    };
+    let unfit: Vec<usize> =
+        (0..entries.len()).filter(ours).filter(|index| !table.misplaced.contains(index)).collect();
+    let unfit: Vec<usize> = unfit
+        .into_iter()
+        .filter(|&index| {
+            entries[index].bit % 8 + entries[index].depth > 8
+                || (table.misplaced.is_empty() && shares_bits(index))
+        })
+        .collect();
+    found.refuse(&unfit, |which| format!("our video gives each pattern bits of its own within one colour's byte. Reset the depth and bit position of {which}"));
+    if slots.len() > entries.len() {
+        found.add(Problem::note(format!(
+            "the sequence takes several video frames, which all use the table settings of the first {}",
+            words::count(entries.len(), "pattern")
+        )));
+    }
+    found.spare_places(slots.len(), entries.len());
+}
+
+/// Returns the risk that needs the user's consent.
+fn leds(found: &mut Found<'_>) -> Option<String> {
+    let settings = found.settings;
+    let highest = settings.current.and_then(|codes| codes.into_iter().max()).unwrap_or(0);
+    found.within("an LED current code", highest, 0..=255, |settings, _| {
+        settings.current = settings.current.map(|codes| codes.map(|code| code.min(255)))
+    });
+    if settings.always_on.unwrap_or(settings.leds) == Leds::Off {
+        found.add(Problem::note("the LEDs are off, so there is light only from a source of your own"));
+    }
+    if settings.inverted_current == Some(true) {
+        Some("with the polarity inverted, a low code means a high LED current".to_owned())
+    } else {
+        let safe = words::list(limits::SAFE_CURRENT);
+        settings.is_above_safe_current().then(|| format!("an LED current above the controller's defaults of {safe} may be more than the light engine takes"))
+    }
+}

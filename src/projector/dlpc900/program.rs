@@ -1,0 +1,253 @@
+//! What a preset sends to a DLPC900, in the order of DLPU018's examples.
+
+use std::time::Duration;
+
+use super::limits::Dmd;
+use super::protocol::{self as op, CHUNK, Message, TableEntry, UPLOADS};
+use super::settings::{Mode, Output, Settings, VideoSource};
+use super::table::Table;
+use crate::pattern::{Cue, Pattern};
+use crate::projector::{Cost, Exported, Listing, NativeFormat, Program};
+use crate::timing::{Leds, Time};
+use crate::transport::REPORT_BYTES;
+use crate::words;
+
+/// USB 1.1 HID moves one report in each millisecond. TI documents no rate.
+pub const REPORT_TIME: Duration = Duration::from_millis(1);
+
+pub struct Setup {
+    pub(super) dmd: &'static Dmd,
+    pub(super) settings: Settings,
+    pub(super) table: Table,
+    pub(super) patterns: Vec<Pattern>,
+}
+
+fn delays(op: &'static op::Op, output: Output, with_invert: bool) -> Message {
+    let [lead, trail] = [output.lead, output.trail].map(|time| time.ticks(Time::micros(1)) as i16);
+    let (rising, falling) = if output.invert { (trail, lead) } else { (lead, trail) };
+    Message::delays(op, with_invert.then_some(output.invert), rising, falling)
+}
+
+fn byte(op: &'static op::Op, value: impl Into<u8>) -> Message {
+    Message::new(op, [value.into()])
+}
+
+impl Setup {
+    /// The exposure of patterns that have none of their own.
+    pub fn exposure(&self) -> Time {
+        self.table.exposure
+    }
+
+    /// For example "15.6 kB in 2 images".
+    pub fn images_summary(&self) -> String {
+        format!(
+            "{} in {}",
+            words::bytes(self.table.packed.bytes()),
+            words::count(self.table.packed.images.len(), "image")
+        )
+    }
+
+    /// Sent in video mode. DisplayPort takes two pixels at a time, as slmsuite sets it.
+    pub(super) fn video_input(&self) -> Vec<Message> {
+        // The source's bits 4:3 say 24-bit.
+        let source = |number: u8| byte(op::SOURCE, 0x08 | number);
+        match self.settings.source {
+            VideoSource::Hdmi => vec![byte(op::RECEIVER, 1), byte(op::PORT, 0), source(0)],
+            VideoSource::DisplayPort => vec![byte(op::RECEIVER, 2), byte(op::PORT, 2), source(0)],
+            VideoSource::TestPattern(number) => vec![source(1), byte(op::TEST_PATTERN, number)],
+            VideoSource::FlashImage(number) => vec![source(2), byte(op::SPLASH, number)],
+            VideoSource::Curtain(leds) => {
+                let levels: Vec<u8> =
+                    (0..3).flat_map(|led| (1023 * (leds as u16 >> led & 1)).to_le_bytes()).collect();
+                vec![Message::new(op::CURTAIN, levels), source(3)]
+            }
+        }
+    }
+
+    /// Currents, polarity and enables go in that order, as the guide advises.
+    pub(super) fn leds(&self) -> Vec<Message> {
+        let Settings { current, inverted_current, always_on, .. } = self.settings;
+        let current = current.map(|codes| Message::new(op::LED_CURRENT, codes.map(|code| code as u8)));
+        let enable = byte(op::LED_ENABLE, always_on.map_or(0x08, |leds| leds as u8));
+        current
+            .into_iter()
+            .chain(inverted_current.map(|inverted| byte(op::LED_POLARITY, inverted)))
+            .chain([enable])
+            .collect()
+    }
+
+    /// What may change only while the sequence is stopped.
+    pub(super) fn signals(&self, from_firmware_6: bool) -> Vec<Message> {
+        let (settings, in_video) = (&self.settings, self.settings.mode == Mode::Video);
+        let led_delays = if in_video {
+            settings.led_delays.map(|own| Output { invert: own.invert, ..Output::default() })
+        } else {
+            settings.led_delays
+        };
+        let mut messages: Vec<Message> = op::LED_DELAYS
+            .into_iter()
+            .zip(led_delays)
+            .map(|(op, output)| delays(op, output, from_firmware_6))
+            .collect();
+        messages.extend((!self.dmd.dual).then(|| byte(op::FLIP_LONG, settings.flip_long)));
+        messages.push(byte(op::FLIP_SHORT, settings.flip_short));
+        if !in_video {
+            let [low, high] = (settings.in1.delay.as_whole_micros() as u16).to_le_bytes();
+            messages.extend([delays(op::OUT1, settings.out1, true), delays(op::OUT2, settings.out2, true)]);
+            messages.extend([
+                Message::new(op::IN1, [low, high, settings.in1.falling.into()]),
+                byte(op::IN2, settings.in2_falling),
+            ]);
+            messages.push(byte(op::INVERT, settings.invert));
+            let (first, count) = settings.blocks.unwrap_or((0, self.dmd.blocks()));
+            messages.extend((count > 0).then(|| Message::new(op::BLOCKS, [first as u8, count as u8])));
+        }
+        messages
+    }
+
+    pub(super) fn entries(&self) -> impl Iterator<Item = Message> {
+        self.table.entries.iter().enumerate().map(|(index, entry)| Message::entry(index, entry))
+    }
+
+    /// The second number counts patterns, not passes.
+    pub(super) fn configure(&self) -> Message {
+        let entries = self.table.entries.len();
+        let per_pass = if self.settings.mode == Mode::VideoPattern {
+            self.patterns.len().next_multiple_of(entries.max(1))
+        } else {
+            entries
+        };
+        Message::counted(op::CONFIGURE, entries, self.settings.passes.saturating_mul(per_pass as u32))
+    }
+
+    pub(super) fn reorder(&self) -> Option<Message> {
+        let order = &self.settings.order;
+        let mut message =
+            Message::counted(op::REORDER, order.len(), self.settings.passes * order.len() as u32);
+        message.data.extend(order.iter().flat_map(|&entry| (entry as u16).to_le_bytes()));
+        (!order.is_empty()).then_some(message)
+    }
+
+    /// The highest image first, and for each the primary controller's half and then the secondary's.
+    pub(super) fn images(&self, chunk: usize) -> impl Iterator<Item = Message> {
+        self.table.packed.images.iter().enumerate().rev().flat_map(move |(index, halves)| {
+            halves.iter().zip(UPLOADS).flat_map(move |(bytes, (begin, data))| {
+                std::iter::once(Message::counted(begin, index, bytes.len() as u32))
+                    .chain(bytes.chunks(chunk).map(move |bytes| Message::chunk(data, bytes)))
+            })
+        })
+    }
+
+    /// Everything but the images, for a controller with firmware 6 of which nothing is known: before and after them.
+    fn around_images(&self) -> (Vec<Message>, Vec<Message>) {
+        let mode = self.settings.mode;
+        let mut before = vec![byte(op::RUN, op::STOP)];
+        if matches!(mode, Mode::Video | Mode::VideoPattern) {
+            before.extend([byte(op::MODE, 0)].into_iter().chain(self.video_input()));
+        }
+        before.extend((mode != Mode::Video).then(|| byte(op::MODE, mode as u8)));
+        before.extend(self.leds().into_iter().chain(self.signals(true)));
+        if mode == Mode::Video {
+            return (before, Vec::new());
+        }
+        before.extend(self.entries().chain([self.configure()]));
+        let again = (mode == Mode::OnTheFly).then(|| self.configure());
+        (before, again.into_iter().chain(self.reorder()).chain([byte(op::RUN, op::START)]).collect())
+    }
+
+    fn batch_file(&self) -> Result<String, String> {
+        if self.settings.mode == Mode::VideoPattern {
+            return Err("a batch file cannot wait for the video to lock, which video pattern mode needs. Export ti-settings".to_owned());
+        }
+        // LED delays differ in length between firmware versions, so they are left out where they are all zero.
+        let is_needed = |message: &Message| {
+            !op::LED_DELAYS.contains(&message.op) || self.settings.led_delays != <[Output; 3]>::default()
+        };
+        let (before, after) = self.around_images();
+        Ok(before
+            .into_iter()
+            .filter(is_needed)
+            .chain(self.images(CHUNK))
+            .chain(after)
+            .map(|message| message.batch_line() + "\n")
+            .collect())
+    }
+}
+
+impl Program for Setup {
+    fn cost(&self) -> Cost {
+        let (before, after) = self.around_images();
+        let commands =
+            before.len() + after.len() + self.table.packed.images.iter().map(Vec::len).sum::<usize>();
+        let chunk_reports = |bytes: usize| if bytes == 0 { 0 } else { (bytes + 8).div_ceil(REPORT_BYTES) };
+        let data: usize = self
+            .table
+            .packed
+            .images
+            .iter()
+            .flatten()
+            .map(|half| half.len() / CHUNK * 8 + chunk_reports(half.len() % CHUNK))
+            .sum();
+        let bytes = self.table.packed.bytes()
+            + before.iter().chain(&after).map(|message| message.data.len()).sum::<usize>();
+        // Each command also waits for its reply.
+        Cost { writes: commands + data, bytes, time: REPORT_TIME * (2 * commands + data) as u32 }
+    }
+
+    fn formats(&self) -> &'static [NativeFormat] {
+        &[NativeFormat::TiSettings, NativeFormat::TiBatch]
+    }
+
+    fn export(&self, format: NativeFormat, stem: &str) -> Result<Exported, String> {
+        match format {
+            NativeFormat::TiSettings => super::gui_files::export(self, stem),
+            _ => self.batch_file().map(|text| text.into_bytes().into()),
+        }
+    }
+
+    fn cue(&self, pattern: usize) -> Cue {
+        let Some(entry) = self.table.entries.get(pattern % self.table.entries.len().max(1)) else {
+            return Cue::default();
+        };
+        let TableEntry { exposure_us, dark_us, depth, leds, wait, clear, trigger2, image, bit } = *entry;
+        Cue {
+            exposure_us: Some(exposure_us),
+            dark_us: Some(dark_us),
+            depth: Some(depth),
+            leds: Some(leds),
+            wait: Some(wait),
+            clear: Some(clear),
+            trigger: Some(trigger2),
+            image: (self.settings.mode != Mode::VideoPattern).then_some(image),
+            bit: Some(bit),
+            ..Cue::default()
+        }
+    }
+
+    fn listing(&self) -> Option<Listing> {
+        let tick = |on: bool| if on { "yes" } else { "no" }.to_owned();
+        let row = |(index, entry): (usize, &TableEntry)| {
+            let [exposure, dark] =
+                [entry.exposure_us, entry.dark_us].map(|micros| Time::micros(micros.into()).to_string());
+            let leds = Leds::from_mask(entry.leds).name().to_owned();
+            let cells = [
+                index.to_string(),
+                exposure,
+                dark,
+                entry.depth.to_string(),
+                leds,
+                tick(entry.wait),
+                tick(entry.clear),
+                tick(entry.trigger2),
+            ];
+            (
+                index..index + 1,
+                cells.into_iter().chain([entry.image, entry.bit].map(|number| number.to_string())).collect(),
+            )
+        };
+        let columns =
+            &["Entry", "Exposure", "Dark", "Depth", "LEDs", "Wait", "Clear", "Out 2", "Image", "Bit"];
+        Some(Listing { columns, rows: self.table.entries.iter().enumerate().map(row).collect() })
+            .filter(|listing| !listing.rows.is_empty())
+    }
+}

@@ -1,0 +1,251 @@
+//! What a preset says about a DLPC900. A pattern's own cue overrides the table defaults here.
+
+use serde::{Deserialize, Serialize};
+
+use super::limits::{self, DELAYS, Dmd, INPUT_DELAYS};
+use super::timeline::{IN1, LED_LANES, OUT1, OUT2};
+use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
+use crate::projector::{Draft, Family, Model, Wishes, is_default};
+use crate::timing::{Edge, Leds, Time};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub mode: Mode,
+    /// Without it, the shortest that suits every pattern.
+    #[serde(skip_serializing_if = "is_default")]
+    pub exposure: Option<Time>,
+    pub dark: Time,
+    pub leds: Leds,
+    /// 0 is endless.
+    pub passes: u32,
+    /// Entry numbers to play in place of the table's own order.
+    #[serde(skip_serializing_if = "is_default", deserialize_with = "crate::pattern::bounded::numbers")]
+    pub order: Vec<u32>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub invert: bool,
+    /// The first active block and their number.
+    #[serde(skip_serializing_if = "is_default")]
+    pub blocks: Option<(u32, u32)>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub compression: Compression,
+
+    pub out1: Output,
+    pub out2: Output,
+    pub in1: Input,
+    /// A falling edge starts the sequence and a rising one stops it, not the reverse.
+    #[serde(skip_serializing_if = "is_default")]
+    pub in2_falling: bool,
+
+    /// These two are left as the board has them unless they are given.
+    #[serde(skip_serializing_if = "is_default")]
+    pub current: Option<[u32; 3]>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub inverted_current: Option<bool>,
+    /// LEDs that stay on, in place of the sequencer's control.
+    #[serde(skip_serializing_if = "is_default")]
+    pub always_on: Option<Leds>,
+    /// Red, green, blue.
+    #[serde(skip_serializing_if = "is_default")]
+    pub led_delays: [Output; 3],
+
+    #[serde(skip_serializing_if = "is_default")]
+    pub flip_long: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub flip_short: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub source: VideoSource,
+    #[serde(skip_serializing_if = "is_sixty")]
+    pub video_rate_hz: u32,
+}
+
+fn is_sixty(rate: &u32) -> bool {
+    *rate == 60
+}
+
+/// With the values of command 0x1A1B.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Mode {
+    Video = 0,
+    PreStored = 1,
+    VideoPattern = 2,
+    OnTheFly = 3,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Compression {
+    /// Enhanced RLE, or raw where that is smaller.
+    #[default]
+    Automatic,
+    Raw,
+    Rle,
+    EnhancedRle,
+    /// Enhanced RLE that never copies the row above, which one user blames for gaps in thin diagonals.
+    WithoutCopies,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum VideoSource {
+    #[default]
+    Hdmi,
+    DisplayPort,
+    TestPattern(u8),
+    FlashImage(u8),
+    Curtain(Leds),
+}
+
+pub const TEST_PATTERNS: [&str; 10] = [
+    "Solid",
+    "Horizontal ramp",
+    "Vertical ramp",
+    "Horizontal lines",
+    "Diagonal lines",
+    "Vertical lines",
+    "Grid",
+    "Checkerboard",
+    "RGB ramp",
+    "Colour bars",
+];
+
+/// How late each edge of an output comes. The controller calls them rising and falling, which swap when inverted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Output {
+    pub lead: Time,
+    pub trail: Time,
+    pub invert: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Input {
+    pub delay: Time,
+    pub falling: bool,
+}
+
+impl Default for Input {
+    fn default() -> Self {
+        Self { delay: Time::micros(105), falling: false }
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            mode: Mode::OnTheFly,
+            exposure: None,
+            dark: Time::ZERO,
+            leds: Leds::White,
+            passes: 0,
+            order: Vec::new(),
+            invert: false,
+            blocks: None,
+            compression: Compression::Automatic,
+            out1: Output::default(),
+            out2: Output::default(),
+            in1: Input::default(),
+            in2_falling: false,
+            current: None,
+            inverted_current: None,
+            always_on: None,
+            led_delays: Default::default(),
+            flip_long: false,
+            flip_short: false,
+            source: VideoSource::Hdmi,
+            video_rate_hz: 60,
+        }
+    }
+}
+
+impl Output {
+    /// A trigger output's trailing delay may not be below its leading one, so each pushes the other.
+    pub fn set(&mut self, edge: Edge, delay: Time) {
+        let delay = delay.whole_micros().clamp(*DELAYS.start(), *DELAYS.end());
+        match edge {
+            Edge::Leading => {
+                (self.lead, self.trail) =
+                    (delay, (self.trail + delay - self.lead).clamp(delay, *DELAYS.end()))
+            }
+            Edge::Trailing => self.trail = delay.max(self.lead),
+        }
+    }
+}
+
+impl Settings {
+    pub(super) fn wished(wishes: &Wishes) -> Result<Self, String> {
+        if wishes.pre_dark.is_some_and(|time| time != Time::ZERO) {
+            return Err("the DLPC900 has a dark time only after each pattern. Use --dark".to_owned());
+        }
+        Ok(Self {
+            mode: wishes.mode_or(Mode::OnTheFly),
+            exposure: wishes.exposure,
+            dark: wishes.dark.or(wishes.post_dark).unwrap_or_default(),
+            current: wishes.brightness.map(|code| [code; 3]),
+            ..Self::default()
+        })
+    }
+
+    /// The DLPC900 settings of any of its models.
+    pub fn within(settings: &mut crate::projector::Settings) -> Option<&mut Self> {
+        use crate::projector::Settings::{Dlp500yx, Dlp670s, Dlp5500, Dlp6500, Dlp9000};
+        match settings {
+            Dlp6500(own) | Dlp9000(own) | Dlp500yx(own) | Dlp670s(own) | Dlp5500(own) => Some(own),
+            _ => None,
+        }
+    }
+
+    pub fn takes_video(&self) -> bool {
+        self.mode == Mode::VideoPattern
+            || (self.mode == Mode::Video
+                && matches!(self.source, VideoSource::Hdmi | VideoSource::DisplayPort))
+    }
+
+    pub fn video_frame(&self) -> Time {
+        Time::period_of(f64::from(self.video_rate_hz.max(1)))
+    }
+
+    /// The range of an output's delays. With few blocks, a pattern is too short to lead by the full 20 µs.
+    pub fn delay_range(&self, dmd: &Dmd) -> std::ops::RangeInclusive<Time> {
+        let shortest = dmd.least_exposure(1, self.blocks.map(|(_, count)| count));
+        (Time::micros(5) - shortest).max(*DELAYS.start())..=*DELAYS.end()
+    }
+
+    pub fn is_above_safe_current(&self) -> bool {
+        self.current
+            .is_some_and(|codes| codes.iter().zip(limits::SAFE_CURRENT).any(|(&code, safe)| code > safe))
+    }
+}
+
+impl Family for Settings {
+    fn canvas(&self, model: &Model) -> Canvas {
+        Canvas {
+            size: model.size,
+            bits: 8,
+            colour: self.mode == Mode::Video,
+            repertoire: Repertoire::Anything,
+            capacity: Dmd::of(model).entries,
+            cued: self.mode != Mode::Video,
+        }
+    }
+
+    fn plan(&self, model: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft {
+        super::plan::draft(Dmd::of(model), self, sequence, slots)
+    }
+
+    fn move_edge(&mut self, _: &Model, signal: &str, edge: Edge, offset: Time) {
+        let delay = offset.whole_micros().clamp(*DELAYS.start(), *DELAYS.end());
+        match (signal, LED_LANES.iter().position(|&lane| lane == signal), edge) {
+            (OUT1, ..) => self.out1.set(edge, offset),
+            (OUT2, ..) => self.out2.set(edge, offset),
+            (IN1, ..) => {
+                self.in1.delay = (-offset).whole_micros().clamp(*INPUT_DELAYS.start(), *INPUT_DELAYS.end())
+            }
+            (_, Some(led), Edge::Leading) => self.led_delays[led].lead = delay,
+            (_, Some(led), Edge::Trailing) => self.led_delays[led].trail = delay,
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,109 @@
+use super::{cued, fly, with};
+use crate::pattern::Cue;
+use crate::preset::Preset;
+use crate::timing::{Edge, Leds, Span, Time};
+
+fn span(start: i64, end: i64) -> Span {
+    Span { start: Time::micros(start), end: Time::micros(end) }
+}
+
+#[test]
+fn each_error_names_a_value_that_works_and_its_fix_mends_it() {
+    let micros = |micros| Some(Time::micros(micros));
+    let cases: [(Preset, &str); 8] = [
+        (fly(&["phase"], |s| s.exposure = micros(4045)), "at least 4.046 ms"),
+        (with("dlp500yx", "on-the-fly", &["gray"], |s| s.exposure = micros(61)), "at least 62 µs"),
+        (fly(&["gray"], |s| s.dark = Time::micros(50)), "Use 105 µs"),
+        (fly(&["gray"], |s| s.out2.lead = Time::micros(-21)), "Use -20 µs"),
+        (fly(&["gray"], |s| s.out1.lead = Time::micros(9)), "Use 9 µs"),
+        (fly(&["phase"], |s| s.blocks = Some((0, 2))), "one-bit"),
+        (with("dlp9000", "on-the-fly", &["gray"], |s| s.flip_long = true), "no long-axis flip"),
+        (
+            cued(fly(&["ramp"], |_| ()), &[Cue { depth: Some(4), exposure_us: Some(822), ..Cue::default() }]),
+            "from 823 µs",
+        ),
+    ];
+    for (mut preset, remedy) in cases {
+        let error = preset.plan().first_error().unwrap().clone();
+        assert!(error.message.contains(remedy), "{}", error.message);
+        preset.change(error.fix.unwrap().change);
+        assert_eq!(preset.plan().first_error(), None);
+    }
+}
+
+#[test]
+fn the_memory_and_the_table_have_limits() {
+    let error = |specs: &[&str]| {
+        fly(specs, |_| ()).plan().first_error().map(|error| error.message.clone()).unwrap_or_default()
+    };
+    assert!(error(&["phase:steps=51,period=999"]).contains("408 bit planes"));
+    assert!(error(&["white"; 401]).contains("holds 400"));
+    assert_eq!(error(&["ramp"; 400]), "");
+}
+
+#[test]
+fn one_block_allows_24_us() {
+    assert_eq!(fly(&["gray"], |s| s.blocks = Some((7, 1))).plan().rate_hz.round(), 41_667.0);
+}
+
+#[test]
+fn out_1_has_no_edge_at_zero_dark_time_and_the_plan_says_so() {
+    let edges = |dark| {
+        let plan = fly(&["gray"], |s| (s.dark, s.passes) = (Time::micros(dark), 1)).plan();
+        (
+            plan.timeline.signals[0].pulses.len(),
+            plan.problems.iter().any(|problem| problem.message.contains("no edge")),
+        )
+    };
+    assert_eq!((edges(0), edges(105)), ((1, true), (11, false)));
+}
+
+#[test]
+fn the_plot_shows_delays_waits_and_led_enables_and_edges_move() {
+    let cues = [
+        Cue { leds: Some(3), ..Cue::default() },
+        Cue { wait: Some(true), trigger: Some(false), ..Cue::default() },
+    ];
+    let mut preset = cued(
+        fly(&["white", "black"], |s| {
+            (s.exposure, s.dark, s.passes) = (Some(Time::micros(1000)), Time::micros(200), 1)
+        }),
+        &cues,
+    );
+    for (signal, edge, micros) in [
+        ("Out 2", Edge::Leading, -20),
+        ("Out 2", Edge::Trailing, 80),
+        ("Red LED", Edge::Leading, 100),
+        ("In 1", Edge::Leading, -300),
+    ] {
+        preset.projector.family_mut().move_edge(
+            &crate::projector::dlpc900::DLP6500,
+            signal,
+            edge,
+            Time::micros(micros),
+        );
+    }
+    let timeline = preset.plan().timeline;
+    let pulses =
+        |lane: usize| timeline.signals[lane].pulses.iter().map(|pulse| pulse.span).collect::<Vec<_>>();
+    assert_eq!(
+        (pulses(0), pulses(1), pulses(2)),
+        (vec![span(0, 1000), span(1605, 2605)], vec![span(-20, 100)], vec![span(1305, 1305)])
+    );
+    assert_eq!(
+        timeline.light[..2].iter().map(|flash| (flash.span, flash.leds)).collect::<Vec<_>>(),
+        [(span(0, 100), Leds::Green), (span(100, 1000), Leds::Yellow)]
+    );
+}
+
+#[test]
+fn video_frames_run_through_green_red_and_blue() {
+    let plan =
+        with("dlp5500", "video-pattern", &["solid:level=1", "solid:level=2", "solid:level=3"], |_| ()).plan();
+    assert_eq!(
+        (plan.packing.as_ref().unwrap().frame(&plan.patterns(), 0).rgb(5, 5), plan.rate_hz.round()),
+        ([2, 1, 3], 180.0)
+    );
+    let slow = with("dlp5500", "video-pattern", &["gray"], |s| s.exposure = Some(Time::micros(5000))).plan();
+    assert_eq!((slow.packing.as_ref().unwrap().places.len(), slow.first_error()), (3, None));
+}

@@ -1,0 +1,98 @@
+//! Rows that the panels of several families share.
+
+use std::ops::RangeInclusive;
+
+use eframe::egui::{self, Align, Button, Layout, RichText, Ui};
+use lucide_icons::Icon;
+
+use crate::timing::{Leds, Time};
+use crate::ui::device::Hookup;
+use crate::ui::theme::Palette;
+use crate::ui::widgets;
+
+/// The list of display modes, with what the chosen one is for.
+pub fn modes<T: Copy + PartialEq>(ui: &mut Ui, mode: &mut T, modes: &[(T, &str, &str)]) {
+    widgets::choice(ui, "Mode", mode, &modes.iter().map(|&(mode, name, _)| (mode, name)).collect::<Vec<_>>());
+    widgets::hint(ui, modes.iter().find(|(option, ..)| option == mode).map_or("", |(.., purpose)| purpose));
+}
+
+/// A time that is the shortest legal one, `holds`, until the user sets it.
+pub fn time_or_shortest(
+    ui: &mut Ui,
+    label: &str,
+    own: &mut Option<Time>,
+    holds: Time,
+    range: RangeInclusive<Time>,
+) {
+    widgets::row(ui, label, "", |ui| {
+        let before = own.unwrap_or(holds);
+        let (mut time, mut shortest) = (before, own.is_none());
+        widgets::time(ui, label, &mut time, range, Time::micros(1));
+        let tick = ui
+            .checkbox(&mut shortest, "Shortest")
+            .accessible_name(format!("Shortest {}", label.to_lowercase()));
+        if tick.on_hover_text("As fast as possible: keep it at the least that suits every pattern").changed()
+            || time != before
+        {
+            *own = (!shortest || time != before).then_some(time);
+        }
+    });
+}
+
+pub fn leds_row(ui: &mut Ui, label: &str, leds: &mut Leds) {
+    widgets::row(ui, label, "", |ui| {
+        widgets::choice(ui, label, leds, &Leds::ALL.map(|leds| (leds, leds.name())))
+    });
+}
+
+/// 0 is endless.
+pub fn passes_row(ui: &mut Ui, passes: &mut u32, most: u32) {
+    widgets::row(ui, "Passes", "Times through the sequence. 0 is endless", |ui| {
+        let field = egui::DragValue::new(passes).range(0..=most).speed(0.1);
+        widgets::number(
+            ui,
+            "Passes",
+            field.custom_formatter(
+                |passes, _| if passes == 0.0 { "Endless".to_owned() } else { passes.to_string() },
+            ),
+        );
+    });
+}
+
+/// A signal's name, with a tick box for its polarity.
+pub fn signal_heading(ui: &mut Ui, name: &str, about: &str, polarity: Option<(&str, &mut bool)>) {
+    ui.horizontal(|ui| {
+        ui.label(name).on_hover_text(about);
+        if let Some((word, value)) = polarity {
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                ui.checkbox(value, word).accessible_name(format!("{name} {}", word.to_lowercase()))
+            });
+        }
+    });
+}
+
+/// A button that sends one console command.
+pub fn command_button(
+    ui: &mut Ui,
+    hookup: &mut Hookup,
+    symbol: Option<Icon>,
+    title: &str,
+    command: &str,
+    help: &str,
+) {
+    let button =
+        symbol.map_or_else(|| Button::new(title), |symbol| Button::new((widgets::icon(symbol), title)));
+    if widgets::guarded(ui, button, hookup.obstacle().as_deref())
+        .accessible_name(title)
+        .on_hover_text(help)
+        .clicked()
+    {
+        hookup.raw(command.to_owned());
+    }
+}
+
+pub fn reply(ui: &mut Ui, hookup: &Hookup) {
+    if let Some((_, reply)) = &hookup.reply {
+        ui.label(RichText::new(reply).color(Palette::of(ui).accent));
+    }
+}
