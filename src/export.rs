@@ -63,11 +63,28 @@ pub static FORMATS: &[Format] = &[
         extension: Some("txt"),
         content: Content::Native(NativeFormat::TiBatch),
     },
+    Format {
+        name: "ti-batch",
+        title: "TI batch file",
+        extension: Some("bf"),
+        content: Content::Native(NativeFormat::TiBf),
+    },
+    Format {
+        name: "patn",
+        title: "TI pattern block",
+        extension: Some("bin"),
+        content: Content::Native(NativeFormat::Patn),
+    },
 ];
 
 impl Format {
     pub fn named(name: &str) -> Option<&'static Self> {
         FORMATS.iter().find(|format| format.name == name)
+    }
+
+    /// The format of this name that the plan's projector has, where two share the name.
+    pub fn for_plan(&'static self, plan: &Plan) -> &'static Self {
+        FORMATS.iter().find(|other| other.name == self.name && other.suits(plan)).unwrap_or(self)
     }
 
     /// Whether this projector has the format at all.
@@ -82,7 +99,7 @@ impl Format {
             _ if !self.suits(plan) => {
                 Some(format!("The {} has no {} format. Choose another.", plan.model.title, self.name))
             }
-            Content::Native(NativeFormat::Tjimg | NativeFormat::TiSettings) => error,
+            Content::Native(NativeFormat::Tjimg | NativeFormat::TiSettings | NativeFormat::Patn) => error,
             // The rest are commands, which would drive the LEDs.
             Content::Native(_) => plan.permit(consent).err(),
             Content::Frames if plan.packing.is_none() => {

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use crossbeam_channel::Receiver;
 use proptest::prelude::*;
@@ -11,7 +12,7 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::pattern::{Canvas, Renderer, Repertoire, Sequence, Size, Slot, parse_spec};
 use crate::preset::Preset;
 use crate::projector::{ApplyOptions, Consent, DriverError, Model, Seen, Simulation, Wishes};
-use crate::transport::{Device, Link, LogLine};
+use crate::transport::{Bus, Device, Faults, Link, LinkError, LogLine};
 use crate::worker::Connection;
 
 /// Property-test settings that give the same cases on every run.
@@ -52,6 +53,39 @@ pub fn preset(model: &str, mode: &str, specs: &[&str]) -> Preset {
     Preset::new(Model::named(model).unwrap(), &wishes, (!specs.is_empty()).then(|| sequence(specs))).unwrap()
 }
 
+/// A link whose pauses pass on a simulator's clock, reached by the second link, and not on the real one.
+struct OnVirtualTime(Box<dyn Link>, Box<dyn Link>);
+
+impl Link for OnVirtualTime {
+    fn bus(&self) -> Bus {
+        self.0.bus()
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<(), LinkError> {
+        self.0.write(bytes)
+    }
+
+    fn read(&mut self, length: usize) -> Result<Vec<u8>, LinkError> {
+        self.0.read(length)
+    }
+
+    fn poll(&mut self, timeout: Duration) -> Result<Option<Vec<u8>>, LinkError> {
+        self.0.poll(timeout)
+    }
+
+    fn longest_write(&self) -> usize {
+        self.0.longest_write()
+    }
+
+    fn is_present(&mut self) -> bool {
+        self.0.is_present()
+    }
+
+    fn wait(&mut self, time: Duration) {
+        self.1.wait(time);
+    }
+}
+
 /// A connection to a simulator, with its wire log.
 pub struct Rig {
     pub connection: Connection,
@@ -76,9 +110,12 @@ impl Rig {
     ) -> Self {
         let (log_tx, log) = crossbeam_channel::unbounded();
         Self {
-            connection: Connection::over(link(simulation), Some(simulation.clone()), model, move |line| {
-                log_tx.send(line).unwrap()
-            }),
+            connection: Connection::over(
+                Box::new(OnVirtualTime(link(simulation), simulation.link(Faults::default()))),
+                Some(simulation.clone()),
+                model,
+                move |line| log_tx.send(line).unwrap(),
+            ),
             log,
         }
     }

@@ -69,3 +69,8 @@ pub fn bytes(number: usize) -> String {
         _ => format!("{} MB", decimal(number as f64 / 1e6, 1)),
     }
 }
+
+/// The words for those bits of a status byte that are set.
+pub fn set_bits(byte: u8, words: &[(u8, &'static str)]) -> Vec<&'static str> {
+    words.iter().filter(|(bit, _)| byte >> bit & 1 == 1).map(|(_, words)| *words).collect()
+}

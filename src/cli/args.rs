@@ -103,6 +103,9 @@ pub struct New {
     /// LED drive, on the projector's own scale
     #[arg(long, value_name = "N")]
     pub brightness: Option<u32>,
+    /// The timing rules of a DLPC347x
+    #[arg(long, value_name = "VERSION", value_parser = ["0.5.70", "0.5.46"])]
+    pub sequence_version: Option<String>,
     /// The preset to write
     #[arg(short, long, value_name = "PRESET")]
     pub output: PathBuf,
@@ -161,6 +164,6 @@ fn model() -> impl TypedValueParser<Value = &'static Model> {
 }
 
 fn format() -> impl TypedValueParser<Value = &'static Format> {
-    PossibleValuesParser::new(FORMATS.iter().map(|format| format.name))
+    PossibleValuesParser::new(FORMATS.chunk_by(|a, b| a.name == b.name).map(|alike| alike[0].name))
         .try_map(|name| Format::named(&name).ok_or("unknown format"))
 }

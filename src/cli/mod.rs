@@ -41,10 +41,10 @@ pub fn run() -> ExitCode {
     }
 }
 
-fn export(preset: &Path, format: &Format, output: &Path, consent: Consent) -> Result<()> {
+fn export(preset: &Path, format: &'static Format, output: &Path, consent: Consent) -> Result<()> {
     let plan = Preset::open(preset)?.plan();
     let bar = Bar::new();
-    let written = format.write(&plan, consent, output, &bar.counting("files"));
+    let written = format.for_plan(&plan).write(&plan, consent, output, &bar.counting("files"));
     drop(bar);
     say(&written?)
 }

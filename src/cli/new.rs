@@ -23,7 +23,15 @@ pub fn run(args: &New) -> Result<()> {
         Args::command().error(clap::error::ErrorKind::InvalidValue, message).exit();
     }
     let New { exposure, dark, pre_dark, post_dark, brightness, .. } = *args;
-    let wishes = Wishes { mode: args.mode.clone(), exposure, dark, pre_dark, post_dark, brightness };
+    let wishes = Wishes {
+        mode: args.mode.clone(),
+        exposure,
+        dark,
+        pre_dark,
+        post_dark,
+        brightness,
+        sequence_version: args.sequence_version.clone(),
+    };
 
     let mut sequence = Sequence::default();
     if let Some(recipe) = RECIPES.iter().find(|recipe| Some(recipe.key) == args.recipe.as_deref()) {

@@ -1,7 +1,7 @@
 //! Ready sequences that fit themselves to a projector mode.
 
-use super::source::{Checkerboard, Code, Cross, GrayPhase, Lattice, Square, Stripes};
-use super::{Axis, Canvas, Repertoire, Sequence, Source};
+use super::source::{BuiltIn, Checkerboard, Code, Cross, GrayPhase, Lattice, Square, Stripes};
+use super::{Axis, Canvas, Repertoire, Sequence, Size, Source};
 
 pub struct Recipe {
     pub key: &'static str,
@@ -16,24 +16,40 @@ pub const RECIPES: [Recipe; 3] = [
         key: "fast-binary-scan",
         title: "Fast binary scan",
         about: "Black, white and a Gray code: the fewest one-bit patterns that name every column.",
-        build: |canvas| Ok(fast_binary_scan(canvas)),
+        build: |canvas| takes_ours(canvas).map(fast_binary_scan),
     },
     Recipe {
         key: "sub-pixel-scan",
         title: "Sub-pixel scan",
         about: "Gray code with phase shift. One-bit modes get square-wave fringes for a defocused lens.",
-        build: sub_pixel_scan,
+        build: |canvas| takes_ours(canvas).and_then(sub_pixel_scan),
     },
     Recipe {
         key: "focus-and-align",
         title: "Focus and align",
         about: "Still patterns for setting up the lens and the camera.",
-        build: |canvas| Ok(focus_and_align(canvas)),
+        build: |canvas| takes_ours(canvas).map(focus_and_align),
     },
 ];
 
+fn takes_ours(canvas: Canvas) -> Result<Canvas, &'static str> {
+    if canvas.repertoire == Repertoire::BuiltIn {
+        Err("This mode shows only patterns that the projector holds already. Choose another mode")
+    } else {
+        Ok(canvas)
+    }
+}
+
+/// One bar for each of the 24 planes of a video frame, from left to right.
+pub fn plane_order_test(size: Size) -> Sequence {
+    let (bar, whole) = (size.width.div_ceil(24) as u32, size.width as u32);
+    (0..24).map(|plane| stripes(Axis::X, &[0, plane * bar, bar, whole])).collect()
+}
+
+/// Also the sequence of a new preset.
 pub fn fast_binary_scan(canvas: Canvas) -> Sequence {
     let code = match canvas.repertoire {
+        Repertoire::BuiltIn => return Sequence::from_iter([Source::BuiltIn(BuiltIn { number: 0 })]),
         Repertoire::CentredGray => Source::centred_gray(),
         _ => Source::Gray(Code::default()),
     };
@@ -60,7 +76,7 @@ fn sub_pixel_scan(canvas: Canvas) -> Result<Sequence, &'static str> {
 fn focus_and_align(canvas: Canvas) -> Sequence {
     let (pitch, half) = ((canvas.size.height / 8) as u32, (canvas.size.width / 2) as u32);
     match canvas.repertoire {
-        Repertoire::Anything => Sequence::from_iter([
+        Repertoire::Anything | Repertoire::BuiltIn => Sequence::from_iter([
             Source::White,
             Source::Cross(Cross::default()),
             Source::Grid(Lattice { pitch, width: 1 }),

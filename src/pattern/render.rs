@@ -23,6 +23,8 @@ pub enum Repertoire {
     Anything,
     /// Flat patterns and stripes.
     Stripes,
+    /// Only patterns that the projector holds itself.
+    BuiltIn,
     /// Black, white and the planes of the centred Gray code for columns.
     CentredGray,
 }

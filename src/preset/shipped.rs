@@ -12,6 +12,9 @@ const FILES: &[&[u8]] = &[
     include_bytes!("../../presets/dlp6500-gray.ron"),
     include_bytes!("../../presets/dlp6500-video-pattern.ron"),
     include_bytes!("../../presets/dlp9000-phase.ron"),
+    include_bytes!("../../presets/dlp2010-fast-gray.ron"),
+    include_bytes!("../../presets/dlp3010-gray-phase.ron"),
+    include_bytes!("../../presets/dlp4710-external.ron"),
 ];
 
 /// The first is the one that the window opens with.

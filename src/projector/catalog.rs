@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Family, Model, dlpc900, pico2, tengju};
+use super::{Family, Model, dlpc347x, dlpc900, pico2, tengju};
 use crate::transport::Reach;
 
 macro_rules! catalog {
@@ -39,6 +39,9 @@ catalog! {
     Dlp500yx(dlpc900::Settings) = dlpc900::DLP500YX;
     Dlp670s(dlpc900::Settings) = dlpc900::DLP670S;
     Dlp5500(dlpc900::Settings) = dlpc900::DLP5500;
+    Dlp2010(dlpc347x::Settings) = dlpc347x::DLP2010;
+    Dlp3010(dlpc347x::Settings) = dlpc347x::DLP3010;
+    Dlp4710(dlpc347x::Settings) = dlpc347x::DLP4710;
 }
 
 /// What to look for among the attached devices.

@@ -60,6 +60,10 @@ impl DriverError {
     }
 }
 
+pub fn refuse<T>(reason: impl Into<String>) -> Result<T, DriverError> {
+    Err(DriverError::Refused(reason.into()))
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Reply {
     pub text: String,

@@ -3,6 +3,7 @@
 
 mod batch;
 mod catalog;
+pub mod dlpc347x;
 pub mod dlpc900;
 mod driver;
 mod model;
@@ -22,3 +23,8 @@ pub use plan::{Cost, Draft, Exported, Listing, NativeFormat, Plan, Program};
 use problem::Findings;
 pub use problem::{Change, Problem, Severity};
 pub use simulator::{Seen, Simulation, Simulator};
+
+/// For leaving the usual video rate out of a preset.
+fn is_sixty(rate: &u32) -> bool {
+    *rate == 60
+}

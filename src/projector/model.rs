@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Draft, Driver, Explained, MODELS, Settings, Simulator};
+use super::{Draft, Driver, Explained, MODELS, Plan, Settings, Simulator};
 use crate::pattern::{Canvas, Entry, Sequence, Size, Slot};
 use crate::timing::{Edge, Time};
 use crate::transport::Reach;
@@ -59,6 +59,7 @@ pub struct Wishes {
     pub pre_dark: Option<Time>,
     pub post_dark: Option<Time>,
     pub brightness: Option<u32>,
+    pub sequence_version: Option<String>,
 }
 
 impl Wishes {
@@ -77,7 +78,7 @@ pub trait Family {
     fn plan(&self, model: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft;
 
     /// Moves one edge of a timeline signal as near as it can go to `offset` after its pulse's anchor.
-    fn move_edge(&mut self, _model: &Model, _signal: &str, _edge: Edge, _offset: Time) {}
+    fn move_edge(&mut self, _plan: &Plan, _signal: &str, _edge: Edge, _offset: Time) {}
 }
 
 /// A fact that no document or hardware confirms, and what we do about it.

@@ -34,7 +34,10 @@ pub enum NativeFormat {
     I2cScript,
     Tjimg,
     TiSettings,
+    /// The DLPC900's batch file, and the DLPC347x's.
     TiBatch,
+    TiBf,
+    Patn,
 }
 
 /// One file, and any images that it names, to be written beside it.

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::{Mark, Settings};
 use crate::pattern::Sequence;
+use crate::timing::Time;
 use crate::words;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -127,6 +128,38 @@ impl<'a, S: Clone> Findings<'a, S> {
             self.fix(problem, format!("Use {nearest}"), |settings| set(settings, nearest));
         }
         nearest == value
+    }
+
+    /// An error if patterns of these periods overrun a video frame. Its fix hands `mend` the number that fit, or
+    /// `None` if not even one does.
+    pub fn fit_frame(&mut self, periods: &[Time], frame: Time, mend: impl FnOnce(&mut S, Option<u32>)) {
+        let ends: Vec<Time> = periods
+            .iter()
+            .scan(Time::ZERO, |end, &period| {
+                *end = *end + period;
+                Some(*end)
+            })
+            .collect();
+        let Some(total) = ends.last().filter(|&&total| total > frame) else { return };
+        let cause = format!(
+            "a video frame lasts {}, too little for {} in {total}",
+            frame.rounded(),
+            words::count(periods.len(), "pattern")
+        );
+        match ends.partition_point(|&end| end <= frame) as u32 {
+            0 => self.fix(
+                Problem::error(format!("{cause}. Shorten the times")),
+                "Use the shortest",
+                |settings| mend(settings, None),
+            ),
+            fitting => {
+                let problem =
+                    Problem::error(format!("{cause}. Put {fitting} in each frame, or shorten the times"));
+                self.fix(problem, format!("{fitting} in each frame"), |settings| {
+                    mend(settings, Some(fitting))
+                });
+            }
+        }
     }
 
     /// A note if the patterns do not fill their last video frame.

@@ -44,6 +44,11 @@ impl Time {
         Self::micros(self.ticks(Self::micros(1)))
     }
 
+    /// The most `tick`s that are not longer.
+    pub fn ticks_down(self, tick: Self) -> i64 {
+        self.0.div_euclid(tick.0)
+    }
+
     /// The least number of `tick`s that is not shorter.
     pub fn ticks_up(self, tick: Self) -> i64 {
         (self.0 + tick.0 - 1).div_euclid(tick.0)

@@ -3,8 +3,8 @@
 use std::ffi::CString;
 use std::path::PathBuf;
 
-use super::bridge::{Cp2112, Mcp2221};
-use super::{Link, LinkError, hid};
+use super::bridge::{Cp2112, Cypress, Mcp2221};
+use super::{Link, LinkError, hid, usb};
 use crate::words;
 
 /// The ways in which a projector model can be reached.
@@ -12,6 +12,8 @@ use crate::words;
 pub struct Reach {
     /// Its 7-bit I2C address.
     pub i2c: Option<u8>,
+    /// It is an EVM with a Cypress bridge of its own.
+    pub cypress: bool,
     pub hid: Option<UsbHid>,
 }
 
@@ -31,6 +33,8 @@ pub enum Route {
     I2cDev(PathBuf),
     Cp2112(CString),
     Mcp2221(CString),
+    /// By its USB port.
+    Cypress(String),
     /// With its vendor and product.
     Hid(CString, (u16, u16)),
 }
@@ -80,6 +84,7 @@ impl Device {
         match self.route {
             Route::Simulator(_) => true,
             Route::I2cDev(_) | Route::Cp2112(_) | Route::Mcp2221(_) => reach.i2c.is_some(),
+            Route::Cypress(_) => reach.cypress,
             Route::Hid(_, id) => reach.hid.is_some_and(|hid| hid.id == id),
         }
     }
@@ -118,6 +123,9 @@ impl Device {
             }
             (Route::Cp2112(path), Some(address)) => Ok(Box::new(Cp2112::open(hid::open(path)?, address)?)),
             (Route::Mcp2221(path), Some(address)) => Ok(Box::new(Mcp2221::open(hid::open(path)?, address)?)),
+            (Route::Cypress(port), Some(address)) if reach.cypress => {
+                Ok(Box::new(Cypress::open(usb::open(port)?, address)?))
+            }
             (Route::Hid(path, _), _) if self.reaches(reach) => Ok(Box::new(hid::Direct(hid::open(path)?))),
             _ => Err(LinkError::Other("it cannot reach this projector. Pick another device".to_owned())),
         }
@@ -130,7 +138,7 @@ pub fn scan(projectors: &[Reach]) -> Vec<Device> {
     #[cfg(target_os = "linux")]
     devices.extend(super::i2c_dev::scan(std::path::Path::new("/")));
     let from_hid = without_kernel_twins(hid::scan(projectors), &devices);
-    devices.extend(from_hid);
+    devices.extend(from_hid.into_iter().chain(usb::scan()));
     devices
 }
 

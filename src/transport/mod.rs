@@ -5,10 +5,13 @@ mod device;
 mod hid;
 #[cfg(target_os = "linux")]
 mod i2c_dev;
+mod usb;
 mod wire;
 
 use std::time::Duration;
 
+#[cfg(test)]
+pub use bridge::cypress_emulation::through_cypress;
 #[cfg(test)]
 pub use bridge::emulation::{through_cp2112, through_mcp2221};
 pub use device::{Device, Faults, Reach, Route, UsbHid, scan};
@@ -16,6 +19,14 @@ pub use wire::{LogLine, Wire, hex};
 
 /// The length of every projector's HID reports, without the report number.
 pub const REPORT_BYTES: usize = 64;
+
+/// Nine bits at 100 kHz.
+pub const I2C_BYTE_TIME: Duration = Duration::from_micros(90);
+
+/// Up to four bytes as a number, the low byte first.
+pub fn little_endian(bytes: &[u8]) -> u32 {
+    bytes.iter().rev().fold(0, |number, &byte| number << 8 | u32::from(byte))
+}
 
 /// Why a transfer or an attempt to open a device failed. Each message ends with the remedy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

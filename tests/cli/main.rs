@@ -1,6 +1,7 @@
 //! The command line, run as a script would run it.
 
 mod contract;
+mod dlpc347x;
 mod dlpc900;
 mod pico2;
 mod tengju;

@@ -4,6 +4,7 @@ use super::limits::SAFE_CURRENT;
 use super::protocol::{self as op, Message, OPS};
 use crate::projector::Explained;
 use crate::timing::Leds;
+use crate::transport::little_endian as number;
 use crate::words;
 
 const LONGEST_DATA: usize = 512;
@@ -86,10 +87,6 @@ pub fn led_risk(message: &Message) -> Option<String> {
         }
         _ => None,
     }
-}
-
-pub fn number(bytes: &[u8]) -> u32 {
-    bytes.iter().rev().fold(0, |number, &byte| number << 8 | u32::from(byte))
 }
 
 fn details(message: &Message) -> String {

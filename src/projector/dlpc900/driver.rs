@@ -10,9 +10,10 @@ use super::program::REPORT_TIME;
 use super::protocol::{self as op, Message, OPS};
 use super::settings::Mode;
 use super::{Setup, batch, status};
+use crate::projector::driver::refuse;
 use crate::projector::{ApplyOptions, Consent, Driver, DriverError, Plan, Progress, Reply, Run};
 use crate::timing::Time;
-use crate::transport::{Bus, REPORT_BYTES};
+use crate::transport::{Bus, I2C_BYTE_TIME, REPORT_BYTES, hex, little_endian};
 use crate::words;
 
 const LOCK_POLL: Duration = Duration::from_millis(100);
@@ -20,8 +21,6 @@ const LOCK_POLLS: u32 = 100;
 /// A mode read back sooner than this after the switch to video pattern mode may be wrong.
 const MODE_REST: Duration = Duration::from_millis(300);
 const LEAST_IDLE: Duration = Duration::from_secs(3);
-/// Nine bits at 100 kHz.
-const I2C_BYTE_TIME: Duration = Duration::from_micros(90);
 
 #[derive(Clone, Debug)]
 struct Identity {
@@ -45,10 +44,6 @@ pub struct Dlpc900 {
     input: Vec<Message>,
     idle_since: Option<Instant>,
     in_standby: bool,
-}
-
-fn refuse<T>(reason: impl Into<String>) -> Result<T, DriverError> {
-    Err(DriverError::Refused(reason.into()))
 }
 
 impl Dlpc900 {
@@ -108,7 +103,7 @@ impl Dlpc900 {
             )),
         }
         let version = self.channel.read(run, op::VERSION)?;
-        let firmware = [version[3].into(), version[2].into(), batch::number(&version[..2])];
+        let firmware = [version[3].into(), version[2].into(), little_endian(&version[..2])];
         let reply =
             match self.channel.read_up_to(run, op::LEAST_EXPOSURES, if firmware[0] >= 6 { 32 } else { 16 }) {
                 Err(DriverError::Refused(_)) => Vec::new(),
@@ -118,7 +113,7 @@ impl Dlpc900 {
         let times =
             (1..).zip(shallow.chunks_exact(2)).chain([10, 12, 14, 16].into_iter().zip(deep.chunks_exact(4)));
         let exposures =
-            times.map(|(depth, bytes)| (depth, Time::micros(batch::number(bytes).into()))).collect();
+            times.map(|(depth, bytes)| (depth, Time::micros(little_endian(bytes).into()))).collect();
         Ok(self.identity.insert(Identity { firmware, exposures }).clone())
     }
 
@@ -317,7 +312,7 @@ impl Dlpc900 {
             return refuse(format!("{risk}. If you accept that, unlock the LEDs (--unlock-leds)"));
         }
         match (message.op, message.data.first()) {
-            (op::DELAY, _) => run.rest(Duration::from_millis(batch::number(&message.data).into())),
+            (op::DELAY, _) => run.rest(Duration::from_millis(little_endian(&message.data).into())),
             (op::POWER, Some(0)) => {
                 self.write(run, message)?;
                 self.in_standby = false;
@@ -442,10 +437,7 @@ impl Driver for Dlpc900 {
                 return refuse("use \"read\" with a USB command number of DLPU018, such as 1a1b");
             };
             self.vet_awake()?;
-            return self
-                .channel
-                .read(run, op)
-                .map(|data| answer(format!("{}: {}", op.meaning, crate::transport::hex(&data))));
+            return self.channel.read(run, op).map(|data| answer(format!("{}: {}", op.meaning, hex(&data))));
         }
         let Some(message) = batch::parse(command).map_err(DriverError::Refused)? else {
             return refuse("type a command");

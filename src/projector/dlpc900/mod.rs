@@ -35,6 +35,7 @@ macro_rules! model {
             size: limits::$model.size,
             reach: Reach {
                 i2c: Some(0x1a),
+                cypress: false,
                 hid: Some(UsbHid { id: (0x0451, 0xc900), title: "DLPC900", note: None }),
             },
             modes: &["on-the-fly", "video-pattern", "pre-stored", "video"],

@@ -265,18 +265,14 @@ fn video(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
 
 fn video_patterns(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
     let (frame, entries) = (found.settings.video_frame(), &table.entries);
-    let total = Time::micros(
-        entries.iter().map(|entry| i64::from(entry.exposure_us) + i64::from(entry.dark_us)).sum(),
-    );
-    if total > frame {
-        let problem = Problem::error(format!(
-            "one pattern takes {total}, but a video frame lasts {}. Shorten its exposure or dark time",
-            frame.rounded()
-        ));
-        found.fix(problem, "Use the shortest", |settings| {
-            (settings.exposure, settings.dark) = (None, Time::ZERO)
-        });
-    }
+    let periods: Vec<Time> = entries
+        .iter()
+        .map(|entry| Time::micros(i64::from(entry.exposure_us) + i64::from(entry.dark_us)))
+        .collect();
+    found.fit_frame(&periods, frame, |settings, count| match count {
+        Some(count) => settings.per_frame = Some(count),
+        None => (settings.exposure, settings.dark) = (None, Time::ZERO),
+    });
     let ours = |index: &usize| slots[*index].pattern.shape() != Shape::Unknown;
     let shares_bits = |index: usize| {
         (0..index).filter(ours).any(|other| {

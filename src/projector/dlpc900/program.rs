@@ -38,6 +38,10 @@ impl Setup {
         self.table.exposure
     }
 
+    pub fn entry_count(&self) -> usize {
+        self.table.entries.len()
+    }
+
     /// For example "15.6 kB in 2 images".
     pub fn images_summary(&self) -> String {
         format!(

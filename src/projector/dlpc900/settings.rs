@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::limits::{self, DELAYS, Dmd, INPUT_DELAYS};
 use super::timeline::{IN1, LED_LANES, OUT1, OUT2};
 use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
-use crate::projector::{Draft, Family, Model, Wishes, is_default};
+use crate::projector::{Draft, Family, Model, Plan, Wishes, is_default, is_sixty};
 use crate::timing::{Edge, Leds, Time};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -57,10 +57,9 @@ pub struct Settings {
     pub source: VideoSource,
     #[serde(skip_serializing_if = "is_sixty")]
     pub video_rate_hz: u32,
-}
-
-fn is_sixty(rate: &u32) -> bool {
-    *rate == 60
+    /// In video pattern mode. Without it, as many as the frame's bits hold.
+    #[serde(skip_serializing_if = "is_default")]
+    pub per_frame: Option<u32>,
 }
 
 /// With the values of command 0x1A1B.
@@ -156,6 +155,7 @@ impl Default for Settings {
             flip_short: false,
             source: VideoSource::Hdmi,
             video_rate_hz: 60,
+            per_frame: None,
         }
     }
 }
@@ -235,7 +235,7 @@ impl Family for Settings {
         super::plan::draft(Dmd::of(model), self, sequence, slots)
     }
 
-    fn move_edge(&mut self, _: &Model, signal: &str, edge: Edge, offset: Time) {
+    fn move_edge(&mut self, _: &Plan, signal: &str, edge: Edge, offset: Time) {
         let delay = offset.whole_micros().clamp(*DELAYS.start(), *DELAYS.end());
         match (signal, LED_LANES.iter().position(|&lane| lane == signal), edge) {
             (OUT1, ..) => self.out1.set(edge, offset),

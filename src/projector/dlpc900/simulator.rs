@@ -6,13 +6,13 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::Duration;
 
-use super::batch::number;
 use super::decompress::Picture;
 use super::limits::Dmd;
 use super::protocol::OPS;
 use crate::pattern::{Pattern, Shape, Size, widen};
 use crate::projector::{Seen, Simulator};
 use crate::timing::Time;
+use crate::transport::little_endian as number;
 use crate::transport::{Bus, LinkError, REPORT_BYTES};
 use crate::words;
 

@@ -1,6 +1,7 @@
 //! The controller's status bits and error codes, in plain words.
 
 use super::Dmd;
+use crate::words::set_bits;
 
 pub const PARKED: u8 = 0x01;
 pub const LOCKED: u8 = 0x08;
@@ -30,10 +31,6 @@ pub fn error(code: u8) -> String {
         "{} (code {code})",
         MEANINGS.get(usize::from(code)).unwrap_or(&"it had an internal error. Switch the board off and on")
     )
-}
-
-fn set_bits(byte: u8, words: &[(u8, &'static str)]) -> Vec<&'static str> {
-    words.iter().filter(|(bit, _)| byte >> bit & 1 == 1).map(|(_, words)| *words).collect()
 }
 
 /// What is wrong by command 0x1A0A.

@@ -127,7 +127,13 @@ impl Table {
                 entry.bit = if next % 8 + entry.depth > 8 { next.next_multiple_of(8) } else { next };
                 next = entry.bit + entry.depth;
                 time = time + Time::micros(i64::from(entry.exposure_us) + i64::from(entry.dark_us));
-                fitting += usize::from(next <= IMAGE_BITS && time <= settings.video_frame());
+                // With the shortest exposure, we choose the count too. The user's own is checked, not overruled.
+                let in_time = settings.exposure.is_some() || time <= settings.video_frame();
+                fitting += usize::from(
+                    next <= IMAGE_BITS
+                        && in_time
+                        && settings.per_frame.is_none_or(|most| fitting < most as usize),
+                );
             }
             fitting
         };

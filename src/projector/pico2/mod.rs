@@ -24,7 +24,7 @@ pub static MODEL: Model = Model {
     name: "pico2",
     title: "Pico 2.0",
     size: limits::SIZE,
-    reach: Reach { i2c: Some(protocol::ADDRESS), hid: None },
+    reach: Reach { i2c: Some(protocol::ADDRESS), cypress: false, hid: None },
     modes: &["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11"],
     console_hint: "read 1f   or   write c1 0a   (hexadecimal)",
     settings: |wishes, _| Settings::wished(wishes).map(super::Settings::Pico2),

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::limits::{self, Kind, MODES, Mode, OUTPUTS, TICK};
 use crate::pattern::{Canvas, MAX_PATTERNS, Repertoire, Sequence, Slot};
-use crate::projector::{Draft, Family, Model, Wishes};
+use crate::projector::{Draft, Family, Model, Plan, Wishes};
 use crate::timing::{Edge, Led, Time};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -159,7 +159,7 @@ impl Family for Settings {
         super::plan::draft(self, sequence, slots)
     }
 
-    fn move_edge(&mut self, _: &Model, signal: &str, edge: Edge, offset: Time) {
+    fn move_edge(&mut self, _: &Plan, signal: &str, edge: Edge, offset: Time) {
         let now = self.clone();
         let strobe = if signal == OUTPUTS[0].name { &mut self.auxsync0 } else { &mut self.auxsync3 };
         match edge {

@@ -24,6 +24,7 @@ use crate::transport::{Reach, UsbHid};
 /// The stock ID of STM32 firmware, which unrelated gadgets share.
 const REACH: Reach = Reach {
     i2c: None,
+    cypress: false,
     hid: Some(UsbHid {
         id: (0x0483, 0x5750),
         title: "Tengju engine, or another STM32 gadget",

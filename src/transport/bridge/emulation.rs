@@ -189,7 +189,7 @@ impl Chip for Mcp2221Chip {
     }
 }
 
-fn address_of(target: &dyn Link) -> u8 {
+pub fn address_of(target: &dyn Link) -> u8 {
     let Bus::I2c(address) = target.bus() else { panic!("only an I2C target goes behind a bridge") };
     address
 }

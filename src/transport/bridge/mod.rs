@@ -1,6 +1,9 @@
 //! USB-to-I2C bridges.
 
 mod cp2112;
+mod cypress;
+#[cfg(test)]
+pub mod cypress_emulation;
 #[cfg(test)]
 pub mod emulation;
 mod mcp2221;
@@ -10,6 +13,7 @@ mod tests;
 use std::time::{Duration, Instant};
 
 pub use cp2112::{Cp2112, USB_ID as CP2112_USB_ID};
+pub use cypress::Cypress;
 pub use mcp2221::{Mcp2221, USB_ID as MCP2221_USB_ID};
 
 use super::LinkError;

@@ -1,7 +1,8 @@
 use proptest::prelude::*;
 
+use super::cypress_emulation::Evm;
 use super::emulation::{Cp2112Chip, Emulation, Mcp2221Chip};
-use super::{Cp2112, Mcp2221};
+use super::{Cp2112, Cypress, Mcp2221};
 use crate::testing::{cases, hex};
 use crate::transport::{Bus, Link, LinkError};
 
@@ -151,4 +152,49 @@ proptest! {
         prop_assert_eq!(first.read(8).ok(), (keep >= 11).then(|| vec![7; 8]));
         prop_assert_eq!(second.read(8).ok(), (keep >= 64).then(|| vec![7; 8]));
     }
+}
+
+fn cypress(change: impl FnOnce(&mut super::cypress_emulation::Board)) -> (Evm, Result<impl Link, LinkError>) {
+    let evm = Evm::new(Box::<Echo>::default());
+    change(&mut evm.board());
+    (evm.clone(), Cypress::open(evm, 0x1b))
+}
+
+#[test]
+fn the_cypress_wins_the_bus_transfers_and_lets_go_as_documented() {
+    let (evm, link) = cypress(|board| board.interface = 1);
+    let mut link = link.unwrap();
+    link.write(&[0xd0]).unwrap();
+    assert_eq!(link.read(2).unwrap(), [0xd0; 2]);
+    drop(link);
+    let expected = "40 c5 8000 0 a0 86 01 00 30 01 01 00 00 00 00 00 00 00 00 00, c0 db 0005 1, c0 da 0006 0, c0 db 0009 1, 40 c9 8000 0, 40 c9 8001 0, \
+        c0 c8 8001 0, 40 c6 9b01 1, out d0, note, c0 c8 8000 0, 40 c7 9b03 2, in, note, c0 db 0005 0, c0 db 0009 0";
+    assert_eq!(evm.board().requests.join(", "), expected);
+}
+
+#[test]
+fn the_evm_s_bus_is_released_whichever_request_fails() {
+    for request in 1..=14 {
+        let (evm, link) = cypress(|board| board.fail_at = Some(request));
+        if let Ok(mut link) = link {
+            assert!(link.write(&[7]).and_then(|()| link.read(1)).is_err(), "request {request}");
+            write_and_read_a_register(&mut link);
+        }
+        assert_eq!(evm.board().pins, [false; 10], "request {request}");
+    }
+}
+
+#[test]
+fn an_evm_that_keeps_its_bus_is_named_and_left_alone() {
+    let (evm, link) = cypress(|board| board.grants = false);
+    assert!(link.err().unwrap().to_string().contains("did not hand over") && evm.board().pins == [false; 10]);
+}
+
+#[test]
+fn the_cypress_falls_back_on_the_other_pin_request_and_reports_a_nak() {
+    let (evm, link) = cypress(|board| board.stalls_empty_in_requests = true);
+    let mut link = link.unwrap();
+    write_and_read_a_register(&mut link);
+    evm.board().pins[6] = false;
+    assert_eq!(link.write(&[1]), Err(LinkError::NoAcknowledge));
 }

@@ -96,3 +96,24 @@ pub fn reply(ui: &mut Ui, hookup: &Hookup) {
         ui.label(RichText::new(reply).color(Palette::of(ui).accent));
     }
 }
+
+pub fn test_pattern_row(ui: &mut Ui, number: &mut u8, names: &[&str]) {
+    widgets::row(ui, "Test pattern", "", |ui| {
+        widgets::choice(ui, "Test pattern", number, &(0..).zip(names.iter().copied()).collect::<Vec<_>>())
+    });
+}
+
+/// How many patterns go into one video frame; `holds` until the user sets it.
+pub fn per_frame_row(ui: &mut Ui, own: &mut Option<u32>, holds: usize) {
+    let mut count = holds as u32;
+    widgets::whole_row(
+        ui,
+        "In each frame",
+        "Patterns in one video frame. Fewer leave each more time",
+        &mut count,
+        1..=24,
+    );
+    if count != holds as u32 {
+        *own = (count < 24).then_some(count);
+    }
+}

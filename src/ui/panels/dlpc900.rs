@@ -46,7 +46,11 @@ fn mode_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup) {
             })
         }
         Mode::PreStored => {}
-        Mode::VideoPattern | Mode::Video => source_ui(ui, settings),
+        Mode::Video => source_ui(ui, settings),
+        Mode::VideoPattern => {
+            source_ui(ui, settings);
+            common::per_frame_row(ui, &mut settings.per_frame, setup.entry_count());
+        }
     }
 }
 
@@ -75,9 +79,7 @@ fn source_ui(ui: &mut Ui, settings: &mut Settings) {
             &mut settings.video_rate_hz,
             1..=240,
         ),
-        VideoSource::TestPattern(number) => widgets::row(ui, "Test pattern", "", |ui| {
-            widgets::choice(ui, "Test pattern", number, &(0..).zip(TEST_PATTERNS).collect::<Vec<_>>())
-        }),
+        VideoSource::TestPattern(number) => common::test_pattern_row(ui, number, &TEST_PATTERNS),
         VideoSource::FlashImage(number) => {
             widgets::whole_row(ui, "Image", "Its number in the flash", number, 0..=255)
         }

@@ -1,6 +1,7 @@
 //! The settings panel: one file for each projector family.
 
 mod common;
+mod dlpc347x;
 mod dlpc900;
 mod pico2;
 mod tengju;
@@ -23,6 +24,9 @@ pub fn ui(ui: &mut Ui, document: &mut Document, hookup: &mut Hookup) {
             | Settings::Dlp500yx(settings)
             | Settings::Dlp670s(settings)
             | Settings::Dlp5500(settings) => dlpc900::ui(ui, settings, &document.plan, hookup),
+            Settings::Dlp2010(settings) | Settings::Dlp3010(settings) | Settings::Dlp4710(settings) => {
+                dlpc347x::ui(ui, settings, &mut document.preset.sequence, &document.plan, hookup)
+            }
             Settings::Tj25(settings) | Settings::A41(settings) => {
                 tengju::ui(ui, settings, &document.plan, hookup)
             }

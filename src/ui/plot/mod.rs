@@ -217,7 +217,7 @@ impl TimingPlot {
         if let Some(grip) = self.grip {
             // The view must stay still under the pointer, even if the edit changes the timeline's length.
             self.view = View::Chosen(scale.span);
-            settings.family_mut().move_edge(plan.model, grip.signal, grip.edge, time - grip.origin);
+            settings.family_mut().move_edge(plan, grip.signal, grip.edge, time - grip.origin);
         } else if let Some(cursor) = self.held_cursor {
             self.cursors[cursor] = Some(snapped());
         } else if response.secondary_clicked() || (response.clicked() && !response.double_clicked()) {

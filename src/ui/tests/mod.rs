@@ -1,6 +1,7 @@
 //! The window, driven through its accessibility tree as a user would drive it.
 
 mod designer;
+mod dlpc347x;
 mod dlpc900;
 mod files;
 mod pico2;

@@ -5,11 +5,11 @@ use serde_json::Value;
 use super::{cued, fly, with};
 use crate::pattern::Cue;
 use crate::preset::Preset;
+use crate::projector::dlpc900::DLP6500;
 use crate::projector::dlpc900::limits::{self, Dmd};
 use crate::projector::dlpc900::protocol::{self as op, Message, OPS};
 use crate::projector::dlpc900::settings::{Input, Output, VideoSource};
 use crate::projector::dlpc900::simulator::SimulatedController;
-use crate::projector::dlpc900::{DLP6500, batch};
 use crate::projector::{ApplyOptions, Consent, Simulation};
 use crate::testing::{Rig, fixture, hex, preset};
 use crate::timing::{Leds, Time};
@@ -19,11 +19,11 @@ use crate::transport::Faults;
 fn writes(reports: Vec<Vec<u8>>) -> Vec<String> {
     let (stream, mut at, mut found) = (reports.concat(), 0, Vec::new());
     while at < stream.len() {
-        let end = at + 4 + batch::number(&stream[at + 2..at + 4]) as usize;
+        let end = at + 4 + crate::transport::little_endian(&stream[at + 2..at + 4]) as usize;
         if stream[at] & 0x80 == 0 {
             found.push(format!(
                 "{:04X}:{}",
-                batch::number(&stream[at + 4..at + 6]),
+                crate::transport::little_endian(&stream[at + 4..at + 6]),
                 crate::transport::hex(&stream[at + 6..end]).replace(' ', "")
             ));
         }

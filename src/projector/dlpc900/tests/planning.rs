@@ -76,12 +76,8 @@ fn the_plot_shows_delays_waits_and_led_enables_and_edges_move() {
         ("Red LED", Edge::Leading, 100),
         ("In 1", Edge::Leading, -300),
     ] {
-        preset.projector.family_mut().move_edge(
-            &crate::projector::dlpc900::DLP6500,
-            signal,
-            edge,
-            Time::micros(micros),
-        );
+        let plan = preset.plan();
+        preset.projector.family_mut().move_edge(&plan, signal, edge, Time::micros(micros));
     }
     let timeline = preset.plan().timeline;
     let pulses =
@@ -104,6 +100,8 @@ fn video_frames_run_through_green_red_and_blue() {
         (plan.packing.as_ref().unwrap().frame(&plan.patterns(), 0).rgb(5, 5), plan.rate_hz.round()),
         ([2, 1, 3], 180.0)
     );
-    let slow = with("dlp5500", "video-pattern", &["gray"], |s| s.exposure = Some(Time::micros(5000))).plan();
+    let mut slow = with("dlp5500", "video-pattern", &["gray"], |s| s.exposure = Some(Time::micros(5000)));
+    slow.change(slow.plan().first_error().unwrap().fix.clone().unwrap().change);
+    let slow = slow.plan();
     assert_eq!((slow.packing.as_ref().unwrap().places.len(), slow.first_error()), (3, None));
 }

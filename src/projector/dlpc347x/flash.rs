@@ -1,0 +1,127 @@
+//! Writing the pattern block. The controller does not check the order of flash commands, and an erase with
+//! another data type selected destroys the firmware. So the only erase is [`Selected::erase`], and the only way
+//! to a `Selected` is [`select`].
+
+use std::time::Duration;
+
+use super::channel::{self, ask, send, short_status, tell};
+use super::protocol::{self as op, FLASH_LENGTH, FLASH_READ, FLASH_WRITE};
+use super::status::{COMMUNICATION_ERROR, ERASING, FLASH_ERROR};
+use crate::projector::{DriverError, Progress, Run};
+use crate::transport::{I2C_BYTE_TIME, LinkError};
+use crate::words;
+
+/// Smaller chunks are reported not to work.
+pub const WRITE_CHUNK: usize = 1024;
+const READ_CHUNK: usize = 256;
+const ERASE_POLL: Duration = Duration::from_millis(40);
+const ERASE_POLLS: u32 = 1200;
+
+/// Proof that the controller has confirmed that pattern data is selected.
+pub struct Selected(());
+
+/// Fails if the link cannot carry a chunk, which must be known before anything is erased.
+pub fn check_link(run: &Run<'_>) -> Result<(), DriverError> {
+    match run.wire.longest_write() {
+        longest @ ..=WRITE_CHUNK => Err(DriverError::Refused(format!(
+            "this bridge carries {longest} bytes at a time, but the flash takes chunks of {WRITE_CHUNK}. Nothing was erased. Use the EVM's own USB, i2c-dev or an MCP2221"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// `size` is that of the block that is to be written, where it is known.
+pub fn select(run: &mut Run<'_>, size: Option<usize>) -> Result<Selected, DriverError> {
+    let refuse = |reason: String| Err(DriverError::Refused(format!("{reason}. Nothing was erased")));
+    if short_status(run)? & ERASING != 0 {
+        return refuse("an earlier erase is still running. Wait a moment".to_owned());
+    }
+    send(run, &[op::FLASH_TYPE, op::PATTERN_DATA])?;
+    if let Some(size) = size {
+        match ask(run, &[&[op::PRECHECK], &(size as u32).to_le_bytes()[..]].concat(), 1)?[0] {
+            0 => {}
+            1 => {
+                return refuse(format!(
+                    "the patterns take {}, which is more than the flash holds. Use fewer",
+                    words::bytes(size)
+                ));
+            }
+            other => {
+                return refuse(format!(
+                    "the controller does not accept a pattern block (precheck {other:02x}). Check its firmware"
+                ));
+            }
+        }
+    }
+    // No command reads the selection back, and a lost write leaves no error. The region's first bytes tell.
+    send(run, &op::words(FLASH_LENGTH, &[4]))?;
+    run.wire.comment("the selected region must begin as pattern data does, or be blank");
+    let start = ask(run, &[FLASH_READ[0]], 4)?;
+    if (start != b"PATN" && start != [0xff; 4])
+        || short_status(run)? & (COMMUNICATION_ERROR | FLASH_ERROR | ERASING) != 0
+    {
+        return refuse(
+            "the controller did not confirm that pattern data is selected. Switch the EVM off and on"
+                .to_owned(),
+        );
+    }
+    Ok(Selected(()))
+}
+
+impl Selected {
+    pub fn erase(&self, run: &mut Run<'_>) -> Result<(), DriverError> {
+        run.wire.comment("erase the pattern data");
+        tell(run, &[op::FLASH_ERASE, 0xaa, 0xbb, 0xcc, 0xdd])?;
+        for _ in 0..ERASE_POLLS {
+            match short_status(run)? {
+                status if status & (COMMUNICATION_ERROR | FLASH_ERROR) != 0 => {
+                    return Err(DriverError::Refused(
+                        "the erase failed. Switch the EVM off and on".to_owned(),
+                    ));
+                }
+                status if status & ERASING == 0 => return Ok(()),
+                _ => run.rest(ERASE_POLL)?,
+            }
+        }
+        Err(DriverError::link("erasing the pattern data")(LinkError::TimedOut))
+    }
+
+    /// Writes the block, then reads it back.
+    pub fn store(&self, run: &mut Run<'_>, block: &[u8]) -> Result<(), DriverError> {
+        each_chunk(run, block, WRITE_CHUNK, 0, |run, index, chunk| {
+            tell(run, &[&[FLASH_WRITE[index.min(1)]], chunk].concat())
+        })?;
+        if channel::short_status(run)? & (COMMUNICATION_ERROR | FLASH_ERROR) != 0 {
+            return Err(DriverError::Refused("the controller could not write its flash".to_owned()));
+        }
+        send(run, &[op::FLASH_TYPE, op::PATTERN_DATA])?;
+        each_chunk(run, block, READ_CHUNK, block.len(), |run, index, chunk| {
+            match ask(run, &[FLASH_READ[index.min(1)]], chunk.len())? {
+                read if read == chunk => Ok(()),
+                _ => Err(DriverError::Refused(format!(
+                    "the flash reads back differently from byte {}. Check the cable",
+                    index * READ_CHUNK
+                ))),
+            }
+        })
+    }
+}
+
+/// Sets the chunk length whenever it changes. `before` is the progress already made, of twice the block.
+fn each_chunk(
+    run: &mut Run<'_>,
+    block: &[u8],
+    size: usize,
+    before: usize,
+    mut carry: impl FnMut(&mut Run<'_>, usize, &[u8]) -> Result<(), DriverError>,
+) -> Result<(), DriverError> {
+    for (index, chunk) in block.chunks(size).enumerate() {
+        let (done, total) = (before + index * size, 2 * block.len());
+        run.checkpoint(Progress { done, total, left: I2C_BYTE_TIME * (total - done) as u32 })?;
+        if index == 0 || chunk.len() != size {
+            send(run, &op::words(FLASH_LENGTH, &[chunk.len()]))?;
+        }
+        carry(run, index, chunk)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,284 @@
+//! Judging DLPC347x settings and patterns.
+
+use std::sync::Arc;
+
+use super::limits::{self, Evm, Kind, MOST_CURRENT, MOST_ROWS};
+use super::settings::{Flips, Mode, Settings, TEST_PATTERNS, Version, VideoSource};
+use super::table::{Play, Table, timing};
+use super::{Setup, timeline};
+use crate::pattern::{Axis, Cue, Sequence, Shape, Slot};
+use crate::projector::plan::numbers;
+use crate::projector::{Change, Draft, Findings, Problem};
+use crate::timing::{Leds, Time};
+use crate::words;
+
+type Found<'a> = Findings<'a, Settings>;
+
+pub fn draft(evm: &'static Evm, settings: &Settings, sequence: &Sequence, slots: &[Slot]) -> Draft {
+    let table = Table::new(evm, settings, sequence, slots);
+    let records = Arc::new(table.block.records(evm, [settings.horizontal_flips, settings.vertical_flips]));
+    let cues = (0..slots.len()).map(|index| sequence.entries[slots[index].entry].cue).collect();
+    let setup = Setup { evm, settings: settings.clone(), table, records, cues };
+    let wrap = |settings| evm.wrap(settings);
+    let mut found = Findings::new(settings, &wrap);
+    patterns(&mut found, &setup.table, slots);
+    if settings.mode != Mode::Video {
+        times(&mut found, &setup, sequence);
+        triggers(&mut found, &setup);
+    }
+    picture_and_light(&mut found, evm);
+    let (timeline, rate_hz) = timeline::timeline(settings, &setup.table);
+    Draft {
+        problems: found.finish(),
+        timeline,
+        rate_hz,
+        packing: setup.table.packing.clone(),
+        led_risk: None,
+        program: Arc::new(setup),
+    }
+}
+
+fn patterns(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
+    let (settings, mode) = (found.settings, found.settings.mode);
+    if slots.is_empty() && mode != Mode::Video {
+        found.add(Problem::error("the sequence is empty. Add at least one pattern"));
+    }
+    if mode == Mode::Internal || settings.takes_video() {
+        found.refuse(&numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown), |which| {
+            format!("built-in patterns exist only in splash mode. Remove {which}")
+        });
+    }
+    let coloured = numbers(slots, |slot| slot.pattern.is_colour());
+    if !coloured.is_empty()
+        && (mode == Mode::Internal || (mode == Mode::External && settings.leds != Leds::White))
+    {
+        let problem = Problem::error(format!(
+            "the colours of {} need external mode with white light",
+            words::patterns(&coloured)
+        ));
+        found.fix(problem, "Use those", |settings| {
+            (settings.mode, settings.leds) = (Mode::External, Leds::White)
+        });
+    }
+    match mode {
+        Mode::Internal => internal(found, table, slots),
+        Mode::External => external(found, table, slots),
+        Mode::Splash => {
+            found.unverified(limits::SPLASH_CONTENT);
+            let most = table.frame_capacity(settings);
+            if slots.len() > most {
+                found.add(Problem::error(format!(
+                    "a splash image holds {most} such patterns, but the sequence has {}. Remove some",
+                    slots.len()
+                )));
+            }
+        }
+        Mode::Video if settings.takes_video() && !slots.is_empty() => {
+            let problem = Problem::warning(
+                "video mode is not timed or linear, so it is unfit for measuring. Use external mode",
+            );
+            found.fix(problem, "Use external", |settings| settings.mode = Mode::External);
+        }
+        Mode::Video => {}
+    }
+}
+
+fn internal(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
+    let pictures = numbers(slots, |slot| {
+        matches!(slot.pattern.shape(), Shape::Picture | Shape::Line(Axis::Left | Axis::Right))
+    });
+    if !pictures.is_empty() {
+        let message = format!(
+            "internal mode stores only vertical and horizontal stripes, so it cannot show {}. Use external mode",
+            words::patterns(&pictures)
+        );
+        found.fix(Problem::error(message), "Use external", |settings| settings.mode = Mode::External);
+    }
+    match table.block.rows.len() {
+        ..=1 => {}
+        rows @ ..=MOST_ROWS => {
+            let firsts: Vec<usize> = table.spans[1..].iter().map(|span| span.start).collect();
+            found.add(Problem::note(format!("the sequence takes {rows} sets. Loading one adds a pause, of a length that TI does not give, before {}", words::patterns(&firsts))));
+        }
+        rows => found.add(Problem::error(format!("the sequence needs {rows} table rows, but there are {MOST_ROWS}. Put patterns of one depth and direction together"))),
+    }
+    if found.within("the number of passes", found.settings.passes, 0..=255, |settings, passes| {
+        settings.passes = passes
+    }) && found.settings.passes > 1
+    {
+        found.unverified(limits::PASSES);
+    }
+}
+
+fn external(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
+    let settings = found.settings;
+    found.unverified(if settings.leds == Leds::White { limits::RGB_PLANES } else { limits::PLANE_ORDER });
+    let periods = vec![table.plays.first().map_or(Time::ZERO, Play::period); table.per_frame];
+    found.fit_frame(&periods, settings.video_frame(), |settings, count| match count {
+        Some(count) => settings.per_frame = Some(count),
+        None => (settings.exposure, settings.pre_dark, settings.post_dark) = (None, None, None),
+    });
+    found.spare_places(slots.len(), table.per_frame);
+}
+
+/// What is wrong with a pattern's times, whether that is certain, and the nearest that work.
+fn fault(settings: &Settings, play: &Play) -> Option<(String, bool, [Time; 3])> {
+    let (timing, kind, version) =
+        (timing(settings, play.kind()), play.kind().name(), settings.sequence_version.name());
+    let [exposure, pre, post] = play.times.map(|micros| Time::micros(micros.into()));
+    // Others run longer mono exposures than the table has, so there the controller decides.
+    let open_ended = timing.most() == Some(limits::ATTESTED_EXPOSURE) && play.leds != 7;
+    let nearest = exposure
+        .max(timing.least())
+        .min(timing.most().filter(|_| !open_ended).unwrap_or(exposure.max(timing.least())));
+    let [least_pre, least_post] = timing.darks(nearest);
+    let legal = [nearest, pre.max(least_pre), post.max(least_post)];
+    if nearest != exposure {
+        let bound = if nearest > exposure { "at least" } else { "at most" };
+        Some((
+            format!(
+                "the exposure is {exposure}, but {kind} patterns take {bound} {nearest} in this mode (sequence version {version})"
+            ),
+            true,
+            legal,
+        ))
+    } else if pre < least_pre || post < least_post {
+        let needs = format!("{least_pre} of dark time before it and {least_post} after");
+        Some((
+            format!(
+                "an exposure of {exposure} needs {needs} (sequence version {version}), but has {pre} and {post}"
+            ),
+            true,
+            legal,
+        ))
+    } else {
+        let message = format!(
+            "TI's table ends at an exposure of {}. Others use longer ones, and the controller decides",
+            limits::ATTESTED_EXPOSURE
+        );
+        (open_ended && exposure > limits::ATTESTED_EXPOSURE).then_some((message, false, legal))
+    }
+}
+
+fn times(found: &mut Found<'_>, setup: &Setup, sequence: &Sequence) {
+    let (settings, plays) = (found.settings, &setup.table.plays);
+    let has_own = |cue: &Cue| {
+        settings.mode == Mode::Internal && cue.exposure_us.or(cue.pre_dark_us).or(cue.dark_us).is_some()
+    };
+    let faults: Vec<_> =
+        plays.iter().enumerate().filter_map(|(index, play)| Some((index, fault(settings, play)?))).collect();
+    if let Some((index, (message, certain, legal))) =
+        faults.iter().find(|(_, (_, certain, _))| *certain).or(faults.first())
+    {
+        let message = if has_own(&setup.cues[*index]) {
+            format!("pattern {index}: {message}")
+        } else {
+            message.clone()
+        };
+        let problem = if *certain && setup.evm.has_known_times() {
+            Problem::error(message)
+        } else {
+            Problem::warning(message)
+        };
+        if !certain {
+            found.add(problem);
+        } else if has_own(&setup.cues[*index]) {
+            let mut mended = sequence.clone();
+            mended.edit(setup.evm.size, |singles| {
+                for (index, (_, _, legal)) in faults.iter().filter(|(index, _)| has_own(&setup.cues[*index]))
+                {
+                    let cue = &mut singles[*index].cue;
+                    [cue.exposure_us, cue.pre_dark_us, cue.dark_us] =
+                        legal.map(|time| Some(time.as_whole_micros()));
+                }
+            });
+            found.add(problem.with_fix("Use the nearest", Change::Sequence(mended)));
+        } else {
+            found.fix(problem, "Use the nearest", |settings| {
+                settings.exposure = Some(legal[0]);
+                (settings.pre_dark, settings.post_dark) =
+                    (settings.pre_dark.and(Some(legal[1])), settings.post_dark.and(Some(legal[2])));
+            });
+        }
+    }
+    let (from, to) = limits::SEVEN_BITS;
+    let loses_a_bit = |play: &Play| play.kind() == Kind::Mono8 && (from..=to).contains(&play.times[0].into());
+    if (settings.mode, settings.sequence_version) == (Mode::Internal, Version::V70)
+        && plays.iter().any(loses_a_bit)
+    {
+        let whole = Time::micros(to + 1);
+        let problem = Problem::warning(format!(
+            "below an exposure of {whole}, 8-bit patterns are shown with only 7 bits"
+        ));
+        found.fix(problem, format!("Use {whole}"), |settings| settings.exposure = Some(whole));
+    }
+    let too_long = |play: &Play| play.depth == 1 && play.period() > limits::LONGEST_SPLASH_PERIOD;
+    if (settings.mode, settings.sequence_version) == (Mode::Splash, Version::V46)
+        && plays.iter().any(too_long)
+    {
+        let problem = Problem::error(format!(
+            "a one-bit splash pattern may take at most {} with its dark times",
+            limits::LONGEST_SPLASH_PERIOD
+        ));
+        found.fix(problem, "Use the shortest dark times", |settings| {
+            (settings.pre_dark, settings.post_dark) = (None, None)
+        });
+    }
+    if plays
+        .iter()
+        .any(|play| ![1, 2, 4, 7].contains(&play.leds) || (play.leds == 7 && settings.mode == Mode::Splash))
+    {
+        let problem = Problem::error(
+            "a pattern is lit red, green or blue or, except in splash mode, by all three in turn. Choose one of those",
+        );
+        found.fix(problem, "Use blue", |settings| settings.leds = Leds::Blue);
+    }
+    if !setup.evm.has_known_times() {
+        found.unverified(limits::DLP4710_TIMES);
+    }
+}
+
+fn triggers(found: &mut Found<'_>, setup: &Setup) {
+    let (settings, [first, second]) = (found.settings, setup.delay_ranges());
+    if !setup.table.plays.is_empty() {
+        found.within("the delay of trigger out 1", settings.out1.delay, first, |settings, delay| {
+            settings.out1.delay = delay
+        });
+        found.within("the delay of trigger out 2", settings.out2.delay, second, |settings, delay| {
+            settings.out2.delay = delay
+        });
+    }
+    if [settings.out1, settings.out2].iter().any(|output| output.enabled && output.delay != Time::ZERO) {
+        found.unverified(limits::DELAY_RANGE);
+    }
+}
+
+fn picture_and_light(found: &mut Found<'_>, evm: &Evm) {
+    let settings = found.settings;
+    let stripe_flips = settings.mode == Mode::Internal
+        && [settings.horizontal_flips, settings.vertical_flips] != [Flips::default(); 2];
+    if stripe_flips || ((settings.flip_long || settings.flip_short) && settings.mode != Mode::Video) {
+        found.unverified(limits::FLIPS);
+    }
+    if settings.horizontal_flips.east_west && evm.chips == 2 {
+        let problem = Problem::warning(
+            "an east-west flip of horizontal stripes gives the two halves of the picture different rows",
+        );
+        found.fix(problem, "Remove it", |settings| settings.horizontal_flips.east_west = false);
+    }
+    if settings.takes_video() {
+        found.within(
+            "the video rate in Hz",
+            settings.video_rate_hz,
+            1..=if evm.chips == 2 { 60 } else { 120 },
+            |settings, rate| settings.video_rate_hz = rate,
+        );
+    }
+    if let (Mode::Video, VideoSource::TestPattern(number)) = (settings.mode, settings.source) {
+        found.within("the test pattern", number, 0..=TEST_PATTERNS.len() as u8 - 1, |settings, number| {
+            settings.source = VideoSource::TestPattern(number)
+        });
+    }
+    let highest = settings.current.and_then(|codes| codes.into_iter().max()).unwrap_or(0);
+    found.within("an LED current code", highest, 0..=MOST_CURRENT, |settings, _| settings.current = None);
+}

@@ -1,0 +1,257 @@
+//! What a preset says about a DLPC347x. A time that is absent is the shortest legal one.
+
+use serde::{Deserialize, Serialize};
+
+pub use super::block::Flips;
+use super::timeline::{OUT1, OUT2};
+use super::{Evm, Setup};
+use crate::pattern::{Canvas, MAX_PATTERNS, Repertoire, Sequence, Slot};
+use crate::projector::{Draft, Family, Model, Plan, Wishes, is_default, is_sixty};
+use crate::timing::{Edge, Leds, Time};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub mode: Mode,
+    pub sequence_version: Version,
+    #[serde(skip_serializing_if = "is_default")]
+    pub exposure: Option<Time>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub pre_dark: Option<Time>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub post_dark: Option<Time>,
+    pub leds: Leds,
+    /// 0 is endless.
+    pub passes: u32,
+    pub out1: Output,
+    pub out2: Output,
+    /// Absent, the sequence runs freely.
+    #[serde(skip_serializing_if = "is_default")]
+    pub trigger_in: Option<Polarity>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub pattern_ready: Option<Polarity>,
+    /// Driver codes, not milliamps. Absent, the current is left alone.
+    #[serde(skip_serializing_if = "is_default")]
+    pub current: Option<[u32; 3]>,
+
+    #[serde(skip_serializing_if = "is_default")]
+    pub horizontal_flips: Flips,
+    #[serde(skip_serializing_if = "is_default")]
+    pub vertical_flips: Flips,
+    #[serde(skip_serializing_if = "is_default")]
+    pub flip_long: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub flip_short: bool,
+
+    #[serde(skip_serializing_if = "is_sixty")]
+    pub video_rate_hz: u32,
+    /// Absent, as many as the frame's bits hold.
+    #[serde(skip_serializing_if = "is_default")]
+    pub per_frame: Option<u32>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub plane_order: ChannelOrder,
+    #[serde(skip_serializing_if = "is_default")]
+    pub high_bit_first: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub splash_image: u8,
+    #[serde(skip_serializing_if = "is_default")]
+    pub splash_8_bit: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub source: VideoSource,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Mode {
+    Internal,
+    External,
+    Splash,
+    Video,
+}
+
+/// Of the controller's sequence binary, which decides the legal times.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub enum Version {
+    V46,
+    V70,
+}
+
+impl Version {
+    pub const fn name(self) -> &'static str {
+        if matches!(self, Self::V46) { "0.5.46" } else { "0.5.70" }
+    }
+}
+
+impl From<Version> for String {
+    fn from(version: Version) -> Self {
+        version.name().to_owned()
+    }
+}
+
+impl TryFrom<String> for Version {
+    type Error = &'static str;
+
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        [Self::V46, Self::V70]
+            .into_iter()
+            .find(|version| version.name() == name)
+            .ok_or("the sequence version must be 0.5.46 or 0.5.70")
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Polarity {
+    ActiveLow,
+    ActiveHigh,
+}
+
+/// The order in which a frame's colours are shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ChannelOrder {
+    #[default]
+    Rgb,
+    Rbg,
+    Grb,
+    Gbr,
+    Brg,
+    Bgr,
+}
+
+impl ChannelOrder {
+    pub const fn channels(self) -> [usize; 3] {
+        [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum VideoSource {
+    #[default]
+    Hdmi,
+    TestPattern(u8),
+    SplashImage,
+}
+
+pub const TEST_PATTERNS: [&str; 9] = [
+    "Solid",
+    "Horizontal ramp",
+    "Vertical ramp",
+    "Horizontal lines",
+    "Diagonal lines",
+    "Vertical lines",
+    "Grid",
+    "Checkerboard",
+    "Colour bars",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Output {
+    pub enabled: bool,
+    pub delay: Time,
+    pub invert: bool,
+}
+
+impl Default for Output {
+    fn default() -> Self {
+        Self { enabled: true, delay: Time::ZERO, invert: false }
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            mode: Mode::Internal,
+            sequence_version: Version::V70,
+            exposure: None,
+            pre_dark: None,
+            post_dark: None,
+            leds: Leds::Blue,
+            passes: 0,
+            out1: Output::default(),
+            out2: Output::default(),
+            trigger_in: None,
+            pattern_ready: None,
+            current: None,
+            horizontal_flips: Flips::default(),
+            vertical_flips: Flips::default(),
+            flip_long: false,
+            flip_short: false,
+            video_rate_hz: 60,
+            per_frame: None,
+            plane_order: ChannelOrder::Rgb,
+            high_bit_first: false,
+            splash_image: 0,
+            splash_8_bit: false,
+            source: VideoSource::Hdmi,
+        }
+    }
+}
+
+impl Settings {
+    pub(super) fn wished(wishes: &Wishes) -> Result<Self, String> {
+        Ok(Self {
+            mode: wishes.mode_or(Mode::Internal),
+            sequence_version: wishes.sequence_version.clone().map_or(Ok(Version::V70), Version::try_from)?,
+            exposure: wishes.exposure,
+            pre_dark: wishes.pre_dark,
+            post_dark: wishes.post_dark.or(wishes.dark),
+            current: wishes.brightness.map(|code| [code; 3]),
+            ..Self::default()
+        })
+    }
+
+    /// The DLPC347x settings of any of its models.
+    pub fn within(settings: &mut crate::projector::Settings) -> Option<&mut Self> {
+        use crate::projector::Settings::{Dlp2010, Dlp3010, Dlp4710};
+        match settings {
+            Dlp2010(own) | Dlp3010(own) | Dlp4710(own) => Some(own),
+            _ => None,
+        }
+    }
+
+    pub fn takes_video(&self) -> bool {
+        self.mode == Mode::External || (self.mode == Mode::Video && self.source == VideoSource::Hdmi)
+    }
+
+    pub fn video_frame(&self) -> Time {
+        Time::period_of(f64::from(self.video_rate_hz.max(1)))
+    }
+}
+
+impl Family for Settings {
+    fn canvas(&self, model: &Model) -> Canvas {
+        let (repertoire, colour) = match self.mode {
+            Mode::Internal => (Repertoire::Stripes, false),
+            Mode::External => (Repertoire::Anything, self.leds == Leds::White),
+            Mode::Splash => (Repertoire::BuiltIn, false),
+            Mode::Video => (Repertoire::Anything, true),
+        };
+        Canvas {
+            size: model.size,
+            bits: 8,
+            colour,
+            repertoire,
+            capacity: MAX_PATTERNS,
+            cued: self.mode == Mode::Internal,
+        }
+    }
+
+    fn plan(&self, model: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft {
+        super::plan::draft(Evm::of(model), self, sequence, slots)
+    }
+
+    fn move_edge(&mut self, plan: &Plan, signal: &str, _: Edge, offset: Time) {
+        let Some(ranges) = plan.program::<Setup>().map(Setup::delay_ranges) else { return };
+        for ((name, output), range) in
+            [(OUT1, &mut self.out1), (OUT2, &mut self.out2)].into_iter().zip(ranges)
+        {
+            if name == signal {
+                output.delay = offset.whole_micros().min(*range.end()).max(*range.start());
+            }
+        }
+    }
+}

@@ -1,0 +1,279 @@
+//! Mode, times, triggers, LEDs and status of the DLPC347x EVMs.
+
+use eframe::egui::{self, Ui};
+use lucide_icons::Icon;
+
+use super::common::{self, command_button};
+use crate::pattern::{Sequence, recipes};
+use crate::projector::Plan;
+use crate::projector::dlpc347x::limits::{self, MOST_CURRENT};
+use crate::projector::dlpc347x::settings::{
+    ChannelOrder, Mode, Output, Polarity, Settings, TEST_PATTERNS, Version, VideoSource,
+};
+use crate::projector::dlpc347x::{Evm, Setup};
+use crate::timing::{Led, Leds, Time};
+use crate::ui::device::Hookup;
+use crate::ui::widgets;
+
+const LONGEST: Time = Time::micros(1_000_000);
+
+pub fn ui(ui: &mut Ui, settings: &mut Settings, sequence: &mut Sequence, plan: &Plan, hookup: &mut Hookup) {
+    let (evm, Some(setup)) = (Evm::of(plan.model), plan.program::<Setup>()) else { return };
+    widgets::section(ui, "Display mode", true, |ui| mode_ui(ui, settings, sequence, setup, plan));
+    if settings.mode != Mode::Video {
+        widgets::section(ui, "Playback", true, |ui| playback_ui(ui, settings, setup, hookup));
+        widgets::section(ui, "Triggers", true, |ui| triggers_ui(ui, settings, setup));
+    }
+    widgets::section(ui, "LEDs", false, |ui| leds_ui(ui, settings, evm));
+    widgets::section(ui, "Picture", false, |ui| picture_ui(ui, settings, evm));
+    widgets::section(ui, "Device commands", false, |ui| {
+        command_button(
+            ui,
+            hookup,
+            None,
+            "Read status",
+            "status",
+            "Versions, temperature, maximum currents and faults",
+        );
+        common::reply(ui, hookup);
+        ui.checkbox(&mut hookup.keep_patterns, "Keep the stored patterns")
+            .on_hover_text("Send only the settings, to an EVM that holds these patterns already");
+    });
+}
+
+fn mode_ui(ui: &mut Ui, settings: &mut Settings, sequence: &mut Sequence, setup: &Setup, plan: &Plan) {
+    common::modes(
+        ui,
+        &mut settings.mode,
+        &[
+            (
+                Mode::Internal,
+                "Internal patterns",
+                "Vertical and horizontal stripes, stored in its flash. Needs no video.",
+            ),
+            (
+                Mode::External,
+                "External patterns",
+                "Any patterns, packed into video frames. Start the video output too.",
+            ),
+            (
+                Mode::Splash,
+                "Splash patterns",
+                "The planes of an image that is in its firmware already. Slow.",
+            ),
+            (Mode::Video, "Video", "Plain video and test patterns. Unfit for measuring."),
+        ],
+    );
+    if settings.mode == Mode::Video {
+        let pattern = if let VideoSource::TestPattern(_) = settings.source {
+            settings.source
+        } else {
+            VideoSource::TestPattern(7)
+        };
+        let sources = [
+            (VideoSource::Hdmi, "HDMI"),
+            (pattern, "Test pattern"),
+            (VideoSource::SplashImage, "Splash image"),
+        ];
+        widgets::row(ui, "Source", "", |ui| widgets::choice(ui, "Source", &mut settings.source, &sources));
+        if let VideoSource::TestPattern(number) = &mut settings.source {
+            common::test_pattern_row(ui, number, &TEST_PATTERNS);
+        }
+    }
+    if settings.takes_video() {
+        widgets::whole_row(
+            ui,
+            "Video rate, Hz",
+            "Of the signal that you send",
+            &mut settings.video_rate_hz,
+            1..=120,
+        );
+    }
+    if settings.mode == Mode::Splash
+        || (settings.mode, settings.source) == (Mode::Video, VideoSource::SplashImage)
+    {
+        widgets::whole_row(
+            ui,
+            "Splash image",
+            "Its number in the flash",
+            &mut settings.splash_image,
+            0..=255,
+        );
+    }
+    match settings.mode {
+        Mode::Splash => drop(ui.checkbox(&mut settings.splash_8_bit, "Its patterns have 8 bits")),
+        Mode::External => {
+            common::per_frame_row(ui, &mut settings.per_frame, setup.per_frame());
+            planes_ui(ui, settings, sequence, plan);
+        }
+        Mode::Internal | Mode::Video => {}
+    }
+}
+
+fn planes_ui(ui: &mut Ui, settings: &mut Settings, sequence: &mut Sequence, plan: &Plan) {
+    use ChannelOrder::{Bgr, Brg, Gbr, Grb, Rbg, Rgb};
+    let orders = [
+        (Rgb, "Red, green, blue"),
+        (Rbg, "Red, blue, green"),
+        (Grb, "Green, red, blue"),
+        (Gbr, "Green, blue, red"),
+        (Brg, "Blue, red, green"),
+        (Bgr, "Blue, green, red"),
+    ];
+    widgets::row(ui, "Plane order", "The order in which the controller shows a frame's colours", |ui| {
+        widgets::choice(ui, "Plane order", &mut settings.plane_order, &orders)
+    });
+    ui.horizontal(|ui| {
+        ui.checkbox(&mut settings.high_bit_first, "High bit first");
+        let help = "Replaces the sequence with 24 bars. When the plane order is right, a triggered camera sees the bar move from left to right";
+        if ui.button("Test frame").on_hover_text(help).clicked() {
+            *sequence = recipes::plane_order_test(plan.canvas.size);
+            (settings.exposure, settings.pre_dark, settings.post_dark, settings.per_frame) = Default::default();
+        }
+        widgets::unverified(ui, limits::PLANE_ORDER);
+    });
+}
+
+fn playback_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup, hookup: &mut Hookup) {
+    let [exposure, pre_dark, post_dark] = setup.times();
+    common::time_or_shortest(ui, "Dark before", &mut settings.pre_dark, pre_dark, Time::ZERO..=LONGEST);
+    common::time_or_shortest(ui, "Exposure", &mut settings.exposure, exposure, Time::micros(200)..=LONGEST);
+    common::time_or_shortest(ui, "Dark after", &mut settings.post_dark, post_dark, Time::ZERO..=LONGEST);
+    widgets::row(ui, "", "", |ui| {
+        let is_fastest = settings.exposure.or(settings.pre_dark).or(settings.post_dark).is_none();
+        if widgets::guarded(
+            ui,
+            egui::Button::new("As fast as possible"),
+            is_fastest.then_some("All three times are the shortest already."),
+        )
+        .clicked()
+        {
+            (settings.exposure, settings.pre_dark, settings.post_dark) = (None, None, None);
+        }
+    });
+    let colours = [
+        (Leds::Red, "Red"),
+        (Leds::Green, "Green"),
+        (Leds::Blue, "Blue"),
+        (Leds::White, "White: all in turn"),
+    ];
+    widgets::row(ui, "Colour", "White needs a longer exposure", |ui| {
+        widgets::choice(ui, "Colour", &mut settings.leds, &colours)
+    });
+    let versions = [Version::V70, Version::V46].map(|version| (version, version.name()));
+    widgets::row(ui, "Timing rules", "The controller's sequence version. Read status shows it", |ui| {
+        widgets::segments(ui, &mut settings.sequence_version, &versions)
+    });
+    if settings.mode == Mode::Internal {
+        common::passes_row(ui, &mut settings.passes, 255);
+        ui.horizontal(|ui| {
+            command_button(
+                ui,
+                hookup,
+                Some(Icon::Play),
+                "Start",
+                &setup.start_command(),
+                "Play from the first pattern",
+            );
+            command_button(
+                ui,
+                hookup,
+                Some(Icon::Pause),
+                "Pause",
+                "W 36 9E 02 00",
+                "Hold the sequence where it is",
+            );
+            command_button(ui, hookup, None, "Step", "W 36 9E 03 FF", "After a pause, show the next pattern");
+            command_button(ui, hookup, None, "Resume", "W 36 9E 04 00", "Go on after a pause");
+        });
+    }
+}
+
+fn output_ui(
+    ui: &mut Ui,
+    name: &str,
+    about: &str,
+    output: &mut Output,
+    range: std::ops::RangeInclusive<Time>,
+) {
+    ui.horizontal(|ui| {
+        ui.allocate_ui(egui::vec2(100.0, 22.0), |ui| {
+            ui.set_min_width(100.0);
+            ui.checkbox(&mut output.enabled, name).on_hover_text(about);
+        });
+        if output.enabled {
+            widgets::time(ui, &format!("{name} delay"), &mut output.delay, range, Time::micros(1));
+            ui.checkbox(&mut output.invert, "Inverted").accessible_name(format!("{name} inverted"));
+        }
+    });
+}
+
+fn triggers_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup) {
+    let [first, second] = setup.delay_ranges();
+    output_ui(
+        ui,
+        "Out 1",
+        "One pulse for each set or video frame, after this delay",
+        &mut settings.out1,
+        first,
+    );
+    output_ui(
+        ui,
+        "Out 2",
+        "Active for each exposure, after this delay: the camera's trigger",
+        &mut settings.out2,
+        second,
+    );
+    if settings.mode == Mode::Internal {
+        let polarities = [
+            (None, "Off"),
+            (Some(Polarity::ActiveHigh), "Active high"),
+            (Some(Polarity::ActiveLow), "Active low"),
+        ];
+        widgets::row(ui, "Trigger in", "Each pattern waits for one trigger", |ui| {
+            widgets::choice(ui, "Trigger in", &mut settings.trigger_in, &polarities)
+        });
+        widgets::row(ui, "Pattern ready", "Says that a trigger would be accepted", |ui| {
+            widgets::choice(ui, "Pattern ready", &mut settings.pattern_ready, &polarities)
+        });
+    }
+}
+
+fn leds_ui(ui: &mut Ui, settings: &mut Settings, evm: &Evm) {
+    widgets::optional(
+        ui,
+        "Set the current",
+        "Otherwise it stays as the EVM has it",
+        &mut settings.current,
+        || [100; 3],
+    );
+    for (led, code) in Led::ALL.into_iter().zip(settings.current.iter_mut().flatten()) {
+        widgets::row(
+            ui,
+            &format!("{} code", led.name()),
+            "The code is the truth; the milliamps depend on the board",
+            |ui| {
+                widgets::number(
+                    ui,
+                    &format!("{} code", led.name()),
+                    egui::DragValue::new(code).range(0..=MOST_CURRENT),
+                );
+                ui.weak(format!("about {:.0} mA", evm.estimated_milliamps(*code)));
+            },
+        );
+    }
+    widgets::hint(ui, "A code above the controller's own maximum is never sent. Read status shows it.");
+}
+
+fn picture_ui(ui: &mut Ui, settings: &mut Settings, evm: &Evm) {
+    ui.checkbox(&mut settings.flip_long, "Long-axis flip");
+    ui.checkbox(&mut settings.flip_short, "Short-axis flip");
+    if settings.mode == Mode::Internal {
+        ui.checkbox(&mut settings.vertical_flips.long_axis, "Store vertical stripes reversed");
+        ui.checkbox(&mut settings.horizontal_flips.long_axis, "Store horizontal stripes reversed");
+        if evm.chips == 2 {
+            ui.checkbox(&mut settings.vertical_flips.east_west, "Reverse each half of vertical stripes")
+                .on_hover_text("TI's east-west flip");
+        }
+    }
+}
