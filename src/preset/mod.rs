@@ -88,7 +88,7 @@ impl Preset {
     /// Carries out a problem's fix.
     pub fn change(&mut self, change: Change) {
         match change {
-            Change::Settings(settings) => self.projector = settings,
+            Change::Settings(settings) => self.projector = *settings,
             Change::Sequence(sequence) => self.sequence = sequence,
         }
     }

@@ -32,7 +32,7 @@ impl Severity {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Change {
-    Settings(Settings),
+    Settings(Box<Settings>),
     Sequence(Sequence),
 }
 
@@ -101,7 +101,7 @@ impl<'a, S: Clone> Findings<'a, S> {
     pub fn fix(&mut self, problem: Problem, label: impl Into<String>, change: impl FnOnce(&mut S)) {
         let mut fixed = self.settings.clone();
         change(&mut fixed);
-        self.add(problem.with_fix(label, Change::Settings((self.wrap)(fixed))));
+        self.add(problem.with_fix(label, Change::Settings(Box::new((self.wrap)(fixed)))));
     }
 
     /// An error for the patterns of these numbers, if there are any. `message` is given their names.

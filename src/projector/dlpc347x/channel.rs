@@ -45,6 +45,12 @@ fn refusal(run: &mut Run<'_>, status: u8) -> Result<Option<u8>, DriverError> {
         .transpose()
 }
 
+/// Clears the errors from before, so that they are not taken for the next command's. Returns the status.
+pub fn clear(run: &mut Run<'_>) -> Result<u8, DriverError> {
+    let status = short_status(run)?;
+    refusal(run, status).map(|_| status)
+}
+
 /// Sends one command and returns the status after it. TI's API and guides differ on the length of two commands,
 /// so those are tried in the guides' longer form if the shorter is refused.
 pub fn send(run: &mut Run<'_>, command: &[u8]) -> Result<u8, DriverError> {

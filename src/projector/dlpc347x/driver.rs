@@ -29,6 +29,8 @@ pub struct Dlpc347x {
     incomplete: bool,
     /// While a batch file writes the flash.
     selected: Option<Selected>,
+    /// The batch file's last chunk length, which the check before an erase overwrites.
+    chunk_length: Option<Vec<u8>>,
     leds: Vec<Vec<u8>>,
     commands: Vec<Vec<u8>>,
 }
@@ -45,6 +47,7 @@ impl Dlpc347x {
             flash: None,
             incomplete: false,
             selected: None,
+            chunk_length: None,
             leds: Vec::new(),
             commands: Vec::new(),
         }
@@ -71,8 +74,7 @@ impl Dlpc347x {
                 }
             }
         }
-        // Errors from before are cleared, so that they are not taken for ours.
-        let status = short_status(run)?;
+        let status = channel::clear(run)?;
         channel::faults(run, self.evm, status)?;
         self.identified = true;
         Ok(())
@@ -133,7 +135,13 @@ impl Dlpc347x {
                 (*time, lengthened) = (least, true);
             }
         }
-        if lengthened {
+        let period = plays.first().map_or(Time::ZERO, Play::period);
+        if mode == 0 && period * setup.table.per_frame as i64 > settings.video_frame() {
+            return refuse(format!(
+                "with this controller's dark times a pattern takes {period}, so only {} fit into a video frame. Put fewer in each",
+                settings.video_frame().ticks_down(period)
+            ));
+        } else if lengthened {
             let version = status::sequence_version(&ask(run, &[op::SEQUENCE_VERSION], 4)?);
             run.note(format!("This controller, with sequence version {version}, needs longer dark times than the plot shows. Its own were used."));
         }
@@ -246,15 +254,40 @@ impl Dlpc347x {
             // TI's API calls the unit microseconds; taking it for milliseconds can only wait too long.
             op::PAUSE => run.rest(Duration::from_millis(little_endian(&command[1..]).into())),
             op::FLASH_ERASE => {
-                let selected = self.selected.insert(flash::select(run, None)?);
-                self.flash = None;
-                selected.erase(run)
+                self.selected = None;
+                let selected = flash::select(run, None)?;
+                (self.flash, self.incomplete) = (None, true);
+                selected.erase(run)?;
+                self.chunk_length.iter().try_for_each(|length| send(run, length).map(drop))?;
+                self.selected = Some(selected);
+                Ok(())
             }
             _ if batch::changes_flash(command) && self.selected.is_none() => {
                 refuse("the flash may be written only after an erase of the pattern data. Add one")
             }
+            opcode if batch::changes_flash(command) => {
+                // Until this chunk is in, nothing more may be written.
+                let selected = self.selected.take();
+                if opcode == op::FLASH_WRITE[0] {
+                    if !command[1..].starts_with(b"PATN") {
+                        return refuse(
+                            "pattern data begins with PATN, and this does not. Save the batch file again",
+                        );
+                    }
+                    send(run, &[op::FLASH_TYPE, op::PATTERN_DATA])?;
+                    self.chunk_length.iter().try_for_each(|length| send(run, length).map(drop))?;
+                }
+                self.incomplete = true;
+                if send(run, command)? & FLASH_ERROR != 0 {
+                    return refuse(format!("the controller could not write its flash. {INCOMPLETE}"));
+                }
+                (self.selected, self.incomplete) = (selected, false);
+                Ok(())
+            }
             opcode => {
-                if opcode == op::LED_CURRENT {
+                if opcode == op::FLASH_LENGTH {
+                    self.chunk_length = Some(command.to_vec());
+                } else if opcode == op::LED_CURRENT {
                     Self::vet_current(run, [1, 3, 5].map(|at| little_endian(&command[at..at + 2])))?;
                 }
                 // Anything that we cannot see into may select other flash.
@@ -331,7 +364,10 @@ impl Driver for Dlpc347x {
     fn raw(&mut self, run: &mut Run<'_>, command: &str, consent: Consent) -> Result<Reply, DriverError> {
         let (command, answer) = (command.trim(), |text| Reply { text, changes_settings: false });
         if command == "status" {
-            return self.identify_once(run).and_then(|()| self.report(run)).map(answer);
+            return self
+                .identify_once(run)
+                .and_then(|()| self.report(run))
+                .and_then(|text| channel::clear(run).map(|_| answer(text)));
         } else if let Some(number) = command.strip_prefix("read ") {
             let known = READS.iter().find(|(opcode, _)| u8::from_str_radix(number.trim(), 16) == Ok(*opcode));
             let Some(&(opcode, length)) = known else {
@@ -340,7 +376,10 @@ impl Driver for Dlpc347x {
                     hex(&READS.iter().map(|read| read.0).collect::<Vec<_>>())
                 ));
             };
-            return ask(run, &[opcode], length).map(|reply| answer(format!("{opcode:02X}: {}", hex(&reply))));
+            let reply = ask(run, &[opcode], length)?;
+            // The next write begins by clearing what this read may have flagged.
+            self.identified = false;
+            return Ok(answer(format!("{opcode:02X}: {}", hex(&reply))));
         }
         let Some(command) = batch::parse(command).map_err(DriverError::Refused)? else {
             return refuse("type a command");

@@ -61,9 +61,13 @@ pub fn select(run: &mut Run<'_>, size: Option<usize>) -> Result<Selected, Driver
         || short_status(run)? & (COMMUNICATION_ERROR | FLASH_ERROR | ERASING) != 0
     {
         return refuse(
-            "the controller did not confirm that pattern data is selected. Switch the EVM off and on"
+            "the controller did not confirm that pattern data is selected. Switch the EVM off and on; if that does not help, write any patterns once with TI's GUI"
                 .to_owned(),
         );
+    }
+    // Other regions can begin blank too. To erase one of those, a second write would have to be lost as well.
+    if start != b"PATN" {
+        send(run, &[op::FLASH_TYPE, op::PATTERN_DATA])?;
     }
     Ok(Selected(()))
 }

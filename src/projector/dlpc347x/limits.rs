@@ -26,8 +26,9 @@ pub const RGB_PLANES: Mark =
 pub const SPLASH_CONTENT: Mark = Mark(
     "Splash patterns are the planes of an image that is in the flash already. Their order, and the order of the commands, are not documented",
 );
-pub const DELAY_RANGE: Mark =
-    Mark("TI's ranges for the trigger delays are not known. If the controller refuses one, Apply says so");
+pub const DELAY_RANGE: Mark = Mark(
+    "TI's ranges for the trigger delays are not known, so we allow up to one period. If the controller refuses one, Apply says so",
+);
 pub const PASSES: Mark = Mark(
     "One pass and endless play are confirmed; that the repeat count gives other numbers of passes is presumed",
 );

@@ -83,7 +83,10 @@ impl Channel {
         if run.wire.bus() != Bus::Hid {
             return run.wire.write(&[sub_address(op)?]).and_then(|()| run.wire.read(length)).map_err(failed);
         }
-        match self.exchange(run, &Message::new(op, []), FLAG_READ | FLAG_REPLY)? {
+        match self
+            .exchange(run, &Message::new(op, []), FLAG_READ | FLAG_REPLY)?
+            .filter(|data| !data.is_empty())
+        {
             Some(data) if data.len() >= op.lengths.first().map_or(1, |&least| least.min(16)) => Ok(data),
             Some(data) => Err(failed(LinkError::Garbled(format!("it has {} bytes", data.len())))),
             None => Err(DriverError::Refused(format!(

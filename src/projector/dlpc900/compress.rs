@@ -23,7 +23,7 @@ pub struct Plane {
 
 impl Plane {
     fn codes(&self) -> [u32; 256] {
-        std::array::from_fn(|level| (level as u32 * ((1 << self.depth) - 1) + 127) / 255 << self.bit)
+        std::array::from_fn(|level| ((level as u32 * ((1 << self.depth) - 1) + 127) / 255) << self.bit)
     }
 }
 

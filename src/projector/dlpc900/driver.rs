@@ -74,11 +74,16 @@ impl Dlpc900 {
         self.write(run, &Message::new(op, [value]))
     }
 
-    /// Stop is no command of video mode, so its refusal means nothing.
+    /// Stop is no command of video mode, so its refusal counts only while patterns play.
     fn halt(&mut self, run: &mut Run<'_>) -> Result<(), DriverError> {
         self.table.clear();
         match self.set(run, op::RUN, op::STOP) {
-            Err(DriverError::Refused(_)) => Ok(()),
+            Err(DriverError::Refused(_))
+                if self.channel.byte(run, op::MODE)? & 3 == Mode::Video as u8
+                    || self.channel.byte(run, op::MAIN_STATUS)? & status::RUNNING == 0 =>
+            {
+                Ok(())
+            }
             other => other,
         }
     }
@@ -150,6 +155,20 @@ impl Dlpc900 {
         }
         if settings.current.is_some() || settings.inverted_current.is_some() {
             self.vet_polarity(run, consent)?;
+        }
+        // Where the board and the preset disagree on an enable's sense, "off" may light that LED.
+        for (op, own) in op::LED_DELAYS
+            .into_iter()
+            .zip(settings.led_delays)
+            .filter(|_| identity.firmware[0] >= 6 && !consent.unlock_leds)
+        {
+            if !self.settings.iter().any(|sent| sent.op == op && (sent.data[0] & 1 == 1) == own.invert)
+                && matches!(self.channel.read_up_to(run, op, 5)?[..], [invert, _, _, _, _] if (invert & 1 == 1) != own.invert)
+            {
+                return refuse(
+                    "the preset would reverse the sense of an LED enable, so Stop might light that LED. Match the board's setting, or unlock the LEDs (--unlock-leds)",
+                );
+            }
         }
         Ok(())
     }
@@ -247,7 +266,13 @@ impl Dlpc900 {
             Mode::OnTheFly | Mode::PreStored => {
                 self.switch_mode(run, mode as u8).and_then(|()| self.halt(run))
             }
-            _ if is_there && self.input == input => Ok(()),
+            _ if is_there
+                && self.input == input
+                && (mode == Mode::Video
+                    || self.channel.byte(run, op::MAIN_STATUS)? & status::LOCKED != 0) =>
+            {
+                Ok(())
+            }
             Mode::Video | Mode::VideoPattern => {
                 self.switch_mode(run, Mode::Video as u8)?;
                 input.iter().try_for_each(|message| self.write(run, message))?;
@@ -262,6 +287,11 @@ impl Dlpc900 {
     }
 
     fn send_settings(&mut self, run: &mut Run<'_>, messages: Vec<Message>) -> Result<(), DriverError> {
+        // Between the writes of current and polarity, a lit LED could get nearly full current.
+        if messages.iter().any(|message| message.op == op::LED_POLARITY && !self.settings.contains(message)) {
+            self.settings.retain(|sent| sent.op != op::LED_ENABLE);
+            self.set(run, op::LED_ENABLE, 0)?;
+        }
         for message in messages {
             if !self.settings.contains(&message) {
                 self.settings.retain(|sent| sent.op != message.op);
@@ -318,6 +348,7 @@ impl Dlpc900 {
                 self.in_standby = false;
                 self.free_mirrors(run)
             }
+            (op::POWER, Some(3..)) => refuse("POWER_CONTROL takes 0 (wake), 1 (standby) or 2 (reset)"),
             // After these two it must not be asked anything.
             (op::POWER, Some(&power)) => {
                 run.wire.comment(batch::describe(message));
@@ -398,6 +429,9 @@ impl Driver for Dlpc900 {
                 self.upload(run, setup)?;
                 self.write(run, &setup.configure())?;
                 self.loaded = Some(wanted);
+            } else if mode == Mode::OnTheFly && self.loaded.as_ref() != Some(&wanted) {
+                self.loaded = None;
+                run.note("No patterns were sent. They are right only if the controller holds these same ones, and has changed neither power nor mode since.");
             }
             setup
                 .reorder()
@@ -442,7 +476,7 @@ impl Driver for Dlpc900 {
         let Some(message) = batch::parse(command).map_err(DriverError::Refused)? else {
             return refuse("type a command");
         };
-        if message.op != op::POWER && message.op != op::DELAY {
+        if (message.op != op::POWER || message.data != [0]) && message.op != op::DELAY {
             self.vet_awake()?;
         }
         let changes_settings = message.op != op::RUN;

@@ -83,7 +83,7 @@ pub fn in_list_order(depths: impl Iterator<Item = u32>) -> Vec<Place> {
 pub fn originals(items: &[Item]) -> Vec<usize> {
     // Hashing a whole picture would cost more than compressing it, so a sample finds the candidates.
     let sample = |pattern: &Pattern| {
-        pattern.samples().iter().step_by(pattern.samples().len() / 512 | 1).copied().collect::<Vec<u8>>()
+        pattern.samples().iter().step_by((pattern.samples().len() / 512) | 1).copied().collect::<Vec<u8>>()
     };
     let mut seen: HashMap<(Vec<u8>, u32, Option<Place>), Vec<usize>> = HashMap::new();
     let original = |(index, item): (usize, &Item)| {

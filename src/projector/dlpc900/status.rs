@@ -4,6 +4,7 @@ use super::Dmd;
 use crate::words::set_bits;
 
 pub const PARKED: u8 = 0x01;
+pub const RUNNING: u8 = 0x02;
 pub const LOCKED: u8 = 0x08;
 
 pub fn error(code: u8) -> String {

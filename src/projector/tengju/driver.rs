@@ -7,8 +7,10 @@ use super::commands::Effect;
 use super::images::Images;
 use super::limits::{LONG_ROW, SAFE_BRIGHTNESS};
 use super::protocol::{Line, reply_text};
+use super::settings::{Colour, Method, Rate, Settings};
 use super::{Engine, Setup};
 use crate::projector::{ApplyOptions, Consent, Driver, DriverError, Plan, Program, Progress, Reply, Run};
+use crate::timing::Time;
 use crate::transport::LinkError;
 
 /// How long a reply that must come may take, and how long we listen for one that need not.
@@ -25,15 +27,30 @@ const INCOMPLETE: &str = "The engine's image flash is incomplete: apply again to
 pub struct Tengju {
     engine: Engine,
     /// No command reads images back, so this is all that is known of them.
-    flash: Option<Arc<Images>>,
+    /// The way they were sent counts too: a slower download is the remedy for white bars.
+    flash: Option<(Arc<Images>, Method, Option<Time>)>,
     incomplete: bool,
+    /// Whether we have set a colour, or a rate, that a preset which names none must not inherit.
+    coloured: bool,
+    multiplied: bool,
     /// The lines last sent for the brightness, the LED switch and the playback.
     sent: [Vec<Line>; 3],
 }
 
+fn stored(setup: &Setup) -> (Arc<Images>, Method, Option<Time>) {
+    (Arc::clone(&setup.images), setup.settings.download, setup.settings.pause)
+}
+
 impl Tengju {
     pub fn new(engine: Engine) -> Self {
-        Self { engine, flash: None, incomplete: false, sent: Default::default() }
+        Self {
+            engine,
+            flash: None,
+            incomplete: false,
+            coloured: false,
+            multiplied: false,
+            sent: Default::default(),
+        }
     }
 
     fn line(&self, word: &str, values: &[u32]) -> Result<Line, DriverError> {
@@ -115,7 +132,7 @@ impl Tengju {
         self.erase(run)?;
         self.write_images(run, setup)?;
         Self::send_all(run, &setup.directions().map_err(DriverError::Refused)?)?;
-        (self.flash, self.incomplete) = (Some(Arc::clone(images)), false);
+        (self.flash, self.incomplete) = (Some(stored(setup)), false);
         Ok(())
     }
 
@@ -123,7 +140,7 @@ impl Tengju {
         let (images, form) = (&setup.images, setup.form(setup.settings.download));
         let (each, time) = (form.writes_per_image(images), form.time(images));
         let total = each * images.images.len();
-        let mut patience = PATIENCE;
+        let (mut patience, mut answers) = (PATIENCE, false);
         for done in 0..total {
             let (image, step) = (done / each, done % each);
             run.checkpoint(Progress {
@@ -136,9 +153,11 @@ impl Tengju {
             }
             let write = form.write(self.engine, images, image, step).map_err(DriverError::Refused)?;
             Self::write(run, &write.line)?;
-            if write.ends_page && Self::listen(run, patience)?.is_none() {
-                // The TJ25's manual promises this reply. The A41's is silent on it.
-                if self.engine == Engine::Tj25 {
+            if write.ends_page && Self::listen(run, patience)?.is_some() {
+                answers = true;
+            } else if write.ends_page {
+                // The TJ25's manual promises this reply. The A41's is silent on it, so only an A41 that has given one owes the rest.
+                if self.engine == Engine::Tj25 || answers {
                     return Err(DriverError::link(format!("storing a page of image {image}"))(
                         LinkError::TimedOut,
                     ));
@@ -158,6 +177,15 @@ impl Tengju {
         setup: &Setup,
         with_playback: bool,
     ) -> Result<(), DriverError> {
+        let own = &setup.settings;
+        self.coloured |= own.colour.is_some();
+        self.multiplied |= own.rate.is_some();
+        let settings = Settings {
+            colour: own.colour.or(self.coloured.then_some(Colour::White)),
+            rate: own.rate.or(self.multiplied.then_some(Rate::Base)),
+            ..own.clone()
+        };
+        let setup = Setup { engine: setup.engine, settings, images: Arc::clone(&setup.images) };
         let groups = [setup.brightness(), setup.switch(), setup.playback()];
         for (index, lines) in groups.into_iter().enumerate().take(if with_playback { 3 } else { 2 }) {
             let lines = lines.map_err(DriverError::Refused)?;
@@ -180,7 +208,7 @@ impl Driver for Tengju {
             .program::<Setup>()
             .filter(|setup| setup.engine == self.engine)
             .ok_or_else(|| DriverError::wrong_projector(plan))?;
-        let downloads = !options.keep_patterns && self.flash.as_ref() != Some(&setup.images);
+        let downloads = !options.keep_patterns && self.flash.as_ref() != Some(&stored(setup));
         if options.keep_patterns && self.incomplete {
             return Err(DriverError::Refused(format!("there are no patterns to keep. {INCOMPLETE}")));
         } else if downloads && options.live {
@@ -230,6 +258,7 @@ impl Driver for Tengju {
         if changes_settings {
             self.sent = Default::default();
         }
+        self.coloured |= self.engine == Engine::Tj25 && ["LR", "LG", "LB"].contains(&word);
         self.flash.take_if(|_| effect == Effect::Images);
         if ["S0", "S1", "S2", "S3", "S6", "S7"].contains(&word) {
             self.end_playback(run)?;

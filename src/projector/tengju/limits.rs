@@ -21,7 +21,7 @@ pub const LEAST_DARK: [Time; 2] = [Time::micros(171), Time::micros(31)];
 pub const BEST_FAST_EXPOSURE: Time = Time::micros(5110);
 
 pub const DIAGONALS: Mark = Mark(
-    "The manuals' drawings of diagonal stripes are missing, so their position is approximate. Do not rely on their absolute phase",
+    "The manuals' drawings of diagonal stripes are missing, so their position is approximate. Do not rely on their absolute phase. That an A41 keeps its slant outside step mode is presumed",
 );
 pub const UPRIGHT_AMONG_DIAGONALS: Mark = Mark(
     "The manual has no command that tells a vertical image from a right-slanted one in 2000-value mode. The simulator goes by the padding; the engine may slant both",

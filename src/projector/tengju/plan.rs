@@ -146,9 +146,8 @@ fn playback(found: &mut Found<'_>, engine: Engine, stored: usize) {
     if settings.triggers_on_idle(engine) {
         found.fix(Problem::unverified(limits::IDLE_FRAME), "Repeat once and skip it", |settings| {
             settings.skip_idle_frame = true;
-            if settings.showings() == 1 {
-                (settings.repeats, settings.rate) = (1, settings.rate.and(Some(Rate::Base)));
-            }
+            (settings.repeats, settings.rate) =
+                (settings.showings().max(2) - 1, settings.rate.and(Some(Rate::Base)));
         });
     }
     if settings.continuous && settings.mode == Playback::Step {
@@ -198,7 +197,12 @@ fn timing(found: &mut Found<'_>) {
     if !found.within(
         "the exposure",
         exposure.time,
-        limits::LEAST_EXPOSURE..=longest.time,
+        // Our dark times are estimates, so the user's own may leave room for more.
+        limits::LEAST_EXPOSURE..=if exposure.period() <= slot {
+            longest.time.max(exposure.time)
+        } else {
+            longest.time
+        },
         |settings, time| settings.exposure = Some(Exposure::of(time)),
     ) {
         return;

@@ -85,7 +85,7 @@ impl Setup {
     pub(super) fn playback(&self) -> Result<Vec<Line>, String> {
         let (settings, run) = (&self.settings, self.settings.run(self.images.images.len()));
         let (first, count) = (run.start as u32, run.len().max(1) as u32);
-        let skips = u32::from(settings.skip_idle_frame && settings.showings() > 1);
+        let skips = u32::from(settings.skip_idle_frame && settings.repeats > 0);
         let parameters = ("MA", vec![settings.repeats, count - 1, skips, first]);
         let mut words: Words = Vec::new();
         if self.engine == Engine::A41 {

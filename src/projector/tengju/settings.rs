@@ -213,7 +213,7 @@ impl Settings {
 
     /// Whether the first trigger comes with the idle picture.
     pub fn triggers_on_idle(&self, engine: Engine) -> bool {
-        engine == Engine::A41 && self.mode != Playback::Step && !(self.skip_idle_frame && self.showings() > 1)
+        engine == Engine::A41 && self.mode != Playback::Step && !(self.skip_idle_frame && self.repeats > 0)
     }
 
     pub(super) fn wrap(self, engine: Engine) -> crate::projector::Settings {

@@ -214,7 +214,11 @@ fn settings_alone_never_download_and_live_never_writes_what_lasts() {
         ApplyOptions { keep_patterns: true, ..ApplyOptions::default() },
     )
     .unwrap();
-    assert_eq!(sent(&rig).join(", "), "B 0, LA 75, LN, MA 0 0 0 0, T");
+    assert_eq!(
+        sent(&rig).join(", "),
+        "B 0, LC, LA 75, LN, MA 0 0 0 0, T",
+        "a coloured source dims only in white"
+    );
 }
 
 #[test]

@@ -28,7 +28,7 @@ fn internal_patterns_go_in_ti_s_order_and_timing_alone_leaves_the_flash() {
     rig.apply(&internal(&specs, |_| ())).unwrap();
     assert_eq!(
         opcodes(&rig),
-        "D4 9D 9E DE DD DF E3 E0 DF E1 E2 DF E2 DE DF E3 E4 DF E4 50 52 14 98 92 90 94 05 9E"
+        "D4 9D 9E DE DD DF E3 DE E0 DF E1 E2 DF E2 DE DF E3 E4 DF E4 50 52 14 98 92 90 94 05 9E"
     );
     rig.apply(&internal(&specs, |s| s.exposure = micros(5000))).unwrap();
     assert_eq!(opcodes(&rig), "D4 9D 9E 50 52 14 98 92 90 94 05 9E");

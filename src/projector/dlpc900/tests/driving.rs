@@ -141,7 +141,8 @@ fn settings_reach_the_wire_as_the_peers_send_them() {
     });
     let mut rig = Rig::new("dlp6500", "sim");
     rig.apply(&preset).unwrap();
-    rig.apply(&with("dlp6500", "video", &[], |s| s.source = VideoSource::TestPattern(7))).unwrap();
+    rig.apply_with(&with("dlp6500", "video", &[], |s| s.source = VideoSource::TestPattern(7)), unlocked())
+        .unwrap();
     ["DISP_MODE 3", "DMD_IDLE 1", "DMD_PARK 1", "PAT_START_STOP 1", "POWER_CONTROL 1"]
         .iter()
         .for_each(|command| drop(rig.raw(command).unwrap()));
@@ -322,4 +323,19 @@ fn a_cancelled_upload_is_sent_again_in_full() {
     );
     rig.live(&preset);
     assert!(rig.seen().patterns == preset.plan().patterns());
+}
+
+#[test]
+fn an_led_s_sense_changes_only_unlocked_and_with_the_leds_off() {
+    let mut rig = Rig::new("dlp6500", "sim");
+    let reversed = fly(&["white"], |settings| settings.led_delays[0].invert = true);
+    assert!(rig.apply(&reversed).unwrap_err().to_string().contains("reverse the sense"));
+    assert_eq!(course(&rig), "");
+    let inverted = fly(&["white"], |settings| {
+        (settings.current, settings.inverted_current) = (Some([250; 3]), Some(true))
+    });
+    rig.apply_with(&inverted, unlocked()).unwrap();
+    assert!(writes(rig.writes()).join(" ").contains("1A07:00 0B01:fafafa 1A05:01 1A07:08"));
+    rig.raw("POWER_CONTROL: 0x1").unwrap();
+    assert!(rig.raw("POWER_CONTROL: 0x2").unwrap_err().to_string().contains("standby"));
 }
