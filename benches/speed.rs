@@ -29,3 +29,8 @@ fn dlpc900_pack_and_compress(bencher: divan::Bencher<'_, '_>, case: &str) {
     };
     bencher.bench(workloads::dlpc900_packer(&specs.iter().map(String::as_str).collect::<Vec<_>>()));
 }
+
+#[divan::bench(args = ["gray:inverse=true gray:axis=y,inverse=true", "complementary-gray-phase", "heterodyne"], sample_count = 30)]
+fn drag_and_scan(bencher: divan::Bencher<'_, '_>, specs: &str) {
+    bencher.bench_local(workloads::drag_and_scan(&specs.split(' ').collect::<Vec<_>>()));
+}

@@ -6,6 +6,7 @@ use anyhow::{Error, Result, bail};
 
 use crate::pattern::export::{self, ImageFormat, Progress};
 use crate::projector::{Consent, NativeFormat, Plan};
+use crate::timing::{Capture, TimelineFormat};
 use crate::{files, words};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +14,7 @@ enum Content {
     Images(ImageFormat),
     Frames,
     Native(NativeFormat),
+    Timeline(TimelineFormat),
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -75,6 +77,24 @@ pub static FORMATS: &[Format] = &[
         extension: Some("bin"),
         content: Content::Native(NativeFormat::Patn),
     },
+    Format {
+        name: "csv",
+        title: "Timeline as CSV",
+        extension: Some("csv"),
+        content: Content::Timeline(TimelineFormat::Csv),
+    },
+    Format {
+        name: "vcd",
+        title: "Timeline as VCD",
+        extension: Some("vcd"),
+        content: Content::Timeline(TimelineFormat::Vcd),
+    },
+    Format {
+        name: "svg",
+        title: "Timeline as SVG",
+        extension: Some("svg"),
+        content: Content::Timeline(TimelineFormat::Svg),
+    },
 ];
 
 impl Format {
@@ -99,7 +119,8 @@ impl Format {
             _ if !self.suits(plan) => {
                 Some(format!("The {} has no {} format. Choose another.", plan.model.title, self.name))
             }
-            Content::Native(NativeFormat::Tjimg | NativeFormat::TiSettings | NativeFormat::Patn) => error,
+            Content::Timeline(_)
+            | Content::Native(NativeFormat::Tjimg | NativeFormat::TiSettings | NativeFormat::Patn) => error,
             // The rest are commands, which would drive the LEDs.
             Content::Native(_) => plan.permit(consent).err(),
             Content::Frames if plan.packing.is_none() => {
@@ -118,6 +139,7 @@ impl Format {
     pub fn write(
         &self,
         plan: &Plan,
+        capture: Option<&Capture>,
         consent: Consent,
         path: &Path,
         progress: Progress<'_>,
@@ -138,6 +160,10 @@ impl Format {
                     }
                 }
                 files::write(path, &exported.bytes)?;
+                return Ok(format!("Wrote {}", path.display()));
+            }
+            (Content::Timeline(format), _) => {
+                files::write(path, format.text(&plan.timeline, capture).as_bytes())?;
                 return Ok(format!("Wrote {}", path.display()));
             }
             (Content::Images(format), _) => {

@@ -96,6 +96,16 @@ pub fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
+/// The files in a folder that have an extension, in natural order.
+pub fn with_extension(folder: &Path, extension: &str) -> io::Result<Vec<PathBuf>> {
+    let mut paths: Vec<PathBuf> = std::fs::read_dir(folder)?.flatten().map(|entry| entry.path()).collect();
+    paths.retain(|path| {
+        path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)) && !path.is_dir()
+    });
+    paths.sort_by(|a, b| natord::compare_ignore_case(&name_of(a), &name_of(b)));
+    Ok(paths)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

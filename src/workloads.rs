@@ -1,12 +1,20 @@
 //! The work that `benches/` times. It is not part of the library's lasting interface.
 
 use crate::pattern::{Canvas, Renderer, Repertoire, Sequence, Slot, parse_spec, proof};
+use crate::projector::dlpc900::DLP6500 as DLP6500_MODEL;
 use crate::projector::dlpc900::limits::DLP6500;
 use crate::projector::dlpc900::packing::{Item, pack};
+use crate::projector::sync::Synchrony;
+use crate::projector::{Plan, Wishes};
+use crate::timing::scan::Scan;
+use crate::timing::scene::Scene;
+use crate::timing::{Camera, Edge, Time};
+
+fn sequence(specs: &[&str]) -> Sequence {
+    Sequence { entries: specs.iter().map(|spec| parse_spec(spec).expect("a valid family")).collect() }
+}
 
 fn render(specs: &[&str]) -> Vec<Slot> {
-    let sequence =
-        Sequence { entries: specs.iter().map(|spec| parse_spec(spec).expect("a valid family")).collect() };
     let canvas = Canvas {
         size: DLP6500.size,
         bits: 8,
@@ -15,7 +23,7 @@ fn render(specs: &[&str]) -> Vec<Slot> {
         capacity: usize::MAX,
         cued: false,
     };
-    Renderer::default().render(&sequence, canvas).expect("within the limit")
+    Renderer::default().render(&sequence(specs), canvas).expect("within the limit")
 }
 
 /// What a changed parameter sets off, at 1920x1080 and with nothing to reuse: generating and proving.
@@ -32,4 +40,19 @@ pub fn dlpc900_packer(specs: &[&str]) -> impl Fn() -> usize + Sync + use<> {
     };
     let items: Vec<Item> = render(specs).into_iter().map(item).collect();
     move || pack(&DLP6500, &items, Default::default()).bytes()
+}
+
+/// What a drag of the trigger sets off on a DLP6500: the plan, the analysis, and the virtual camera with its decode.
+pub fn drag_and_scan(specs: &[&str]) -> impl FnMut() -> Scan + use<> {
+    let mut settings =
+        (DLP6500_MODEL.settings)(&Wishes::default(), &sequence(specs)).expect("it has defaults");
+    let (sequence, mut renderer, mut delay) = (sequence(specs), Renderer::default(), 0);
+    let mut plan = Plan::new(&settings, &sequence, &mut renderer);
+    move || {
+        delay = (delay + 7) % 100;
+        settings.family_mut().move_edge(&plan, "Out 2", Edge::Leading, Time::micros(delay));
+        plan = Plan::new(&settings, &sequence, &mut renderer);
+        let camera = plan.fit(Camera { overlap: true, ..Camera::default() }, None);
+        Synchrony::new(&plan, &camera).scan(&plan, Scene::default())
+    }
 }

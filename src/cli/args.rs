@@ -10,7 +10,7 @@ use crate::export::{FORMATS, Format};
 use crate::pattern::import::tjimg;
 use crate::pattern::recipes::RECIPES;
 use crate::projector::{Consent, MODELS, Model};
-use crate::timing::Time;
+use crate::timing::{PROFILES, Time};
 
 /// Configure DLP structured-light projectors and design their patterns. With no command, opens the window.
 #[derive(Parser)]
@@ -43,6 +43,8 @@ pub enum Command {
     Apply(Apply),
     /// Show what a batch file of TI's GUI does, and run it if a device is given
     Batch(Batch),
+    /// Show what a camera captures of a preset, or solve for it; exits with 1 if they are out of sync
+    Sync(SyncArgs),
     /// Make a projector dark
     Stop {
         #[arg(long, value_name = "NAME", value_parser = model())]
@@ -54,7 +56,7 @@ pub enum Command {
         #[arg(long, value_name = "FILE")]
         log: Option<PathBuf>,
     },
-    /// Write a preset's patterns or commands as files
+    /// Write a preset's patterns, commands or timeline as files
     Export {
         preset: PathBuf,
         #[arg(long, value_parser = format())]
@@ -156,6 +158,34 @@ pub struct Batch {
     pub device: Option<String>,
     #[command(flatten)]
     pub sending: Sending,
+}
+
+#[derive(clap::Args)]
+pub struct SyncArgs {
+    pub preset: PathBuf,
+    #[arg(long, value_name = "NAME", help = format!("One of your saved cameras, a camera's file, or {}", crate::words::list(PROFILES.iter().map(|profile| profile.key))))]
+    pub camera: Option<String>,
+    /// The camera's exposure, which --solve then keeps
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub camera_exposure: Option<Time>,
+    /// From the trigger's edge to the start of the exposure
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub camera_latency: Option<Time>,
+    /// After the exposure; the camera ignores triggers meanwhile
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub camera_readout: Option<Time>,
+    /// The projector's output that triggers the camera, such as "Out 1"
+    #[arg(long, value_name = "NAME")]
+    pub camera_output: Option<String>,
+    /// Find the fastest settings under which each frame holds one whole pattern
+    #[arg(long, requires = "output")]
+    pub solve: bool,
+    /// The solved preset to write
+    #[arg(short, long, value_name = "PRESET", requires = "solve")]
+    pub output: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
 }
 
 fn model() -> impl TypedValueParser<Value = &'static Model> {

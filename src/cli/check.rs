@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::terminal::say;
 use crate::pattern::proof::{self, Proof};
 use crate::preset::Preset;
+use crate::projector::sync::Synchrony;
 use crate::projector::{Plan, Problem};
 use crate::words;
 
@@ -26,7 +27,8 @@ pub fn run(path: &Path, as_json: bool) -> Result<()> {
     };
     let plan = preset.plan();
     let proofs = proof::prove(&plan.slots);
-    let problems = plan.problems_with(&proofs);
+    let sync = preset.camera.map(|camera| Synchrony::new(&plan, &camera));
+    let problems = plan.problems_with(&proofs, sync.as_ref());
     say(&if as_json {
         format!("{:#}", report(&plan, &problems, &proofs))
     } else {
@@ -53,9 +55,12 @@ fn text(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> String {
     lines.join("\n")
 }
 
+pub fn problem_json(problem: &Problem) -> Value {
+    json!({ "severity": problem.severity, "message": problem.message, "fix": problem.fix.as_ref().map(|fix| &fix.label) })
+}
+
 fn report(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> Value {
     let cost = plan.program.cost();
-    let problem = |problem: &Problem| json!({ "severity": problem.severity, "message": problem.message, "fix": problem.fix.as_ref().map(|fix| &fix.label) });
     let proof = |proof: &Proof| {
         json!({
             "axis": proof.axis,
@@ -76,7 +81,7 @@ fn report(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> Value {
     json!({
         "ok": plan.first_error().is_none(),
         "projector": plan.model.name,
-        "problems": problems.iter().map(problem).collect::<Vec<_>>(),
+        "problems": problems.iter().map(problem_json).collect::<Vec<_>>(),
         "patterns": plan.slots.len(),
         "pattern_rate_hz": plan.rate_hz,
         "upload_bytes": cost.bytes,

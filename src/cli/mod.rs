@@ -4,6 +4,7 @@ mod args;
 mod check;
 mod device;
 mod new;
+mod sync;
 mod terminal;
 
 use std::path::Path;
@@ -17,6 +18,7 @@ use terminal::{Bar, complain, say};
 use crate::export::Format;
 use crate::preset::Preset;
 use crate::projector::Consent;
+use crate::projector::sync::Synchrony;
 
 pub fn run() -> ExitCode {
     let args = Args::parse();
@@ -26,6 +28,7 @@ pub fn run() -> ExitCode {
         Some(Command::New(args)) => new::run(&args),
         Some(Command::Check { preset, json }) => check::run(&preset, json),
         Some(Command::Apply(args)) => device::apply(&args),
+        Some(Command::Sync(args)) => sync::run(&args),
         Some(Command::Batch(args)) => device::batch(&args),
         Some(Command::Stop { projector, device, log }) => device::stop(projector, &device, log.as_deref()),
         Some(Command::Export { preset, format, output, unlock_leds }) => {
@@ -42,9 +45,12 @@ pub fn run() -> ExitCode {
 }
 
 fn export(preset: &Path, format: &'static Format, output: &Path, consent: Consent) -> Result<()> {
-    let plan = Preset::open(preset)?.plan();
+    let preset = Preset::open(preset)?;
+    let plan = preset.plan();
+    let capture = preset.camera.map(|camera| Synchrony::new(&plan, &camera).capture);
     let bar = Bar::new();
-    let written = format.for_plan(&plan).write(&plan, consent, output, &bar.counting("files"));
+    let written =
+        format.for_plan(&plan).write(&plan, capture.as_ref(), consent, output, &bar.counting("files"));
     drop(bar);
     say(&written?)
 }

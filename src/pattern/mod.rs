@@ -27,7 +27,7 @@ pub use brush::Brush;
 pub use cue::Cue;
 pub use geometry::{Axis, Size};
 pub use params::{Param, Value, parse_list};
-pub use raster::{Pattern, Shape, widen};
+pub use raster::{Pattern, Shape, narrow, widen};
 pub use render::{Canvas, Renderer, Repertoire, Role, Slot};
 pub use sequence::{Entry, MAX_PATTERNS, Sequence, is_default};
 pub use source::Source;

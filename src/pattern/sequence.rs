@@ -36,6 +36,9 @@ pub struct Entry {
     pub flip_y: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub cue: Cue,
+    /// It is there to give a camera's trigger, and not to be photographed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub lead_in: bool,
 }
 
 /// For leaving a field out of a preset.
@@ -73,7 +76,12 @@ impl Entry {
             flip_x: false,
             flip_y: false,
             cue: Cue::default(),
+            lead_in: false,
         }
+    }
+
+    pub fn lead_in() -> Self {
+        Self { lead_in: true, ..Self::new(Source::Black) }
     }
 
     /// Which of the generator's images this entry plays on a picture of `size`.

@@ -1,7 +1,9 @@
 //! The saved document: one RON file with a projector, its settings and a sequence.
 
+pub mod cameras;
 mod reader;
 pub mod shipped;
+mod solved;
 #[cfg(test)]
 mod tests;
 
@@ -10,9 +12,12 @@ use std::path::{Path, PathBuf};
 use ron::extensions::Extensions;
 use serde::{Deserialize, Serialize};
 
+pub use solved::Solved;
+
 use crate::files::{self, FileError};
 use crate::pattern::{Renderer, Sequence, recipes};
 use crate::projector::{Change, Model, Plan, Settings, Wishes};
+use crate::timing::Camera;
 
 /// The format that this release writes, and the newest that it reads.
 pub const VERSION: u32 = 1;
@@ -26,6 +31,8 @@ pub struct Preset {
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub notes: String,
     pub projector: Settings,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub camera: Option<Camera>,
     #[serde(default)]
     pub sequence: Sequence,
 }
@@ -54,7 +61,14 @@ impl Preset {
         };
         sequence.check_length(model.size)?;
         let projector = (model.settings)(wishes, &sequence)?;
-        Ok(Self { version: VERSION, name: String::new(), notes: String::new(), projector, sequence })
+        Ok(Self {
+            version: VERSION,
+            name: String::new(),
+            notes: String::new(),
+            projector,
+            camera: None,
+            sequence,
+        })
     }
 
     pub fn open(path: &Path) -> Result<Self, PresetError> {
@@ -90,6 +104,12 @@ impl Preset {
         match change {
             Change::Settings(settings) => self.projector = *settings,
             Change::Sequence(sequence) => self.sequence = sequence,
+            Change::Camera(camera) => self.camera = Some(*camera),
+            Change::Solve => {
+                if let Ok(solved) = self.solve(false) {
+                    *self = solved.preset;
+                }
+            }
         }
     }
 }

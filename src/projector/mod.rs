@@ -12,6 +12,7 @@ mod plan;
 mod problem;
 mod script;
 mod simulator;
+pub mod sync;
 pub mod tengju;
 
 use crate::pattern::is_default;

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::sync::{Need, Port, Proposal};
 use super::{Draft, Driver, Explained, MODELS, Plan, Settings, Simulator};
 use crate::pattern::{Canvas, Entry, Sequence, Size, Slot};
 use crate::timing::{Edge, Time};
@@ -16,6 +17,10 @@ pub struct Model {
     pub reach: Reach,
     /// The values of `--mode`.
     pub modes: &'static [&'static str],
+    /// The outputs that can trigger a camera, the usual one first.
+    pub ports: &'static [Port],
+    /// What can keep a camera from being served, in whole sentences.
+    pub sync_limit: &'static str,
     /// An example for the console's command field.
     pub console_hint: &'static str,
     /// Settings that hold what was asked, and otherwise safe values that suit the sequence.
@@ -76,6 +81,9 @@ pub trait Family {
 
     /// Judges the settings and the patterns, and works out what to send and what will happen.
     fn plan(&self, model: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft;
+
+    /// Settings that should meet a camera's need, with the patterns' exposure as it is. None in a mode with no triggers.
+    fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal>;
 
     /// Moves one edge of a timeline signal as near as it can go to `offset` after its pulse's anchor.
     fn move_edge(&mut self, _plan: &Plan, _signal: &str, _edge: Edge, _offset: Time) {}

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::sync::Synchrony;
 use super::{Change, Consent, Model, Problem, Settings, Severity};
 use crate::pattern::frames::Packing;
 use crate::pattern::proof::Proof;
@@ -95,6 +96,8 @@ pub struct Plan {
     pub model: &'static Model,
     pub canvas: Canvas,
     pub slots: Vec<Slot>,
+    /// The patterns that are there only to trigger a camera.
+    pub lead_ins: Vec<usize>,
     /// The gravest first.
     pub problems: Vec<Problem>,
     pub timeline: Timeline,
@@ -121,20 +124,23 @@ impl Plan {
         problems.sort_by_key(|problem| problem.severity);
         // Without its patterns, whatever else was found would mislead.
         let problems = too_long.map_or(problems, |problem| vec![problem]);
-        Self { model, canvas, slots, problems, timeline, rate_hz, packing, led_risk, program }
+        let lead_ins =
+            (0..slots.len()).filter(|&index| sequence.entries[slots[index].entry].lead_in).collect();
+        Self { model, canvas, slots, lead_ins, problems, timeline, rate_hz, packing, led_risk, program }
     }
 
     pub fn first_error(&self) -> Option<&Problem> {
         self.problems.first().filter(|problem| problem.severity == Severity::Error)
     }
 
-    /// The plan's problems, and a warning for each failed proof: such a sequence runs, but does not decode.
-    pub fn problems_with(&self, proofs: &[Proof]) -> Vec<Problem> {
+    /// The plan's problems, with those of a preset that runs but does not decode, or is out of sync.
+    pub fn problems_with(&self, proofs: &[Proof], sync: Option<&Synchrony>) -> Vec<Problem> {
         let failed = proofs
             .iter()
             .filter_map(|proof| Some(format!("{}. {}", proof.headline(), proof.failure.as_ref()?)));
         let mut problems: Vec<Problem> =
             self.problems.iter().cloned().chain(failed.map(Problem::warning)).collect();
+        problems.extend(sync.iter().flat_map(|sync| sync.problems.clone()));
         problems.sort_by_key(|problem| problem.severity);
         problems
     }

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{Mark, Settings};
 use crate::pattern::Sequence;
-use crate::timing::Time;
+use crate::timing::{Camera, Time};
 use crate::words;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -34,6 +34,9 @@ impl Severity {
 pub enum Change {
     Settings(Box<Settings>),
     Sequence(Sequence),
+    Camera(Box<Camera>),
+    /// Whatever solving the camera sync finds.
+    Solve,
 }
 
 #[derive(Clone, Debug, PartialEq)]

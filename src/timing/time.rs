@@ -74,6 +74,10 @@ impl Time {
         1e9 / self.0 as f64
     }
 
+    pub fn whole_micros_up(self) -> Self {
+        Self::micros(self.ticks_up(Self::micros(1)))
+    }
+
     pub fn abs(self) -> Self {
         Self(self.0.abs())
     }

@@ -16,6 +16,10 @@ impl Span {
     pub fn length(self) -> Time {
         self.end - self.start
     }
+
+    pub fn overlap(self, other: Self) -> Time {
+        (self.end.min(other.end) - self.start.max(other.start)).max(Time::ZERO)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -190,9 +194,14 @@ impl Timeline {
             ..Self::default()
         }
     }
-    /// The edge of any light or signal that is nearest to `time`, if one is within `reach`.
-    pub fn nearest_edge(&self, time: Time, reach: Time) -> Option<Time> {
-        let pulses = self.signals.iter().flat_map(|signal| &signal.pulses).map(|pulse| pulse.span);
+    /// The edge of any light or signal, `except` one, that is nearest to `time`, if one is within `reach`.
+    pub fn nearest_edge(&self, time: Time, reach: Time, except: Option<&str>) -> Option<Time> {
+        let pulses = self
+            .signals
+            .iter()
+            .filter(|signal| Some(signal.name) != except)
+            .flat_map(|signal| &signal.pulses)
+            .map(|pulse| pulse.span);
         let spans = self
             .light
             .iter()

@@ -28,6 +28,7 @@ pub enum Action {
     Redo,
     Apply,
     Stop,
+    Solve,
     Show(View),
     VideoOutput,
     Shortcuts,
@@ -39,7 +40,7 @@ pub enum Action {
 const SHIFT_COMMAND: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// A shortcut with more modifiers comes before one with fewer, which would otherwise take its key press.
-pub const KEYS: [(Action, &str, Modifiers, Key); 14] = [
+pub const KEYS: [(Action, &str, Modifiers, Key); 17] = [
     (Action::Apply, "Apply", Modifiers::COMMAND, Key::Enter),
     (Action::Stop, "Stop", Modifiers::COMMAND, Key::Period),
     (Action::New, "New", Modifiers::COMMAND, Key::N),
@@ -50,7 +51,10 @@ pub const KEYS: [(Action, &str, Modifiers, Key); 14] = [
     (Action::Redo, "Redo", SHIFT_COMMAND, Key::Z),
     (Action::Undo, "Undo", Modifiers::COMMAND, Key::Z),
     (Action::Show(View::Patterns), "Patterns", Modifiers::COMMAND, Key::Num1),
-    (Action::Show(View::Console), "Console", Modifiers::COMMAND, Key::Num2),
+    (Action::Show(View::Camera), "Camera", Modifiers::COMMAND, Key::Num2),
+    (Action::Show(View::Learn), "Learn", Modifiers::COMMAND, Key::Num3),
+    (Action::Show(View::Console), "Console", Modifiers::COMMAND, Key::Num4),
+    (Action::Solve, "Solve the camera sync", Modifiers::COMMAND, Key::R),
     (Action::VideoOutput, "Video output…", Modifiers::COMMAND, Key::P),
     (Action::Shortcuts, "Keys and mouse", Modifiers::NONE, Key::F1),
     (Action::Quit, "Quit", Modifiers::COMMAND, Key::Q),
@@ -156,9 +160,17 @@ impl App {
             Action::About => self.dialog = Some(Dialog::About),
             Action::SwitchTo(model) => {
                 match (model.settings)(&Wishes::default(), &self.document.preset.sequence) {
-                    Ok(settings) => self.document.preset.projector = settings,
+                    Ok(settings) => {
+                        self.document.preset.projector = settings;
+                        // The new projector has outputs of its own.
+                        self.document.preset.camera.iter_mut().for_each(|camera| camera.output = None);
+                    }
                     Err(cause) => self.notices.fail(cause),
                 }
+            }
+            Action::Solve | Action::Fix(Change::Solve) => {
+                self.camera.solve(&mut self.document);
+                self.view = View::Camera;
             }
             Action::Fix(change) => self.document.preset.change(change),
         }

@@ -7,11 +7,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use eframe::egui::{self, Align, CentralPanel, Frame, Layout, Panel, Ui, ViewportCommand};
 
 use super::action::Action;
+use super::camera::CameraView;
 use super::console::Console;
 use super::device::Hookup;
 use super::dialogs::Dialog;
 use super::document::Document;
 use super::job::Job;
+use super::learn::Learn;
 use super::notice::Notices;
 use super::patterns::Patterns;
 use super::picker::Picker;
@@ -27,12 +29,24 @@ use crate::worker::{Devices, Worker};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum View {
     Patterns,
+    Camera,
+    Learn,
     Console,
+}
+
+impl View {
+    pub const ALL: [(Self, &str); 4] = [
+        (Self::Patterns, "Patterns"),
+        (Self::Camera, "Camera"),
+        (Self::Learn, "Learn"),
+        (Self::Console, "Console"),
+    ];
 }
 
 /// What the window takes from the desktop around it.
 pub struct Surroundings {
-    pub preferences: Option<PathBuf>,
+    /// The folder for what is kept between runs.
+    pub home: Option<PathBuf>,
     pub system_dialogs: bool,
 }
 
@@ -41,6 +55,8 @@ pub struct App {
     pub hookup: Hookup,
     pub view: View,
     pub patterns: Patterns,
+    pub camera: CameraView,
+    learn: Learn,
     pub console: Console,
     pub plot: TimingPlot,
     pub video: Video,
@@ -55,6 +71,7 @@ pub struct App {
     stored_preferences: Preferences,
     preferences_path: Option<PathBuf>,
     title: String,
+    tabs_left: f32,
 }
 
 impl App {
@@ -65,7 +82,8 @@ impl App {
         opened: Option<(Preset, PathBuf)>,
     ) -> Self {
         theme::install(ctx);
-        let stored_preferences = Preferences::load(surroundings.preferences.as_deref());
+        let preferences_path = surroundings.home.as_ref().map(|home| home.join("settings.ron"));
+        let stored_preferences = Preferences::load(preferences_path.as_deref());
         let mut preferences = stored_preferences.clone();
         ctx.set_theme(preferences.theme);
         ctx.set_zoom_factor(preferences.zoom);
@@ -82,6 +100,8 @@ impl App {
             hookup: Hookup::new(worker, document.plan.model),
             view: View::Patterns,
             patterns: Patterns::new(&document.plan),
+            camera: CameraView::new(surroundings.home.clone()),
+            learn: Learn::default(),
             console: Console::default(),
             plot: TimingPlot::default(),
             video: Video::default(),
@@ -91,8 +111,9 @@ impl App {
             job: None,
             notices: Notices::default(),
             quitting: Arc::default(),
-            preferences_path: surroundings.preferences,
+            preferences_path,
             title: String::new(),
+            tabs_left: 0.0,
             document,
             preferences,
             stored_preferences,
@@ -103,6 +124,9 @@ impl App {
         self.document = Document::new(preset, path);
         self.patterns = Patterns::new(&self.document.plan);
         self.plot = TimingPlot::default();
+        if self.view == View::Learn {
+            self.view = if self.document.sync.is_some() { View::Camera } else { View::Patterns };
+        }
         self.notices.clear_failure();
         self.hookup.start_over();
         self.video.close();
@@ -120,43 +144,49 @@ impl App {
         Panel::bottom("status")
             .frame(palette.frame(palette.bar).inner_margin(egui::vec2(6.0, 2.0)))
             .show(ui, |ui| self.status_ui(ui));
-        let settings = Panel::left("settings")
-            .frame(palette.frame(palette.panel))
-            .default_size(304.0)
-            .size_range(296.0..=440.0);
-        settings.show(ui, |ui| panels::ui(ui, &mut self.document, &mut self.hookup));
-        self.replan(ui);
-        let tallest = (ui.available_height() - 260.0).max(140.0);
-        let timing = Panel::bottom("timing").frame(palette.frame(palette.panel)).resizable(true);
-        timing
-            .default_size(180.0)
-            .size_range(
-                (88.0 + 13.0 * self.document.plan.timeline.signals.len().max(4) as f32 + 22.0).min(tallest)
-                    ..=tallest,
-            )
-            .show(ui, |ui| {
-                self.plot.ui(ui, &self.document.plan, &mut self.document.preset.projector);
-            });
+        // A lesson runs on a preset of its own, so the open one's settings and plot would mislead.
+        if self.view != View::Learn {
+            self.settings_and_plot_ui(ui);
+        }
         Panel::top("views").frame(palette.frame(palette.panel)).show(ui, |ui| self.tabs_ui(ui));
         self.replan(ui);
         CentralPanel::default().frame(Frame::new().fill(palette.panel)).show(ui, |ui| match self.view {
             View::Patterns => self.patterns.ui(ui, &mut self.document, &self.hookup, &mut self.actions),
+            View::Camera => self.camera.ui(ui, &mut self.document, &mut self.actions, &mut self.notices),
+            View::Learn => self.learn.ui(ui, &mut self.actions),
             View::Console => self.console.ui(ui, &mut self.hookup, self.document.plan.model),
         });
     }
 
+    fn settings_and_plot_ui(&mut self, ui: &mut Ui) {
+        let frame = Palette::of(ui).frame(Palette::of(ui).panel);
+        let settings = Panel::left("settings").frame(frame).default_size(304.0).size_range(296.0..=440.0);
+        settings.show(ui, |ui| panels::ui(ui, &mut self.document, &mut self.hookup));
+        self.replan(ui);
+        let Document { plan, sync, preset, .. } = &mut self.document;
+        let lanes = plan.timeline.signals.len().max(4) + if sync.is_some() { 2 } else { 0 };
+        let tallest = (ui.available_height() - 260.0).max(140.0);
+        let timing = Panel::bottom("timing").frame(frame).resizable(true).default_size(180.0);
+        timing
+            .size_range((110.0 + 13.0 * lanes as f32).min(tallest)..=tallest)
+            .show(ui, |ui| self.plot.ui(ui, plan, sync.as_deref(), preset));
+    }
+
     fn tabs_ui(&mut self, ui: &mut Ui) {
         ui.horizontal(|ui| {
-            widgets::segments(
-                ui,
-                &mut self.view,
-                &[(View::Patterns, "Patterns"), (View::Console, "Console")],
-            );
+            // The tabs keep their place when the settings make way for a lesson.
+            if self.view == View::Learn {
+                ui.add_space(self.tabs_left - ui.cursor().left());
+            }
+            self.tabs_left = ui.cursor().left();
+            widgets::segments(ui, &mut self.view, &View::ALL);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| match self.view {
                 View::Patterns => {
                     self.video.button_ui(ui, &self.document.plan, &mut self.actions);
                     self.patterns.tools_ui(ui, &mut self.document, &mut self.actions);
                 }
+                View::Camera => self.camera.tools_ui(ui, &self.document, &mut self.actions),
+                View::Learn => {}
                 View::Console => self.console.tools_ui(ui, &mut self.actions),
             });
         });

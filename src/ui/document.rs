@@ -7,6 +7,7 @@ use crate::files;
 use crate::pattern::proof::{self, Proof};
 use crate::pattern::{Renderer, Slot};
 use crate::preset::Preset;
+use crate::projector::sync::Synchrony;
 use crate::projector::{Plan, Problem};
 
 const UNDO_STEPS: usize = 200;
@@ -22,6 +23,8 @@ pub struct Document {
 
     pub plan: Arc<Plan>,
     pub proofs: Vec<Proof>,
+    /// Where the preset has a camera.
+    pub sync: Option<Arc<Synchrony>>,
     pub problems: Vec<Problem>,
     planned: Preset,
     renderer: Renderer,
@@ -32,7 +35,8 @@ impl Document {
         let mut renderer = Renderer::default();
         let plan = Arc::new(Plan::new(&preset.projector, &preset.sequence, &mut renderer));
         let proofs = proof::prove(&plan.slots);
-        let problems = plan.problems_with(&proofs);
+        let sync = preset.camera.as_ref().map(|camera| Arc::new(Synchrony::new(&plan, camera)));
+        let problems = plan.problems_with(&proofs, sync.as_deref());
         let (saved, settled, planned) = (preset.clone(), preset.clone(), preset.clone());
         Self {
             preset,
@@ -43,6 +47,7 @@ impl Document {
             redo: Vec::new(),
             plan,
             proofs,
+            sync,
             problems,
             planned,
             renderer,
@@ -51,17 +56,20 @@ impl Document {
 
     /// Brings the plan up to date. Returns whether it had to.
     pub fn replan(&mut self) -> bool {
-        let Preset { projector, sequence, .. } = &self.preset;
-        if self.planned.projector == *projector && self.planned.sequence == *sequence {
+        let Preset { projector, sequence, camera, .. } = &self.preset;
+        if self.planned.projector != *projector || self.planned.sequence != *sequence {
+            let plan = Arc::new(Plan::new(projector, sequence, &mut self.renderer));
+            let pixels = |slot: &Slot| slot.pattern.identity();
+            if !plan.slots.iter().map(pixels).eq(self.plan.slots.iter().map(pixels)) {
+                self.proofs = proof::prove(&plan.slots);
+            }
+            self.plan = plan;
+        } else if self.planned.camera == *camera {
             return false;
         }
-        let plan = Arc::new(Plan::new(projector, sequence, &mut self.renderer));
-        let pixels = |slot: &Slot| slot.pattern.identity();
-        if !plan.slots.iter().map(pixels).eq(self.plan.slots.iter().map(pixels)) {
-            self.proofs = proof::prove(&plan.slots);
-        }
-        self.problems = plan.problems_with(&self.proofs);
-        (self.plan, self.planned) = (plan, self.preset.clone());
+        self.sync = camera.as_ref().map(|camera| Arc::new(Synchrony::new(&self.plan, camera)));
+        self.problems = self.plan.problems_with(&self.proofs, self.sync.as_deref());
+        self.planned = self.preset.clone();
         true
     }
 

@@ -136,8 +136,11 @@ impl App {
             Purpose::Import => self.import(ctx, paths, Answer::default()),
             Purpose::Export(format) => {
                 let (plan, consent) = (Arc::clone(&self.document.plan), self.hookup.consent);
+                let sync = self.document.sync.clone();
                 self.job = Some(Job::start(ctx, "Exporting", move |progress| {
-                    format.write(&plan, consent, &path, progress).map(Done::Exported)
+                    format
+                        .write(&plan, sync.as_ref().map(|sync| &sync.capture), consent, &path, progress)
+                        .map(Done::Exported)
                 }));
             }
             Purpose::Batch => match files::read(&path)

@@ -6,12 +6,14 @@
 mod action;
 mod app;
 mod batch_file;
+mod camera;
 mod console;
 mod device;
 mod dialogs;
 mod document;
 mod file_actions;
 mod job;
+mod learn;
 mod notice;
 mod panels;
 mod patterns;
@@ -53,8 +55,7 @@ pub fn run(path: Option<PathBuf>) -> Result<()> {
     // Dithering would change the low bits of video frames, and with them whole patterns.
     let options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
     let create = |creation: &eframe::CreationContext<'_>| {
-        let surroundings =
-            app::Surroundings { preferences: preferences::default_path(), system_dialogs: true };
+        let surroundings = app::Surroundings { home: crate::preset::cameras::home(), system_dialogs: true };
         let app = app::App::new(&creation.egui_ctx, surroundings, crate::worker::Attached, opened);
         // A signal closes the window in good order, so that the worker can finish what it must.
         let (ctx, ending) = (creation.egui_ctx.clone(), Arc::clone(&app.quitting));

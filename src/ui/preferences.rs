@@ -43,11 +43,6 @@ impl Default for Preferences {
     }
 }
 
-pub fn default_path() -> Option<PathBuf> {
-    directories::ProjectDirs::from("", "", "stripelab")
-        .map(|folders| folders.config_dir().join("settings.ron"))
-}
-
 impl Preferences {
     /// A missing or damaged file gives the defaults: it must never keep the window from opening.
     pub fn load(path: Option<&Path>) -> Self {

@@ -100,13 +100,15 @@ impl App {
     fn edit_menu(&mut self, ui: &mut Ui) {
         self.item(ui, Action::Undo);
         self.item(ui, Action::Redo);
+        self.item(ui, Action::Solve);
         ui.separator();
         self.patterns.edit_menu(ui, &mut self.document);
     }
 
     fn view_menu(&mut self, ui: &mut Ui) {
-        self.item(ui, Action::Show(View::Patterns));
-        self.item(ui, Action::Show(View::Console));
+        for (view, _) in View::ALL {
+            self.item(ui, Action::Show(view));
+        }
         self.item(ui, Action::VideoOutput);
         ui.separator();
         for (theme, label) in [

@@ -4,6 +4,7 @@ mod contract;
 mod dlpc347x;
 mod dlpc900;
 mod pico2;
+mod sync;
 mod tengju;
 
 use std::path::PathBuf;

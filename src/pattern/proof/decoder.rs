@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::disturb::{self, Disturbance};
 use super::evidence::{Evidence, FringeSet};
-use super::{Stripes, runs};
+use super::{Place, Stripes, runs};
 
 /// A smaller difference between a plane and its inverse is unreadable. It is OpenCV's default threshold.
 const LEAST_CONTRAST: f32 = 5.0;
@@ -102,7 +102,11 @@ impl<'a> Ruler<'a> {
                 *sum = (sum.0 + cos * f64::from(line[position]), sum.1 + sin * f64::from(line[position]));
             }
         }
-        sums.into_iter().map(|(cos, sin)| self.direction * f64::atan2(sin, cos) / TAU - self.origin).collect()
+        sums.into_iter().map(|sums| self.turns_of(sums)).collect()
+    }
+
+    fn turns_of(&self, (cos, sin): (f64, f64)) -> f64 {
+        self.direction * f64::atan2(sin, cos) / TAU - self.origin
     }
 }
 
@@ -175,12 +179,38 @@ impl<'a> Decoder<'a> {
             .collect()
     }
 
+    /// Where a camera pixel is, from its level under each pattern.
+    pub fn place(&self, level: &impl Fn(usize) -> f32, middle: f32) -> Option<Place> {
+        let mut word = vec![0; self.words.limbs];
+        for (index, plane) in self.evidence.planes.iter().enumerate() {
+            word[index / 64] |=
+                u64::from(level(plane.lit.0) > plane.lit.1.map_or(middle, level)) << (index % 64);
+        }
+        let stretches = &self.places[*self.place_of.get(&word)?];
+        if !self.has_fringes() {
+            let cell = &stretches[0];
+            return Some(Place { at: (cell.start + cell.end - 1) as f64 / 2.0, cell: cell.len() as f64 });
+        }
+        let phase = |ruler: &Ruler<'_>| {
+            let add = |sums: (f64, f64), (&number, (cos, sin)): (&usize, &(f64, f64))| {
+                (sums.0 + cos * f64::from(level(number)), sums.1 + sin * f64::from(level(number)))
+            };
+            (
+                ruler.turns_of(ruler.set.numbers.iter().zip(&ruler.weights).fold((0.0, 0.0), add)),
+                1.0 / ruler.set.wave.period,
+            )
+        };
+        locate(stretches, &self.rulers.iter().map(phase).collect::<Vec<_>>(), 0)
+            .map(|reading| Place { at: reading.place, cell: 1.0 })
+    }
+
     pub fn survives(&self, disturbance: Disturbance) -> bool {
         // A plane of two levels is read between them, wherever gamma puts them.
         let on_planes =
             if matches!(disturbance, Disturbance::Gamma(_)) { Disturbance::None } else { disturbance };
         let words = Words::read(self.evidence, |index, clean| {
-            let gain = if self.evidence.planes[index].paired { std::f32::consts::SQRT_2 } else { 2.0 };
+            let gain =
+                if self.evidence.planes[index].lit.1.is_some() { std::f32::consts::SQRT_2 } else { 2.0 };
             // An unreadable bit counts as a wrong one.
             let read = |(&level, &clean): (&f32, &f32)| {
                 if clean > 0.0 { level >= LEAST_CONTRAST } else { level > -LEAST_CONTRAST }

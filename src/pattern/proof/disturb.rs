@@ -23,6 +23,11 @@ static NOISE: LazyLock<Vec<f32>> = LazyLock::new(|| {
     (0..1 << 15).map(|_| normal() as f32).collect()
 });
 
+/// Endless standard normal values; `number` picks where they begin.
+pub fn noise(number: usize) -> impl Iterator<Item = f32> {
+    NOISE[number * 7919 % NOISE.len()..].iter().chain(NOISE.iter().cycle()).copied()
+}
+
 impl Disturbance {
     /// `number` picks the line's own stretch of noise, and `gain` scales it.
     pub fn apply(self, line: &[f32], number: usize, gain: f32) -> Cow<'_, [f32]> {

@@ -16,13 +16,16 @@ const LEAST_FREE_PATTERNS: usize = 3;
 pub struct Plane {
     /// Above zero where lit. For a pair it is the difference; alone, twice the distance from mid-grey.
     pub signal: Vec<f32>,
-    pub paired: bool,
+    /// The pattern that shows it, and the one that shows its inverse.
+    pub lit: (usize, Option<usize>),
 }
 
 pub struct FringeSet {
     pub wave: Wave,
     /// Each image's shift in turns, and its levels behind the lens.
     pub images: Vec<(f64, Vec<f32>)>,
+    /// The patterns that they are.
+    pub numbers: Vec<usize>,
 }
 
 pub struct Evidence {
@@ -94,9 +97,9 @@ impl Evidence {
                         .iter()
                         .map(|&level| 2.0 * f32::from(level) - f32::from(low) - f32::from(high))
                         .collect();
-                    self.planes.push(Plane { signal, paired: false });
-                } else if starts_lit != first_starts_lit && !self.planes[index].paired {
-                    self.planes[index].paired = true;
+                    self.planes.push(Plane { signal, lit: (number, None) });
+                } else if starts_lit != first_starts_lit && self.planes[index].lit.1.is_none() {
+                    self.planes[index].lit.1 = Some(number);
                 } else if matches!(slot.role, Role::Plane { .. }) {
                     repeated.push(number);
                 }
@@ -105,7 +108,8 @@ impl Evidence {
                 }
             }
         }
-        if let Some((number, _)) = wants_partner.iter().find(|(_, index)| !self.planes[*index].paired) {
+        if let Some((number, _)) = wants_partner.iter().find(|(_, index)| self.planes[*index].lit.1.is_none())
+        {
             self.fault = Some(format!(
                 "pattern {number} has lost its inverse, so there is nothing to compare it with. Put the pair back"
             ));
@@ -139,14 +143,18 @@ impl Evidence {
 
     fn take_fringes(&mut self, slots: &[(usize, &Slot)]) {
         let mut sets: Vec<(FringeSet, BTreeSet<usize>)> = Vec::new();
-        for (_, slot) in slots {
+        for (number, slot) in slots {
             let Role::Fringe(wave) = slot.role else { continue };
             let key = Wave { step: 0, ..wave };
             let index = sets.iter().rposition(|(set, _)| set.wave == key).unwrap_or_else(|| {
-                sets.push((FringeSet { wave: key, images: Vec::new() }, BTreeSet::new()));
+                sets.push((
+                    FringeSet { wave: key, images: Vec::new(), numbers: Vec::new() },
+                    BTreeSet::new(),
+                ));
                 sets.len() - 1
             });
             sets[index].0.images.push((wave.shift(), self.behind_lens(&slot.pattern, wave)));
+            sets[index].0.numbers.push(*number);
             sets[index].1.insert(wave.step);
         }
         for (set, steps) in sets {

@@ -4,6 +4,7 @@ mod decoder;
 mod disturb;
 mod edges;
 mod evidence;
+mod frames;
 #[cfg(test)]
 mod tests;
 
@@ -11,7 +12,9 @@ use std::ops::Range;
 
 use decoder::Decoder;
 use disturb::Disturbance;
+pub use disturb::{blurred, noise};
 use evidence::Evidence;
+pub use frames::{Place, decode};
 
 use super::{Axis, Slot};
 use crate::words;

@@ -13,6 +13,7 @@ mod protocol;
 pub mod settings;
 mod simulator;
 mod status;
+mod sync;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -33,6 +34,8 @@ macro_rules! model {
             size: limits::$model.size,
             reach: Reach { i2c: Some(0x1b), cypress: true, hid: None },
             modes: &["internal", "external", "splash", "video"],
+            ports: &sync::PORTS,
+            sync_limit: sync::LIMIT,
             console_hint: "status   or   read d6   or   W 36 9E 01 00",
             settings: |wishes, _| Settings::wished(wishes).map(super::Settings::$variant),
             driver: || Box::new(driver::Dlpc347x::new(&limits::$model)),

@@ -6,6 +6,7 @@ pub use super::block::Flips;
 use super::timeline::{OUT1, OUT2};
 use super::{Evm, Setup};
 use crate::pattern::{Canvas, MAX_PATTERNS, Repertoire, Sequence, Slot};
+use crate::projector::sync::{Need, Proposal};
 use crate::projector::{Draft, Family, Model, Plan, Wishes, is_default, is_sixty};
 use crate::timing::{Edge, Leds, Time};
 
@@ -238,6 +239,10 @@ impl Family for Settings {
             capacity: MAX_PATTERNS,
             cued: self.mode == Mode::Internal,
         }
+    }
+
+    fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
+        plan.program().map_or_else(Vec::new, |setup| super::sync::propose(setup, sequence, need))
     }
 
     fn plan(&self, model: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft {

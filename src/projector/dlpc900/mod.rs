@@ -15,6 +15,7 @@ mod protocol;
 pub mod settings;
 mod simulator;
 mod status;
+mod sync;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -39,6 +40,8 @@ macro_rules! model {
                 hid: Some(UsbHid { id: (0x0451, 0xc900), title: "DLPC900", note: None }),
             },
             modes: &["on-the-fly", "video-pattern", "pre-stored", "video"],
+            ports: &sync::PORTS,
+            sync_limit: sync::LIMIT,
             console_hint: "status   or   read 1a1b   or   PAT_START_STOP 2",
             settings: |wishes, _| Settings::wished(wishes).map(super::Settings::$variant),
             driver: || Box::new(driver::Dlpc900::new(&limits::$model)),

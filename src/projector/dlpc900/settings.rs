@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::limits::{self, DELAYS, Dmd, INPUT_DELAYS};
 use super::timeline::{IN1, LED_LANES, OUT1, OUT2};
 use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
+use crate::projector::sync::{Need, Proposal};
 use crate::projector::{Draft, Family, Model, Plan, Wishes, is_default, is_sixty};
 use crate::timing::{Edge, Leds, Time};
 
@@ -229,6 +230,10 @@ impl Family for Settings {
             capacity: Dmd::of(model).entries,
             cued: self.mode != Mode::Video,
         }
+    }
+
+    fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
+        plan.program().map_or_else(Vec::new, |setup| super::sync::propose(setup, sequence, need))
     }
 
     fn plan(&self, model: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft {

@@ -99,6 +99,9 @@ impl SimulatedController {
                 let deep = [10, 12, 14, 16].into_iter().filter(|_| self.firmware[0] >= 6).flat_map(least);
                 (1..=8).flat_map(|depth| least(depth).into_iter().take(2)).chain(deep).collect()
             }
+            0x1a1f..=0x1a21 if self.firmware[0] >= 6 => {
+                self.values.get(&command).cloned().unwrap_or(vec![0; 5])
+            }
             0x1a24 | 0x1a2a..=0x1a2d | 0x1a32 | 0x1a34 => return Err(UNKNOWN_COMMAND),
             _ => {
                 let length = OPS

@@ -3,6 +3,7 @@
 use crate::pattern::Size;
 use crate::pattern::frames::{Packing, Place};
 use crate::projector::Mark;
+use crate::projector::sync::Port;
 use crate::timing::Time;
 
 pub const SIZE: Size = Size::new(480, 320);
@@ -139,17 +140,35 @@ impl Mode {
     }
 }
 
-/// A sync output on connector J113.
-pub struct Output {
-    pub name: &'static str,
-    pub pin: u8,
-    pub volts: f64,
-}
-
-pub static OUTPUTS: [Output; 5] = [
-    Output { name: "AUXSYNC0", pin: 16, volts: 3.3 },
-    Output { name: "AUXSYNC1", pin: 17, volts: 1.8 },
-    Output { name: "AUXSYNC2", pin: 19, volts: 1.8 },
-    Output { name: "AUXSYNC3", pin: 20, volts: 1.8 },
-    Output { name: "AUXSYNC4", pin: 21, volts: 1.8 },
+pub static OUTPUTS: [Port; 5] = [
+    Port {
+        name: "AUXSYNC0",
+        volts: Some(3.3),
+        marks: "each pattern, with a delay and width of your own",
+        pins: "J113 pin 16; ground on 1, 13, 18 or 24",
+    },
+    Port {
+        name: "AUXSYNC1",
+        volts: Some(1.8),
+        marks: "each pattern",
+        pins: "J113 pin 17; ground on 1, 13, 18 or 24",
+    },
+    Port {
+        name: "AUXSYNC2",
+        volts: Some(1.8),
+        marks: "each pattern",
+        pins: "J113 pin 19; ground on 1, 13, 18 or 24",
+    },
+    Port {
+        name: "AUXSYNC3",
+        volts: Some(1.8),
+        marks: "each pattern, with a delay and width of your own",
+        pins: "J113 pin 20; ground on 1, 13, 18 or 24",
+    },
+    Port {
+        name: "AUXSYNC4",
+        volts: Some(1.8),
+        marks: "the last pattern",
+        pins: "J113 pin 21; ground on 1, 13, 18 or 24",
+    },
 ];

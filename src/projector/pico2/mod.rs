@@ -11,6 +11,7 @@ mod program;
 mod protocol;
 pub mod settings;
 mod simulator;
+mod sync;
 #[cfg(test)]
 mod tests;
 mod timeline;
@@ -26,6 +27,8 @@ pub static MODEL: Model = Model {
     size: limits::SIZE,
     reach: Reach { i2c: Some(protocol::ADDRESS), cypress: false, hid: None },
     modes: &["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11"],
+    ports: &limits::OUTPUTS,
+    sync_limit: sync::LIMIT,
     console_hint: "read 1f   or   write c1 0a   (hexadecimal)",
     settings: |wishes, _| Settings::wished(wishes).map(super::Settings::Pico2),
     driver: || Box::<driver::Pico>::default(),

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::limits::{self, Kind, MODES, Mode, OUTPUTS, TICK};
 use crate::pattern::{Canvas, MAX_PATTERNS, Repertoire, Sequence, Slot};
+use crate::projector::sync::{Need, Proposal};
 use crate::projector::{Draft, Family, Model, Plan, Wishes};
 use crate::timing::{Edge, Led, Time};
 
@@ -153,6 +154,10 @@ impl Family for Settings {
             Kind::Video | Kind::External => (Repertoire::Anything, MAX_PATTERNS),
         };
         Canvas { size: limits::SIZE, bits: mode.bits, colour: mode.colour, repertoire, capacity, cued: false }
+    }
+
+    fn propose(&self, _: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
+        super::sync::propose(self, sequence, need)
     }
 
     fn plan(&self, _: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft {

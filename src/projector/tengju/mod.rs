@@ -10,6 +10,7 @@ mod program;
 mod protocol;
 pub mod settings;
 mod simulator;
+mod sync;
 #[cfg(test)]
 mod tests;
 mod timeline;
@@ -41,6 +42,8 @@ pub static TJ25: Model = Model {
     size: Engine::Tj25.size(),
     reach: REACH,
     modes: MODES,
+    ports: &sync::TJ25_PORTS,
+    sync_limit: sync::LIMIT,
     console_hint: "LA 75   or   Ma   (letter case matters)",
     settings: |wishes, _| Settings::wished(Engine::Tj25, wishes).map(super::Settings::Tj25),
     driver: || Box::new(driver::Tengju::new(Engine::Tj25)),
@@ -55,6 +58,8 @@ pub static A41: Model = Model {
     size: Engine::A41.size(),
     reach: REACH,
     modes: MODES,
+    ports: &sync::A41_PORTS,
+    sync_limit: sync::LIMIT,
     console_hint: "LA 10   or   v   (letter case matters)",
     settings: |wishes, _| Settings::wished(Engine::A41, wishes).map(super::Settings::A41),
     driver: || Box::new(driver::Tengju::new(Engine::A41)),

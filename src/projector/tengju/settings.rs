@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::limits::{self, Engine};
 use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
-use crate::projector::{Draft, Family, Model, Wishes, is_default};
+use crate::projector::sync::{Need, Proposal};
+use crate::projector::{Draft, Family, Model, Plan, Wishes, is_default};
 use crate::timing::Time;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -234,6 +235,10 @@ impl Family for Settings {
             capacity: Engine::of(model).capacity(),
             cued: false,
         }
+    }
+
+    fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
+        super::sync::propose(Engine::of(plan.model), self, sequence, need)
     }
 
     fn plan(&self, model: &Model, _: &Sequence, slots: &[Slot]) -> Draft {

@@ -17,6 +17,7 @@ mod zoom;
 pub use editor::Editor;
 use editor::Selection;
 use eframe::egui::{self, CentralPanel, Key, Modifiers, Panel, Ui};
+pub use textures::Textures;
 
 use super::action::Action;
 use super::device::Hookup;

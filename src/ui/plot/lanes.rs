@@ -2,8 +2,8 @@
 
 use eframe::egui::{self, Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, Ui, pos2};
 
-use super::{Grip, REACH};
-use crate::timing::{Edge, Part, Pulse, Signal, Span, Time, Timeline};
+use super::{REACH, camera};
+use crate::timing::{Part, Pulse, Signal, Span, Time, Timeline};
 use crate::ui::theme::Palette;
 
 /// The patterns and the light come before the signals.
@@ -42,13 +42,13 @@ impl Scale {
     }
 
     /// At least one point wide, so that a short pulse never vanishes.
-    fn rect(self, span: Span, rows: Rangef) -> Rect {
+    pub fn rect(self, span: Span, rows: Rangef) -> Rect {
         let left = self.x(span.start);
         Rect::from_x_y_ranges(left..=self.x(span.end).max(left + 1.0), rows)
     }
 
     /// The items in view. Where many share a point of the screen, one stands for them all.
-    fn visible<T>(self, items: &[T], span: impl Fn(&T) -> Span) -> impl Iterator<Item = &T> {
+    pub fn visible<T>(self, items: &[T], span: impl Fn(&T) -> Span) -> impl Iterator<Item = &T> {
         let first = items.partition_point(|item| span(item).end < self.span.start);
         let last = items.partition_point(|item| span(item).start <= self.span.end).max(first);
         // A prime stride does not keep landing on one LED or bit plane.
@@ -60,12 +60,23 @@ impl Scale {
 
 pub struct Lanes {
     pub scale: Scale,
+    signals: usize,
     count: usize,
 }
 
 impl Lanes {
-    pub fn new(timeline: &Timeline, scale: Scale) -> Self {
-        Self { scale, count: FIRST_SIGNAL + timeline.signals.len() }
+    pub fn new(timeline: &Timeline, has_camera: bool, scale: Scale) -> Self {
+        let signals = timeline.signals.len();
+        Self {
+            scale,
+            signals,
+            count: FIRST_SIGNAL + signals + if has_camera { camera::NAMES.len() } else { 0 },
+        }
+    }
+
+    /// The first of the camera's, if there is one.
+    pub fn camera_lane(&self) -> usize {
+        FIRST_SIGNAL + self.signals
     }
 
     fn pitch(&self) -> f32 {
@@ -81,7 +92,7 @@ impl Lanes {
         })
     }
 
-    fn lane_at(&self, point: Pos2) -> usize {
+    pub fn lane_at(&self, point: Pos2) -> usize {
         ((point.y - self.scale.area.top()) / self.pitch()) as usize
     }
 
@@ -89,7 +100,7 @@ impl Lanes {
         let (palette, scale) = (Palette::of(ui), self.scale);
         let font = FontId::proportional(11.0);
         let names = ["Pattern", "Light"].into_iter().chain(timeline.signals.iter().map(|signal| signal.name));
-        for (lane, name) in names.enumerate() {
+        for (lane, name) in names.chain(camera::NAMES).take(self.count).enumerate() {
             ui.painter().text(
                 pos2(scale.area.left() - 8.0, self.rows(lane).center()),
                 Align2::RIGHT_CENTER,
@@ -101,7 +112,7 @@ impl Lanes {
         let painter = ui.painter_at(scale.area);
         let label = |rect: Rect, text: String, colour| {
             let rect = rect.intersect(scale.area);
-            if rect.width() > 6.5 * text.len() as f32 + 2.0 {
+            if rect.height() > 8.0 && rect.width() > 6.5 * text.len() as f32 + 2.0 {
                 painter.text(rect.center(), Align2::CENTER_CENTER, text, font.clone(), colour);
             }
         };
@@ -127,6 +138,8 @@ impl Lanes {
         for flash in scale.visible(&timeline.light, |flash| flash.span) {
             let rect = parted(scale.rect(flash.span, self.rows(1)));
             painter.rect_filled(rect, 0, palette.led(flash.leds));
+            // The camera's shading takes the lower half.
+            let rect = if self.count > self.camera_lane() { rect.with_max_y(rect.center().y) } else { rect };
             label(
                 rect,
                 part_name(flash.part).unwrap_or_else(|| flash.leds.name()[..1].to_owned()),
@@ -167,7 +180,7 @@ impl Lanes {
     }
 
     /// The signal of the lane under `point`, and its pulse there or within reach.
-    fn pulse_at<'a>(&self, timeline: &'a Timeline, point: Pos2) -> Option<(&'a Signal, &'a Pulse)> {
+    pub fn pulse_at<'a>(&self, timeline: &'a Timeline, point: Pos2) -> Option<(&'a Signal, &'a Pulse)> {
         let signal = timeline.signals.get(self.lane_at(point).checked_sub(FIRST_SIGNAL)?)?;
         let distance = |pulse: &Pulse| {
             (self.scale.x(pulse.span.start) - point.x).max(point.x - self.scale.x(pulse.span.end))
@@ -177,21 +190,6 @@ impl Lanes {
             .visible(&signal.pulses, |pulse| pulse.span)
             .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
         (distance(nearest) <= REACH).then_some((signal, nearest))
-    }
-
-    /// A pulse's trailing edge is taken from near it; the rest of the pulse moves its leading edge. A pulse too
-    /// narrow to have two edges gives the trailing one only from its right.
-    pub fn grip(&self, timeline: &Timeline, point: Pos2) -> Option<Grip> {
-        let (signal, pulse) = self.pulse_at(timeline, point)?;
-        let (left, right) = (self.scale.x(pulse.span.start), self.scale.x(pulse.span.end));
-        let trailing = signal.movable.contains(&Edge::Trailing) && point.x > (right - REACH).max(left + 2.5);
-        let (edge, at) = if trailing {
-            (Edge::Trailing, pulse.span.end - pulse.anchor.end)
-        } else {
-            (Edge::Leading, pulse.span.start - pulse.anchor.start)
-        };
-        let origin = self.scale.time(point.x) - at;
-        signal.movable.contains(&edge).then_some(Grip { signal: signal.name, edge, origin })
     }
 
     /// What is under the pointer: its place, and its times in words.

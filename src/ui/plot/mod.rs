@@ -1,16 +1,21 @@
 //! The timing plot: light and triggers on one time axis, at true scale.
 
+mod camera;
+mod grip;
 mod lanes;
 
 use eframe::egui::{self, Align, Key, Layout, Rect, Response, Sense, Ui, vec2};
 use egui_plot::{GridInput, GridMark, Plot, PlotBounds};
+use grip::Grip;
 use lanes::{Lanes, Scale};
 use lucide_icons::Icon;
 
 use super::theme::Palette;
 use super::widgets;
-use crate::projector::{Plan, Settings, Severity};
-use crate::timing::{Edge, Span, Time, Timeline};
+use crate::preset::Preset;
+use crate::projector::sync::Synchrony;
+use crate::projector::{Plan, Severity};
+use crate::timing::{Span, Time, Timeline, grid_step};
 use crate::words;
 
 const LABELS_WIDTH: f32 = 76.0;
@@ -27,15 +32,6 @@ enum View {
     Chosen(Span),
 }
 
-/// An edge in the user's hand.
-#[derive(Clone, Copy)]
-pub struct Grip {
-    signal: &'static str,
-    edge: Edge,
-    /// From the pulse's anchor to where the pointer took hold, less the edge's own offset then.
-    origin: Time,
-}
-
 #[derive(Default)]
 pub struct TimingPlot {
     view: View,
@@ -48,9 +44,9 @@ pub struct TimingPlot {
 }
 
 impl TimingPlot {
-    pub fn ui(&mut self, ui: &mut Ui, plan: &Plan, settings: &mut Settings) {
+    pub fn ui(&mut self, ui: &mut Ui, plan: &Plan, sync: Option<&Synchrony>, preset: &mut Preset) {
         let timeline = &plan.timeline;
-        ui.horizontal(|ui| self.header_ui(ui, timeline));
+        ui.horizontal(|ui| self.header_ui(ui, timeline, sync.is_some()));
         let span = self.span(timeline);
         let palette = Palette::of(ui);
         let plot = Plot::new("timing")
@@ -81,10 +77,11 @@ impl TimingPlot {
         });
         let (response, area) =
             (shown.inner.response.accessible_name("Timing plot"), *shown.inner.transform.frame());
-        let lanes = Lanes::new(timeline, Scale { area, span });
+        let lanes = Lanes::new(timeline, sync.is_some(), Scale { area, span });
         lanes.paint(ui, timeline);
+        sync.inspect(|sync| camera::paint(&ui.painter_at(area), palette, &lanes, timeline, sync));
         self.paint_cursors(ui, lanes.scale);
-        self.respond(ui, &response, &lanes, plan, settings);
+        self.respond(ui, &response, &lanes, plan, sync, preset);
         self.drawn = Some(lanes);
     }
 
@@ -96,11 +93,17 @@ impl TimingPlot {
         }
     }
 
-    fn header_ui(&mut self, ui: &mut Ui, timeline: &Timeline) {
+    fn header_ui(&mut self, ui: &mut Ui, timeline: &Timeline, has_camera: bool) {
         ui.label(egui::RichText::new("Timing").size(14.0).strong());
         if let Some(caveat) = timeline.caveat {
             let (symbol, colour) = Palette::of(ui).severity(Severity::Note);
             ui.label(widgets::icon(symbol).color(colour)).accessible_name(caveat).on_hover_text(caveat);
+        }
+        for (word, colour) in camera::legend(Palette::of(ui)).into_iter().filter(|_| has_camera) {
+            let (_, swatch) = ui.allocate_space(vec2(8.0, 8.0));
+            ui.painter().rect_filled(swatch, 1, colour);
+            ui.add_space(-3.0);
+            ui.label(egui::RichText::new(word).small());
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
@@ -195,7 +198,15 @@ impl TimingPlot {
         }
     }
 
-    fn respond(&mut self, ui: &Ui, response: &Response, lanes: &Lanes, plan: &Plan, settings: &mut Settings) {
+    fn respond(
+        &mut self,
+        ui: &Ui,
+        response: &Response,
+        lanes: &Lanes,
+        plan: &Plan,
+        sync: Option<&Synchrony>,
+        preset: &mut Preset,
+    ) {
         let (timeline, scale) = (&plan.timeline, lanes.scale);
         if response.double_clicked()
             || (!ui.text_edit_focused()
@@ -206,18 +217,20 @@ impl TimingPlot {
         }
         if response.drag_started() {
             let pressed = ui.input(|input| input.pointer.press_origin());
-            self.grip = pressed.and_then(|point| lanes.grip(timeline, point));
+            self.grip = pressed.and_then(|point| Grip::take(lanes, plan, sync, point));
             self.held_cursor = pressed.and_then(|point| self.cursor_at(scale, point.x));
         } else if !response.dragged() {
             (self.grip, self.held_cursor) = (None, None);
         }
         let Some(point) = response.interact_pointer_pos().or(response.hover_pos()) else { return };
         let time = scale.time(point.x);
-        let snapped = || timeline.nearest_edge(time, scale.length(REACH)).unwrap_or_else(|| scale.tidy(time));
+        let snapped =
+            || timeline.nearest_edge(time, scale.length(REACH), None).unwrap_or_else(|| scale.tidy(time));
         if let Some(grip) = self.grip {
             // The view must stay still under the pointer, even if the edit changes the timeline's length.
             self.view = View::Chosen(scale.span);
-            settings.family_mut().move_edge(plan, grip.signal, grip.edge, time - grip.origin);
+            let is_free = ui.input(|input| input.modifiers.shift);
+            grip.drag(plan, preset, time, scale.length(if is_free { 0.0 } else { REACH }));
         } else if let Some(cursor) = self.held_cursor {
             self.cursors[cursor] = Some(snapped());
         } else if response.secondary_clicked() || (response.clicked() && !response.double_clicked()) {
@@ -226,12 +239,16 @@ impl TimingPlot {
         } else {
             self.zoom_and_pan(ui, response, scale, timeline, time);
         }
-        let on_edge = lanes.grip(timeline, point).is_some() || self.cursor_at(scale, point.x).is_some();
+        let on_edge =
+            Grip::take(lanes, plan, sync, point).is_some() || self.cursor_at(scale, point.x).is_some();
         if self.grip.is_some() || (on_edge && !response.dragged()) {
             ui.set_cursor_icon(egui::CursorIcon::ResizeHorizontal);
         }
         if !response.dragged()
-            && let Some((rect, text)) = lanes.measure(timeline, point)
+            && let Some((rect, text)) = match sync.filter(|_| lanes.lane_at(point) >= lanes.camera_lane()) {
+                Some(sync) => camera::measure(lanes, sync, point),
+                None => lanes.measure(timeline, point),
+            }
         {
             ui.painter_at(scale.area).rect_stroke(
                 rect,
@@ -271,15 +288,8 @@ fn around(span: Span, parts: i64) -> Span {
     Span { start: span.start - margin, end: span.end + margin }
 }
 
-/// Four to ten marks, at 1, 2 or 5 times a power of ten.
 fn grid_marks(GridInput { bounds: (from, to), .. }: GridInput) -> Vec<GridMark> {
-    let least = (to - from) / 10.0;
-    let decade = 10_f64.powf(least.log10().floor());
-    let step_size = [1.0, 2.0, 5.0]
-        .into_iter()
-        .map(|factor| factor * decade)
-        .find(|&step| step >= least)
-        .unwrap_or(10.0 * decade);
+    let step_size = grid_step(to - from);
     ((from / step_size).ceil() as i64..=(to / step_size).floor() as i64)
         .map(|mark| GridMark { value: mark as f64 * step_size, step_size })
         .collect()

@@ -1,5 +1,6 @@
 //! The window, driven through its accessibility tree as a user would drive it.
 
+mod camera;
 mod designer;
 mod dlpc347x;
 mod dlpc900;
@@ -51,8 +52,7 @@ impl Window {
         let model: &Model =
             preset.as_ref().map_or(crate::projector::MODELS[0], |preset| preset.projector.model());
         let hardware = StandIn::new(model);
-        let surroundings =
-            Surroundings { preferences: Some(folder.path().join("settings.ron")), system_dialogs: false };
+        let surroundings = Surroundings { home: Some(folder.path().to_owned()), system_dialogs: false };
         let (devices, opened) =
             (hardware.clone(), preset.map(|preset| (preset, folder.path().join("opened.ron"))));
         let builder =

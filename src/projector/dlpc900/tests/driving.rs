@@ -140,7 +140,7 @@ fn settings_reach_the_wire_as_the_peers_send_them() {
         (s.always_on, s.current) = (Some(Leds::Magenta), Some([151, 120, 125]));
     });
     let mut rig = Rig::new("dlp6500", "sim");
-    rig.apply(&preset).unwrap();
+    rig.apply_with(&preset, unlocked()).unwrap();
     rig.apply_with(&with("dlp6500", "video", &[], |s| s.source = VideoSource::TestPattern(7)), unlocked())
         .unwrap();
     ["DISP_MODE 3", "DMD_IDLE 1", "DMD_PARK 1", "PAT_START_STOP 1", "POWER_CONTROL 1"]

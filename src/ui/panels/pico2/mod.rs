@@ -6,8 +6,9 @@ use eframe::egui::{self, Align, Button, ComboBox, DragValue, Layout, RichText, U
 pub use slots::ui as slots_ui;
 
 use crate::projector::Consent;
-use crate::projector::pico2::limits::{self, Kind, MODES, Mode, OUTPUTS, Output, TICK};
+use crate::projector::pico2::limits::{self, Kind, MODES, Mode, OUTPUTS, TICK};
 use crate::projector::pico2::settings::{Current, Mapping, Settings, Strobe};
+use crate::projector::sync::Port;
 use crate::timing::Led;
 use crate::ui::widgets;
 
@@ -128,16 +129,20 @@ fn current_ui(ui: &mut Ui, settings: &mut Settings, consent: &mut Consent) {
     );
 }
 
-fn output_ui(ui: &mut Ui, output: &Output, routed: &mut bool, what: &str) {
+fn output_ui(ui: &mut Ui, output: &Port, routed: &mut bool, what: &str) {
     ui.horizontal(|ui| {
         ui.checkbox(routed, output.name).on_hover_text(what);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            ui.weak(format!("J113 pin {}, {} V", output.pin, output.volts))
+            ui.weak(format!(
+                "{}, {} V",
+                output.pins.split(';').next().unwrap_or_default(),
+                output.volts.unwrap_or_default()
+            ))
         });
     });
 }
 
-fn strobe_ui(ui: &mut Ui, output: &Output, strobe: &mut Strobe, now: &Settings) {
+fn strobe_ui(ui: &mut Ui, output: &Port, strobe: &mut Strobe, now: &Settings) {
     output_ui(
         ui,
         output,

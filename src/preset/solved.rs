@@ -1,0 +1,83 @@
+//! A preset with its camera sync solved, and what that changed in words.
+
+use serde_json::Value;
+
+use super::Preset;
+use crate::projector::sync::{Solution, Synchrony, Unsolvable, solve};
+use crate::timing::{Camera, Time};
+use crate::words;
+
+pub struct Solved {
+    pub preset: Preset,
+    /// One sentence for each change.
+    pub changes: Vec<String>,
+    /// The rate, and the margins that are left.
+    pub result: String,
+}
+
+impl Preset {
+    pub fn solve(&self, keep_exposure: bool) -> Result<Solved, Unsolvable> {
+        let camera = self.camera.clone().unwrap_or_else(|| self.plan().fit(Camera::default(), None));
+        solve(&self.projector, &self.sequence, &camera, keep_exposure).map(|solution| self.with(solution))
+    }
+
+    pub fn with(&self, Solution { settings, sequence, camera }: Solution) -> Solved {
+        let preset = Self { projector: settings, sequence, camera: Some(camera.clone()), ..self.clone() };
+        let (plan, mut changes) = (preset.plan(), Vec::new());
+        let json = |preset: &Self| {
+            let usual = |camera: Camera| Camera {
+                output: camera.output.clone().or(Some(plan.model.ports[0].name.to_owned())),
+                ..camera
+            };
+            let projector = serde_json::to_value(&preset.projector).unwrap_or_default();
+            [
+                projector[plan.model.name].clone(),
+                serde_json::to_value(preset.camera.clone().map(usual)).unwrap_or_default(),
+            ]
+        };
+        for ((owner, old), new) in ["", "camera "].into_iter().zip(json(self)).zip(json(&preset)) {
+            compare(owner, &old, &new, &mut changes);
+        }
+        let had = self.sequence.entries.iter().filter(|entry| entry.lead_in).count();
+        changes.extend(match plan.lead_ins[..] {
+            [] => (had > 0).then(|| "The lead-in is no longer needed, and was removed.".to_owned()),
+            [.., last] if last + 1 == plan.lead_ins.len() => Some(format!(
+                "The trigger cannot lead the light by the camera's latency, so each frame is triggered from the pattern before. {} first as a lead-in, so that frame 0 is still your first pattern.",
+                if last == 0 { "A black pattern comes".to_owned() } else { format!("{} black patterns come", last + 1) }
+            )),
+            _ => Some("The trigger cannot lead the light by the camera's latency, so a black lead-in before each pattern gives its trigger.".to_owned()),
+        });
+        let sync = Synchrony::new(&plan, &camera);
+        let result = format!(
+            "{} frames a second. {}",
+            words::decimal(sync.rate_hz(&plan), 1),
+            sync.margins_in_words(&plan)
+        );
+        Solved { preset, changes, result }
+    }
+}
+
+fn compare(name: &str, old: &Value, new: &Value, changes: &mut Vec<String>) {
+    let shown = |value: &Value| match value {
+        Value::String(text) => text.parse::<Time>().map_or_else(|_| text.clone(), |time| time.to_string()),
+        Value::Null => "unset".to_owned(),
+        other => other.to_string(),
+    };
+    if let Value::Object(fields) = new {
+        let removed =
+            old.as_object().into_iter().flat_map(|old| old.keys()).filter(|key| !fields.contains_key(*key));
+        for key in fields.keys().chain(removed) {
+            compare(
+                &format!(
+                    "{name}{} ",
+                    key.replace('_', " ").replace("out1", "out 1").replace("out2", "out 2")
+                ),
+                &old[key],
+                &new[key],
+                changes,
+            );
+        }
+    } else if old != new {
+        changes.push(words::sentence(&format!("{name}from {} to {}", shown(old), shown(new))));
+    }
+}

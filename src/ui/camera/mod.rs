@@ -1,0 +1,152 @@
+//! The Camera view: the camera's figures, what is wrong with its sync, and what it would see.
+
+mod form;
+mod pictures;
+
+use std::path::PathBuf;
+
+use eframe::egui::{self, Align, CentralPanel, Layout, Panel, RichText, Ui};
+use lucide_icons::Icon;
+pub use pictures::{heights, texture};
+
+use super::action::Action;
+use super::document::Document;
+use super::notice::Notices;
+use super::status::problem_ui;
+use super::theme::Palette;
+use super::widgets;
+use crate::preset::{Preset, Solved};
+use crate::projector::Severity;
+use crate::projector::sync::Unsolvable;
+use crate::timing::PROFILES;
+
+pub struct CameraView {
+    form: form::Form,
+    pub pictures: pictures::Pictures,
+    keep_exposure: bool,
+    /// What Solve last said, and the preset that it holds for.
+    outcome: Option<(Preset, Result<Solved, Unsolvable>)>,
+}
+
+impl CameraView {
+    pub fn new(home: Option<PathBuf>) -> Self {
+        Self {
+            form: form::Form::new(home),
+            pictures: pictures::Pictures::default(),
+            keep_exposure: false,
+            outcome: None,
+        }
+    }
+
+    pub fn solve(&mut self, document: &mut Document) {
+        self.adopt(document.preset.solve(self.keep_exposure), document);
+    }
+
+    fn adopt(&mut self, outcome: Result<Solved, Unsolvable>, document: &mut Document) {
+        if let Ok(solved) = &outcome {
+            document.preset = solved.preset.clone();
+        }
+        self.outcome = Some((document.preset.clone(), outcome));
+    }
+
+    /// Right to left.
+    pub fn tools_ui(&mut self, ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
+        if document.sync.is_some() {
+            if widgets::primary(ui, "Solve", None)
+                .on_hover_text("Find the fastest settings under which each frame holds one whole pattern")
+                .clicked()
+            {
+                actions.push(Action::Solve);
+            }
+            ui.checkbox(&mut self.keep_exposure, "Keep the camera's exposure")
+                .on_hover_text("Otherwise Solve chooses it. The patterns' exposure is always kept");
+        }
+    }
+
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        document: &mut Document,
+        actions: &mut Vec<Action>,
+        notices: &mut Notices,
+    ) {
+        let palette = Palette::of(ui);
+        let (Some(sync), Some(_)) = (document.sync.clone(), &document.preset.camera) else {
+            return empty_ui(ui, document);
+        };
+        Panel::left("camera").frame(palette.frame(palette.panel)).exact_size(290.0).resizable(false).show(
+            ui,
+            |ui| {
+                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                    self.form.ui(ui, &mut document.preset.camera, &document.plan, sync.port, notices)
+                });
+            },
+        );
+        CentralPanel::default().frame(palette.frame(palette.panel)).show(ui, |ui| {
+            // The pictures come first, so that they keep their place while the list below changes under a drag.
+            self.pictures.ui(ui, &document.plan, &sync);
+            ui.separator();
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                let state = if sync.fault().is_some() {
+                    palette.severity(Severity::Warning)
+                } else {
+                    (Icon::CircleCheck, palette.good)
+                };
+                widgets::message(
+                    ui,
+                    state,
+                    RichText::new(sync.headline(&document.plan)).size(14.0).color(state.1),
+                );
+                self.outcome.take_if(|(preset, _)| *preset != document.preset);
+                if self.outcome.is_some() {
+                    self.outcome_ui(ui, document);
+                } else if sync.fault().is_none() {
+                    ui.label(sync.margins_in_words(&document.plan));
+                }
+                sync.problems.iter().for_each(|problem| problem_ui(ui, problem, actions));
+            });
+        });
+    }
+
+    fn outcome_ui(&mut self, ui: &mut Ui, document: &mut Document) {
+        match &self.outcome {
+            Some((_, Ok(solved))) => {
+                ui.label(&solved.result);
+                ui.weak(if solved.changes.is_empty() {
+                    "Solve changed nothing.".to_owned()
+                } else {
+                    format!("Changed: {}", solved.changes.join(" "))
+                });
+            }
+            Some((_, Err(Unsolvable { reason, dimmer }))) => {
+                widgets::message(
+                    ui,
+                    Palette::of(ui).severity(Severity::Error),
+                    format!("There is no solution. {reason}"),
+                );
+                if let Some(dimmer) =
+                    dimmer.clone().filter(|_| ui.button("Use the closest settings").clicked())
+                {
+                    self.adopt(Ok(document.preset.with(*dimmer)), document);
+                }
+            }
+            None => {}
+        }
+    }
+}
+
+fn empty_ui(ui: &mut Ui, document: &mut Document) {
+    egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        ui.with_layout(Layout::top_down(Align::Center), |ui| {
+            ui.add_space(20.0);
+            ui.heading("Add a camera");
+            ui.weak("See what it would capture, and let Solve find the timing. Start from the nearest one: every figure can be changed.");
+            ui.add_space(8.0);
+            for profile in &PROFILES {
+                if ui.add(egui::Button::new(profile.title).min_size(egui::vec2(260.0, 26.0))).on_hover_text(profile.source).clicked() {
+                    document.preset.camera = Some(document.plan.fit(profile.camera(), None));
+                }
+            }
+        });
+    });
+}

@@ -1,0 +1,108 @@
+//! The plot's exposure and readout lanes, and the shading of captured, lost and leaked light.
+
+use eframe::egui::{Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, pos2};
+
+use super::REACH;
+use super::lanes::{Lanes, Scale};
+use crate::projector::sync::Synchrony;
+use crate::timing::{Shot, Span, Time, Timeline};
+use crate::ui::theme::Palette;
+
+pub const NAMES: [&str; 2] = ["Exposure", "Readout"];
+
+pub fn legend(palette: &Palette) -> [(&'static str, Color32); 3] {
+    [("captured", palette.accent), ("lost", palette.weak), ("leaked", palette.error)]
+}
+
+pub fn paint(painter: &Painter, palette: &Palette, lanes: &Lanes, timeline: &Timeline, sync: &Synchrony) {
+    let (scale, light, lane) = (lanes.scale, lanes.rows(1), lanes.camera_lane());
+    let (band, [(_, captured), (_, lost), (_, leaked)]) =
+        (Rangef::new(light.center(), light.max), legend(palette));
+    for flash in scale.visible(&timeline.light, |flash| flash.span) {
+        painter.rect_filled(scale.rect(flash.span, band), 0, lost);
+    }
+    for shot in scale
+        .visible(&sync.capture.shots, |shot| Span { end: shot.open.end.max(shot.readout.end), ..shot.open })
+    {
+        let own = timeline.showings.get(shot.showing).map_or(shot.open, |showing| showing.span);
+        let flashes = timeline.light_in(shot.open);
+        for flash in scale.visible(flashes, |flash| flash.span) {
+            let span =
+                Span { start: flash.span.start.max(shot.open.start), end: flash.span.end.min(shot.open.end) };
+            painter.rect_filled(
+                scale.rect(span, band),
+                0,
+                if flash.span.overlap(own) > Time::ZERO { captured } else { leaked },
+            );
+        }
+        // The first row is at the top, so a rolling shutter slants.
+        let (rows, last) = (lanes.rows(lane), sync.camera.row(shot.exposure, 1.0));
+        let corners = [
+            (shot.exposure.start, rows.min),
+            (shot.exposure.end, rows.min),
+            (last.end, rows.max),
+            (last.start, rows.max),
+        ];
+        if scale.rect(shot.open, rows).width() < 3.0 {
+            painter.rect_filled(scale.rect(shot.open, rows), 0, captured);
+        } else {
+            let corners = corners.map(|(time, y)| pos2(scale.x(time), y)).to_vec();
+            painter.add(eframe::egui::Shape::convex_polygon(
+                corners,
+                captured.gamma_multiply(0.3),
+                (1.0, captured),
+            ));
+        }
+        if shot.readout.length() > Time::ZERO {
+            painter.rect_filled(
+                scale.rect(shot.readout, lanes.rows(lane + 1)).shrink2([0.3, 0.0].into()),
+                0,
+                lost.gamma_multiply(0.5),
+            );
+        }
+    }
+    for &(time, _) in scale.visible(&sync.capture.missed, |&(time, _)| Span::new(time, Time::ZERO)) {
+        painter.text(
+            pos2(scale.x(time), lanes.rows(lane + 1).center()),
+            Align2::CENTER_CENTER,
+            "×",
+            FontId::proportional(15.0),
+            leaked,
+        );
+    }
+}
+
+/// The exposure under `x`, or within reach of it, with its number.
+pub fn shot_at(scale: Scale, sync: &Synchrony, x: f32) -> Option<(usize, &Shot)> {
+    let distance = |shot: &Shot| (scale.x(shot.open.start) - x).max(x - scale.x(shot.open.end));
+    sync.capture
+        .shots
+        .iter()
+        .enumerate()
+        .min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)))
+        .filter(|(_, shot)| distance(shot) <= REACH)
+}
+
+pub fn measure(lanes: &Lanes, sync: &Synchrony, point: Pos2) -> Option<(Rect, String)> {
+    let (scale, lane) = (lanes.scale, lanes.lane_at(point));
+    let (span, text) = if lane == lanes.camera_lane() {
+        let (frame, shot) = shot_at(scale, sync, point.x)?;
+        let (captured, leaked) = (100.0 * shot.captured, 100.0 * shot.leak);
+        (
+            shot.open,
+            format!(
+                "Frame {frame}: {captured:.1}% captured, {leaked:.1}% leaked\nDrag it to move the trigger, or its end to set the exposure"
+            ),
+        )
+    } else if let Some(&(time, _)) =
+        sync.capture.missed.iter().find(|(time, _)| (scale.x(*time) - point.x).abs() <= REACH)
+    {
+        (Span::new(time, Time::ZERO), "A trigger that the camera misses, since it is busy".to_owned())
+    } else {
+        let time = scale.time(point.x);
+        let shot =
+            sync.capture.shots.iter().find(|shot| (shot.readout.start..shot.readout.end).contains(&time))?;
+        (shot.readout, format!("Readout, {} long", shot.readout.length()))
+    };
+    Some((scale.rect(span, lanes.rows(lane.min(lanes.camera_lane() + 1))), text))
+}

@@ -1,0 +1,93 @@
+use eframe::egui::pos2;
+
+use super::Window;
+use crate::preset::Preset;
+use crate::projector::{Model, Wishes};
+use crate::testing::sequence;
+use crate::timing::Time;
+
+fn with_camera() -> Window {
+    let wishes = Wishes { exposure: Some(Time::micros(1000)), ..Wishes::default() };
+    let mut window = Window::with(
+        Preset::new(
+            Model::named("dlp6500").unwrap(),
+            &wishes,
+            Some(sequence(&["black", "white", "gray:cell=8"])),
+        )
+        .unwrap(),
+    );
+    window.click("Camera");
+    window.click("Ideal camera");
+    window
+}
+
+fn decoded(window: &Window) -> Option<f64> {
+    Some(window.app().camera.pictures.scan.as_ref()?.reading.as_ref()?.right)
+}
+
+#[test]
+fn dragging_the_exposure_off_breaks_the_decode_and_solve_brings_it_back() {
+    let mut window = with_camera();
+    window.until("a good scan", |window| decoded(window) > Some(0.99));
+    assert!(window.shows("In sync: 10 frames"));
+    let lanes = window.app().plot.drawn.as_ref().unwrap();
+    let at = |micros| pos2(lanes.scale.x(Time::micros(micros)), lanes.rows(lanes.camera_lane()).center());
+    let (from, to, near) = (at(1200), at(1800), at(2175));
+    window.drag(from, to);
+    assert!(window.shows("Out of sync") && window.shows("leaks into frame"));
+    // 600 µs is 0x258, and the projector has been sent it.
+    assert!(window.app().console.text().contains("1e 1a 00 58 02 58 02"));
+    window.until("a broken scan", |window| decoded(window) < Some(0.2));
+
+    window.drag(to, near);
+    assert_eq!(
+        window.app().document.sync.as_ref().unwrap().capture.shots[0].trigger,
+        Time::micros(1000),
+        "it snaps to the light"
+    );
+
+    window.click("Solve");
+    assert!(window.shows("Out 2 lead from 1 ms to 0"));
+    window.until("a good scan", |window| decoded(window) > Some(0.99));
+}
+
+#[test]
+fn a_saved_camera_is_offered_again_whatever_its_name() {
+    let mut window = with_camera();
+    window.enter("Latency", "17.6us");
+    window.click("Trigger");
+    window.click("Save or remove");
+    window.enter("Camera name", "../bench 2");
+    window.click("Save camera");
+    assert_eq!(std::fs::read_dir(window.path("cameras")).unwrap().count(), 1);
+    window.choose("Camera model", "Blackfly S, direct");
+    window.choose("Camera model", "../bench 2");
+    assert_eq!(window.app().document.preset.camera.as_ref().unwrap().latency, Time::nanos(17_600));
+}
+
+#[test]
+fn each_lesson_works_its_figures_out_and_opens_as_a_preset_that_runs() {
+    for (lesson, figure) in [
+        // 3960 + 1000 + 250 + 125 + 32 of 7891 µs.
+        ("Grey is time", "gathered level 173"),
+        ("One frame, many patterns", "3 patterns of 7 bits each, at 180 Hz"),
+        ("The modes side by side", "680 µs"),
+        (
+            "Gray code at an edge",
+            "Binary: the edge is in 5 planes, so the pixel may decode as any of 32 cells, up to 15 cells away",
+        ),
+        ("What phase shift adds", "With phase shift: 13 patterns, 0."),
+        ("Expose the whole pattern", "the ramp falls back 2 times"),
+    ] {
+        let mut window = Window::new();
+        window.click("Learn");
+        window.click(lesson);
+        assert!(window.shows(figure), "{lesson}");
+        window.click("Open this as a preset");
+        assert_eq!(
+            (window.app().document.preset.name.as_str(), window.app().document.plan.first_error()),
+            (lesson, None)
+        );
+        assert!(!window.shows("Open this as a preset"));
+    }
+}
