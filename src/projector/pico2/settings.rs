@@ -156,8 +156,8 @@ impl Family for Settings {
         Canvas { size: limits::SIZE, bits: mode.bits, colour: mode.colour, repertoire, capacity, cued: false }
     }
 
-    fn propose(&self, _: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
-        super::sync::propose(self, sequence, need)
+    fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
+        super::sync::propose(self, plan.timeline.longest_light().unwrap_or_default(), sequence, need)
     }
 
     fn plan(&self, _: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft {

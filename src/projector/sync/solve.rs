@@ -29,7 +29,7 @@ pub struct Proposal {
     pub sequence: Sequence,
     pub output: &'static str,
     pub edge: Slope,
-    /// For a steady picture: one whole frame, which serves the camera wherever it begins.
+    /// For the camera, where the family knows a better one than the need was made for.
     pub exposure: Option<Time>,
 }
 
@@ -82,6 +82,10 @@ pub fn solve(
     let mut bare = sequence.clone();
     bare.entries.retain(|entry| !(entry.lead_in && entry.pattern == Source::Black));
     bare.entries.iter_mut().for_each(|entry| (entry.lead_in, entry.cue.trigger) = (false, None));
+    if bare != *sequence {
+        // Joins what an earlier solution split.
+        bare.edit(settings.model().size, |_| ());
+    }
     let mut renderer = Renderer::default();
     let (model, plan) = (settings.model(), Plan::new(settings, &bare, &mut renderer));
     if let Some(flaw) = camera.flaw() {
@@ -100,10 +104,10 @@ pub fn solve(
     };
     let mut attempts = Vec::new();
     for (need, exposure) in needs(camera, light, keep_exposure) {
-        for Proposal { settings, sequence, output, edge, exposure: steady } in
+        for Proposal { settings, sequence, output, edge, exposure: better } in
             settings.family().propose(&plan, &bare, need)
         {
-            let exposure = steady.filter(|_| !keep_exposure).unwrap_or(exposure);
+            let exposure = better.filter(|_| !keep_exposure).unwrap_or(exposure);
             let camera = Camera { output: Some(output.to_owned()), edge, exposure, ..camera.clone() };
             attempts.push(attempt(Solution { settings, sequence, camera }, light, &mut renderer));
         }
@@ -141,8 +145,7 @@ pub fn solve(
     })
 }
 
-/// Each with the camera's exposure for it. One that keeps the camera's margin comes first, and wins only by speed,
-/// so the margin is given up only where there is none to be had.
+/// Each with the camera's exposure for it. A kept exposure is tried centred on the light, and then later.
 fn needs(camera: &Camera, light: Time, keep_exposure: bool) -> Vec<(Need, Time)> {
     let [opens, closes] = camera.lag();
     let need = |early: Time| {

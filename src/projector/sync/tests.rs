@@ -117,7 +117,7 @@ fn what_cannot_be_solved_names_its_limit() {
     assert!(
         slow.reason.contains("mode fixes its times") && slow.reason.contains("busy") && slow.dimmer.is_none()
     );
-    assert!(on_pico(Camera { overlap: true, ..camera(3, 400, 0) }).dimmer.is_some());
+    assert!(on_pico(PROFILES[1].camera()).dimmer.is_some());
 }
 
 #[test]

@@ -35,7 +35,8 @@ pub fn propose(engine: Engine, settings: &Settings, sequence: &Sequence, need: N
     for settings in all {
         let led = |exposure: Exposure| Exposure { pre_dark: need.lead, ..exposure };
         let timed = settings.exposure.map(led).filter(|exposure| exposure.period() <= slot);
-        let frame = Some(settings.slot(engine)).filter(|&frame| frame > Time::ZERO);
+        // One whole frame of a steady picture serves the camera wherever it begins.
+        let frame = Some(Time::micros(settings.slot(engine).ticks_down(Time::micros(1))));
         for (exposure, steady) in [(timed, None), (settings.exposure, frame)]
             .into_iter()
             .filter(|(exposure, steady)| exposure.is_some() || steady.is_some())

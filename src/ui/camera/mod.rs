@@ -74,7 +74,7 @@ impl CameraView {
         let (Some(sync), Some(_)) = (document.sync.clone(), &document.preset.camera) else {
             return empty_ui(ui, document);
         };
-        Panel::left("camera").frame(palette.frame(palette.panel)).exact_size(290.0).resizable(false).show(
+        Panel::left("camera").frame(palette.frame(palette.panel)).exact_size(304.0).resizable(false).show(
             ui,
             |ui| {
                 egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {

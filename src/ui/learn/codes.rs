@@ -90,7 +90,7 @@ impl Lesson for Edges {
                 format!("up to {} away", words::count(worst, "cell"))
             };
             ui.label(format!(
-                "{name}: the edge is in {}, so the pixel may decode as any of {} cells, {verdict}.",
+                "{name}: the edge is in {}, so the pixel may decode as one of {} cells, {verdict}.",
                 words::count(changing.count_ones() as usize, "plane"),
                 possible.len()
             ));
@@ -139,7 +139,11 @@ impl Lesson for Phase {
                 let reading = Synchrony::new(&plan, &preset.camera?).scan(&plan, scene).reading?;
                 Some((
                     texture(ui, heights(&reading)),
-                    format!("{name}: {} patterns, {:.2} px off on average.", plan.slots.len(), reading.error),
+                    format!(
+                        "{name}: {} patterns, an RMS error of {:.2} px.",
+                        plan.slots.len(),
+                        reading.error
+                    ),
                 ))
             };
             self.results =

@@ -3,7 +3,7 @@
 use eframe::egui::{Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, pos2};
 
 use super::REACH;
-use super::lanes::{Lanes, Scale};
+use super::lanes::{EXPOSURE_LANE, Lanes, Scale};
 use crate::projector::sync::Synchrony;
 use crate::timing::{Shot, Span, Time, Timeline};
 use crate::ui::theme::Palette;
@@ -11,11 +11,11 @@ use crate::ui::theme::Palette;
 pub const NAMES: [&str; 2] = ["Exposure", "Readout"];
 
 pub fn legend(palette: &Palette) -> [(&'static str, Color32); 3] {
-    [("captured", palette.accent), ("lost", palette.weak), ("leaked", palette.error)]
+    [("captured", palette.accent), ("lost", Color32::from_gray(115)), ("leaked", palette.error)]
 }
 
 pub fn paint(painter: &Painter, palette: &Palette, lanes: &Lanes, timeline: &Timeline, sync: &Synchrony) {
-    let (scale, light, lane) = (lanes.scale, lanes.rows(1), lanes.camera_lane());
+    let (scale, light, lane) = (lanes.scale, lanes.rows(1), EXPOSURE_LANE);
     let (band, [(_, captured), (_, lost), (_, leaked)]) =
         (Rangef::new(light.center(), light.max), legend(palette));
     for flash in scale.visible(&timeline.light, |flash| flash.span) {
@@ -85,7 +85,7 @@ pub fn shot_at(scale: Scale, sync: &Synchrony, x: f32) -> Option<(usize, &Shot)>
 
 pub fn measure(lanes: &Lanes, sync: &Synchrony, point: Pos2) -> Option<(Rect, String)> {
     let (scale, lane) = (lanes.scale, lanes.lane_at(point));
-    let (span, text) = if lane == lanes.camera_lane() {
+    let (span, text) = if lane == EXPOSURE_LANE {
         let (frame, shot) = shot_at(scale, sync, point.x)?;
         let (captured, leaked) = (100.0 * shot.captured, 100.0 * shot.leak);
         (
@@ -104,5 +104,5 @@ pub fn measure(lanes: &Lanes, sync: &Synchrony, point: Pos2) -> Option<(Rect, St
             sync.capture.shots.iter().find(|shot| (shot.readout.start..shot.readout.end).contains(&time))?;
         (shot.readout, format!("Readout, {} long", shot.readout.length()))
     };
-    Some((scale.rect(span, lanes.rows(lane.min(lanes.camera_lane() + 1))), text))
+    Some((scale.rect(span, lanes.rows(lane)), text))
 }

@@ -2,7 +2,7 @@
 
 use eframe::egui::Pos2;
 
-use super::lanes::Lanes;
+use super::lanes::{EXPOSURE_LANE, Lanes};
 use super::{REACH, camera};
 use crate::preset::Preset;
 use crate::projector::Plan;
@@ -36,7 +36,7 @@ impl Grip {
             };
             Self { edge: Some((name, edge)), anchor, lead: at - time, snapping }
         };
-        let Some(sync) = sync.filter(|_| lanes.lane_at(point) == lanes.camera_lane()) else {
+        let Some(sync) = sync.filter(|_| lanes.lane_at(point) == EXPOSURE_LANE) else {
             let (signal, pulse) = lanes.pulse_at(&plan.timeline, point)?;
             let edge = if signal.movable.contains(&Edge::Trailing) && at_end(pulse.span.start, pulse.span.end)
             {

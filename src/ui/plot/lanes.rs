@@ -6,8 +6,8 @@ use super::{REACH, camera};
 use crate::timing::{Part, Pulse, Signal, Span, Time, Timeline};
 use crate::ui::theme::Palette;
 
-/// The patterns and the light come before the signals.
-const FIRST_SIGNAL: usize = 2;
+/// After those of the patterns and the light come the camera's, if there is one, and then the signals.
+pub const EXPOSURE_LANE: usize = 2;
 
 #[derive(Clone, Copy)]
 pub struct Scale {
@@ -60,23 +60,18 @@ impl Scale {
 
 pub struct Lanes {
     pub scale: Scale,
-    signals: usize,
+    first_signal: usize,
     count: usize,
 }
 
 impl Lanes {
     pub fn new(timeline: &Timeline, has_camera: bool, scale: Scale) -> Self {
-        let signals = timeline.signals.len();
-        Self {
-            scale,
-            signals,
-            count: FIRST_SIGNAL + signals + if has_camera { camera::NAMES.len() } else { 0 },
-        }
+        let first_signal = EXPOSURE_LANE + if has_camera { camera::NAMES.len() } else { 0 };
+        Self { scale, first_signal, count: first_signal + timeline.signals.len() }
     }
 
-    /// The first of the camera's, if there is one.
-    pub fn camera_lane(&self) -> usize {
-        FIRST_SIGNAL + self.signals
+    pub fn is_camera_s(&self, point: Pos2) -> bool {
+        (EXPOSURE_LANE..self.first_signal).contains(&self.lane_at(point))
     }
 
     fn pitch(&self) -> f32 {
@@ -85,7 +80,7 @@ impl Lanes {
 
     pub fn rows(&self, lane: usize) -> Rangef {
         let top = self.scale.area.top() + lane as f32 * self.pitch();
-        Rangef::new(top, top + self.pitch()).shrink(if lane < FIRST_SIGNAL {
+        Rangef::new(top, top + self.pitch()).shrink(if lane < self.first_signal {
             1.5
         } else {
             (self.pitch() * 0.2).max(2.0)
@@ -99,8 +94,12 @@ impl Lanes {
     pub fn paint(&self, ui: &Ui, timeline: &Timeline) {
         let (palette, scale) = (Palette::of(ui), self.scale);
         let font = FontId::proportional(11.0);
-        let names = ["Pattern", "Light"].into_iter().chain(timeline.signals.iter().map(|signal| signal.name));
-        for (lane, name) in names.chain(camera::NAMES).take(self.count).enumerate() {
+        let names = ["Pattern", "Light"]
+            .into_iter()
+            .chain(camera::NAMES)
+            .take(self.first_signal)
+            .chain(timeline.signals.iter().map(|signal| signal.name));
+        for (lane, name) in names.enumerate() {
             ui.painter().text(
                 pos2(scale.area.left() - 8.0, self.rows(lane).center()),
                 Align2::RIGHT_CENTER,
@@ -139,7 +138,8 @@ impl Lanes {
             let rect = parted(scale.rect(flash.span, self.rows(1)));
             painter.rect_filled(rect, 0, palette.led(flash.leds));
             // The camera's shading takes the lower half.
-            let rect = if self.count > self.camera_lane() { rect.with_max_y(rect.center().y) } else { rect };
+            let rect =
+                if self.first_signal > EXPOSURE_LANE { rect.with_max_y(rect.center().y) } else { rect };
             label(
                 rect,
                 part_name(flash.part).unwrap_or_else(|| flash.leds.name()[..1].to_owned()),
@@ -147,7 +147,7 @@ impl Lanes {
             );
         }
         for (index, signal) in timeline.signals.iter().enumerate() {
-            self.paint_signal(&painter, palette, signal, self.rows(FIRST_SIGNAL + index));
+            self.paint_signal(&painter, palette, signal, self.rows(self.first_signal + index));
         }
     }
 
@@ -181,7 +181,7 @@ impl Lanes {
 
     /// The signal of the lane under `point`, and its pulse there or within reach.
     pub fn pulse_at<'a>(&self, timeline: &'a Timeline, point: Pos2) -> Option<(&'a Signal, &'a Pulse)> {
-        let signal = timeline.signals.get(self.lane_at(point).checked_sub(FIRST_SIGNAL)?)?;
+        let signal = timeline.signals.get(self.lane_at(point).checked_sub(self.first_signal)?)?;
         let distance = |pulse: &Pulse| {
             (self.scale.x(pulse.span.start) - point.x).max(point.x - self.scale.x(pulse.span.end))
         };

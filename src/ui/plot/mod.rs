@@ -245,7 +245,7 @@ impl TimingPlot {
             ui.set_cursor_icon(egui::CursorIcon::ResizeHorizontal);
         }
         if !response.dragged()
-            && let Some((rect, text)) = match sync.filter(|_| lanes.lane_at(point) >= lanes.camera_lane()) {
+            && let Some((rect, text)) = match sync.filter(|_| lanes.is_camera_s(point)) {
                 Some(sync) => camera::measure(lanes, sync, point),
                 None => lanes.measure(timeline, point),
             }

@@ -31,7 +31,7 @@ fn dragging_the_exposure_off_breaks_the_decode_and_solve_brings_it_back() {
     window.until("a good scan", |window| decoded(window) > Some(0.99));
     assert!(window.shows("In sync: 10 frames"));
     let lanes = window.app().plot.drawn.as_ref().unwrap();
-    let at = |micros| pos2(lanes.scale.x(Time::micros(micros)), lanes.rows(lanes.camera_lane()).center());
+    let at = |micros| pos2(lanes.scale.x(Time::micros(micros)), lanes.rows(2).center());
     let (from, to, near) = (at(1200), at(1800), at(2175));
     window.drag(from, to);
     assert!(window.shows("Out of sync") && window.shows("leaks into frame"));
@@ -74,9 +74,9 @@ fn each_lesson_works_its_figures_out_and_opens_as_a_preset_that_runs() {
         ("The modes side by side", "680 µs"),
         (
             "Gray code at an edge",
-            "Binary: the edge is in 5 planes, so the pixel may decode as any of 32 cells, up to 15 cells away",
+            "Binary: the edge is in 5 planes, so the pixel may decode as one of 32 cells, up to 15 cells away",
         ),
-        ("What phase shift adds", "With phase shift: 13 patterns, 0."),
+        ("What phase shift adds", "With phase shift: 13 patterns, an RMS error of 0."),
         ("Expose the whole pattern", "the ramp falls back 2 times"),
     ] {
         let mut window = Window::new();
