@@ -5,6 +5,8 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use sha2::{Digest, Sha256};
+
 const MAX_FILE_BYTES: u64 = 256 << 20;
 
 #[derive(Debug, thiserror::Error)]
@@ -89,6 +91,11 @@ pub fn decode_text(bytes: &[u8]) -> (Cow<'_, str>, bool) {
     };
     let (text, _, damaged) = unmarked.decode(bytes);
     (text, damaged)
+}
+
+/// SHA-256, in hex.
+pub fn hash(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// The last part of a path, for labels.

@@ -2,6 +2,8 @@
 //!
 //! The program is the product: scripts use its command line, and this library offers only [`run`].
 
+mod bench;
+mod checkup;
 mod cli;
 mod export;
 mod files;

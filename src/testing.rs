@@ -97,7 +97,7 @@ impl Rig {
         let (log_tx, log) = crossbeam_channel::unbounded();
         let (device, model) = (Device::find(device, &[]).unwrap(), Model::named(model).unwrap());
         Self {
-            connection: Connection::open(&device, model, move |line| log_tx.send(line).unwrap()).unwrap(),
+            connection: Connection::open(&device, model, move |line| drop(log_tx.send(line))).unwrap(),
             log,
         }
     }
@@ -114,7 +114,7 @@ impl Rig {
                 Box::new(OnVirtualTime(link(simulation), simulation.link(Faults::default()))),
                 Some(simulation.clone()),
                 model,
-                move |line| log_tx.send(line).unwrap(),
+                move |line| drop(log_tx.send(line)),
             ),
             log,
         }

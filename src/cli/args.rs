@@ -18,6 +18,9 @@ use crate::timing::{PROFILES, Time};
 pub struct Args {
     /// A preset to open in the window
     pub preset: Option<PathBuf>,
+    /// Open the operator's view on a folder of presets; without one, on the last
+    #[arg(long, value_name = "DIR", conflicts_with = "preset")]
+    pub bench: Option<Option<PathBuf>>,
     #[command(subcommand)]
     pub command: Option<Command>,
 }
@@ -67,6 +70,14 @@ pub enum Command {
         /// Agree to writing commands that drive the LEDs above the safe limit
         #[arg(long)]
         unlock_leds: bool,
+    },
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages
+    Manual {
+        /// The folder for them
+        #[arg(short, long, value_name = "DIR")]
+        output: PathBuf,
     },
 }
 

@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod device;
+mod manual;
 mod new;
 mod sync;
 mod terminal;
@@ -23,7 +24,9 @@ use crate::projector::sync::Synchrony;
 pub fn run() -> ExitCode {
     let args = Args::parse();
     let outcome = match args.command {
-        None => crate::ui::run(args.preset),
+        None => crate::ui::run(args.preset, args.bench),
+        Some(Command::Completions { shell }) => manual::completions(shell),
+        Some(Command::Manual { output }) => manual::pages(&output),
         Some(Command::Devices { json }) => device::list(json),
         Some(Command::New(args)) => new::run(&args),
         Some(Command::Check { preset, json }) => check::run(&preset, json),

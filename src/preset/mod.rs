@@ -2,6 +2,7 @@
 
 pub mod cameras;
 mod reader;
+pub mod recovery;
 pub mod shipped;
 mod solved;
 #[cfg(test)]
@@ -69,6 +70,10 @@ impl Preset {
             camera: None,
             sequence,
         })
+    }
+
+    pub fn read(bytes: &[u8]) -> Result<Self, reader::Fault> {
+        reader::read(bytes)
     }
 
     pub fn open(path: &Path) -> Result<Self, PresetError> {

@@ -44,6 +44,14 @@ fn the_shipped_presets_run_and_are_written_as_we_would_write_them() {
 }
 
 #[test]
+fn nothing_in_a_preset_of_format_1_is_lost_by_opening_it() {
+    for model in crate::projector::MODELS {
+        let path = crate::testing::fixture(&format!("format-1/{}.ron", model.name));
+        assert_eq!(Preset::open(&path).unwrap().to_text(), std::fs::read_to_string(path).unwrap());
+    }
+}
+
+#[test]
 fn every_family_survives_saving() {
     assert_eq!(read(with_everything().to_text().as_bytes()), Ok(with_everything()));
 }

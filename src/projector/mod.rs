@@ -19,7 +19,7 @@ use crate::pattern::is_default;
 pub use batch::{Batch, Explained};
 pub use catalog::{MODELS, Settings, reaches};
 pub use driver::{ApplyOptions, Consent, Driver, DriverError, Progress, Reply, Run};
-pub use model::{Family, Imported, Mark, Model, Wishes};
+pub use model::{Family, Imported, Mark, Model, Trial, Wishes};
 pub use plan::{Cost, Draft, Exported, Listing, NativeFormat, Plan, Program};
 use problem::Findings;
 pub use problem::{Change, Problem, Severity};

@@ -21,6 +21,7 @@ pub struct Model {
     pub ports: &'static [Port],
     /// What can keep a camera from being served, in whole sentences.
     pub sync_limit: &'static str,
+    pub checkup: &'static Checkup,
     /// An example for the console's command field.
     pub console_hint: &'static str,
     /// Settings that hold what was asked, and otherwise safe values that suit the sequence.
@@ -35,6 +36,32 @@ pub struct Model {
 
 type Explain = fn(&str) -> Result<Option<Explained>, String>;
 type Import = fn(&Model, &Path, &[u8]) -> Option<Result<Imported, String>>;
+
+/// How to test a real projector of a family.
+pub struct Checkup {
+    /// Console commands that change nothing.
+    pub reads: &'static [&'static str],
+    /// The first suits every model. Together they rest on each of the family's unverified marks.
+    pub trials: &'static [Trial],
+}
+
+pub struct Trial {
+    /// As a preset spells them.
+    pub settings: &'static str,
+    /// As `--add` spells them, and what that cannot say.
+    pub patterns: &'static [&'static str],
+    pub adjust: fn(&mut Sequence),
+
+    pub question: &'static str,
+}
+
+pub const fn trial(
+    settings: &'static str,
+    patterns: &'static [&'static str],
+    question: &'static str,
+) -> Trial {
+    Trial { settings, patterns, adjust: |_| (), question }
+}
 
 /// What a file adds to a preset.
 pub struct Imported {

@@ -37,6 +37,8 @@ pub enum Route {
     Cypress(String),
     /// With its vendor and product.
     Hid(CString, (u16, u16)),
+    /// Known from an earlier run, and to be found by a scan.
+    Remembered,
 }
 
 /// Faults for the simulator to rehearse. Writes count from 1.
@@ -71,6 +73,10 @@ impl Device {
         Self::new("sim".to_owned(), "Simulator".to_owned(), Route::Simulator(Faults::default()))
     }
 
+    pub fn remembered(id: &str, title: &str) -> Self {
+        Self::new(id.to_owned(), title.to_owned(), Route::Remembered)
+    }
+
     pub fn is_simulator(&self) -> bool {
         matches!(self.route, Route::Simulator(_))
     }
@@ -82,7 +88,7 @@ impl Device {
 
     pub fn reaches(&self, reach: Reach) -> bool {
         match self.route {
-            Route::Simulator(_) => true,
+            Route::Simulator(_) | Route::Remembered => true,
             Route::I2cDev(_) | Route::Cp2112(_) | Route::Mcp2221(_) => reach.i2c.is_some(),
             Route::Cypress(_) => reach.cypress,
             Route::Hid(_, id) => reach.hid.is_some_and(|hid| hid.id == id),

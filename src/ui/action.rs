@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, ViewportCommand};
 
 use super::app::{App, View};
+use super::checkup::Checkup;
+use super::console::Console;
 use super::dialogs::Dialog;
 use super::picker::Purpose;
 use crate::export::Format;
@@ -30,6 +32,11 @@ pub enum Action {
     Stop,
     Solve,
     Show(View),
+    /// Enters the bench view, or leaves it.
+    Bench,
+    BenchFolder,
+    Checkup,
+    SaveReport,
     VideoOutput,
     Shortcuts,
     About,
@@ -40,7 +47,7 @@ pub enum Action {
 const SHIFT_COMMAND: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// A shortcut with more modifiers comes before one with fewer, which would otherwise take its key press.
-pub const KEYS: [(Action, &str, Modifiers, Key); 17] = [
+pub const KEYS: [(Action, &str, Modifiers, Key); 18] = [
     (Action::Apply, "Apply", Modifiers::COMMAND, Key::Enter),
     (Action::Stop, "Stop", Modifiers::COMMAND, Key::Period),
     (Action::New, "New", Modifiers::COMMAND, Key::N),
@@ -55,6 +62,7 @@ pub const KEYS: [(Action, &str, Modifiers, Key); 17] = [
     (Action::Show(View::Learn), "Learn", Modifiers::COMMAND, Key::Num3),
     (Action::Show(View::Console), "Console", Modifiers::COMMAND, Key::Num4),
     (Action::Solve, "Solve the camera sync", Modifiers::COMMAND, Key::R),
+    (Action::Bench, "Bench", Modifiers::COMMAND, Key::B),
     (Action::VideoOutput, "Video output…", Modifiers::COMMAND, Key::P),
     (Action::Shortcuts, "Keys and mouse", Modifiers::NONE, Key::F1),
     (Action::Quit, "Quit", Modifiers::COMMAND, Key::Q),
@@ -80,12 +88,14 @@ impl Action {
 impl App {
     pub fn take_keys(&mut self, ctx: &egui::Context) {
         let typing = ctx.text_edit_focused();
-        let in_dialog = self.dialog.is_some() || self.picker.is_open();
+        let in_dialog = self.in_dialog() || self.checkup.is_some();
         let also = [(Action::Redo, "", Modifiers::COMMAND, Key::Y)];
         for (action, _, modifiers, key) in KEYS.iter().chain(&also) {
             // Stop works whatever has the focus. A text field has an undo of its own.
             let wanted = matches!(action, Action::Stop)
                 || !(in_dialog || typing && matches!(action, Action::Undo | Action::Redo));
+            let wanted = wanted
+                && (self.bench.is_none() || matches!(action, Action::Apply | Action::Stop | Action::Quit));
             if wanted && ctx.input_mut(|input| input.consume_key(*modifiers, *key)) {
                 // A number that is still being typed counts from the moment its field loses the focus.
                 if !matches!(action, Action::Stop) {
@@ -109,9 +119,14 @@ impl App {
             Action::RunBatch if plan.model.explain.is_none() => {
                 Some("Only TI's DLPC controllers have batch files.".to_owned())
             }
+            // The bench gives its own reasons, and logs them.
+            Action::Apply | Action::Stop if self.bench.is_some() => None,
             Action::Apply => self.hookup.obstacle_to_apply(plan),
-            Action::Stop => self.hookup.obstacle(),
-            Action::VideoOutput => super::video::obstacle(plan),
+            Action::Bench | Action::Checkup if self.hookup.progress.is_some() => {
+                Some("Wait for the upload to end.".to_owned())
+            }
+            Action::Stop | Action::Checkup => self.hookup.obstacle(),
+            Action::VideoOutput => super::video::obstacle(&self.shown_plan()),
             _ => None,
         }
     }
@@ -144,13 +159,32 @@ impl App {
             Action::RunBatch => self.ask_for(ctx, Purpose::Batch),
             Action::SaveLog => self.ask_for(ctx, Purpose::SaveLog),
             Action::Quit => {
+                self.safekeeping.given_up = true;
                 self.quitting.store(true, std::sync::atomic::Ordering::SeqCst);
                 ctx.send_viewport_cmd(ViewportCommand::Close);
             }
             Action::Undo => self.document.undo(),
             Action::Redo => self.document.redo(),
-            Action::Apply => self.hookup.apply(&self.document.plan),
+            Action::Apply => match &mut self.bench {
+                Some(bench) => bench.apply(&mut self.hookup),
+                None => self.hookup.apply(&self.document.plan),
+            },
+            Action::Bench if self.bench.is_some() => {
+                self.bench = None;
+                self.hookup.start_over();
+                self.video.close();
+            }
+            Action::Bench => self.enter_bench(ctx, None),
+            Action::BenchFolder => self.ask_for(ctx, Purpose::BenchFolder),
+            Action::Checkup => {
+                self.console = Console::default();
+                self.checkup = Some(Checkup::new(&mut self.hookup));
+            }
+            Action::SaveReport => self.ask_for(ctx, Purpose::Report),
             Action::Stop => {
+                if let Some(bench) = &mut self.bench {
+                    bench.interrupt();
+                }
                 self.hookup.stop();
                 self.video.close();
             }

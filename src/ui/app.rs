@@ -7,7 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use eframe::egui::{self, Align, CentralPanel, Frame, Layout, Panel, Ui, ViewportCommand};
 
 use super::action::Action;
+use super::bench::Bench;
 use super::camera::CameraView;
+use super::checkup::Checkup;
 use super::console::Console;
 use super::device::Hookup;
 use super::dialogs::Dialog;
@@ -19,11 +21,13 @@ use super::patterns::Patterns;
 use super::picker::Picker;
 use super::plot::TimingPlot;
 use super::preferences::Preferences;
+use super::safekeeping::Safekeeping;
 use super::theme::{self, Palette};
 use super::video::Video;
 use super::{panels, widgets};
+use crate::preset::recovery::Orphan;
 use crate::preset::{Preset, shipped};
-use crate::projector::Severity;
+use crate::projector::{Plan, Severity};
 use crate::worker::{Devices, Worker};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +64,9 @@ pub struct App {
     pub console: Console,
     pub plot: TimingPlot,
     pub video: Video,
+    pub bench: Option<Bench>,
+    pub checkup: Option<Checkup>,
+    pub safekeeping: Safekeeping,
     pub actions: Vec<Action>,
     pub dialog: Option<Dialog>,
     pub picker: Picker,
@@ -106,7 +113,14 @@ impl App {
             plot: TimingPlot::default(),
             video: Video::default(),
             actions: Vec::new(),
-            dialog: None,
+            bench: None,
+            checkup: None,
+            safekeeping: Safekeeping::new(surroundings.home.clone()),
+            dialog: surroundings
+                .home
+                .as_deref()
+                .and_then(Orphan::find)
+                .map(|orphan| Dialog::Recovery(Box::new(Some(orphan)))),
             picker: Picker::new(surroundings.system_dialogs),
             job: None,
             notices: Notices::default(),
@@ -130,6 +144,36 @@ impl App {
         self.notices.clear_failure();
         self.hookup.start_over();
         self.video.close();
+    }
+
+    /// Without a folder, it is the remembered one, or else that of the open preset.
+    pub fn enter_bench(&mut self, ctx: &egui::Context, folder: Option<PathBuf>) {
+        let own = self.document.origin().path.and_then(|path| Some(path.parent()?.to_owned()));
+        let folder = folder
+            .or_else(|| self.preferences.bench.folder.clone())
+            .or(own)
+            .or_else(|| std::env::current_dir().ok())
+            .unwrap_or_default();
+        let log = self.preferences_path.as_ref().map(|path| path.with_file_name("runs.csv"));
+        self.bench = Some(Bench::new(ctx, folder, &self.preferences.bench, log, &mut self.hookup));
+        // An operator is not asked about someone else's edits.
+        self.dialog = None;
+        self.video.close();
+    }
+
+    /// Whether something other than the open preset has the projector.
+    pub fn is_locked(&self) -> bool {
+        self.bench.is_some() || self.checkup.is_some()
+    }
+
+    pub fn in_dialog(&self) -> bool {
+        self.dialog.is_some() || self.picker.is_open() || self.hookup.erase.is_some()
+    }
+
+    /// The plan whose frames the video output plays.
+    pub fn shown_plan(&self) -> Arc<Plan> {
+        let other = self.bench.as_ref().and_then(Bench::plan).or_else(|| self.checkup.as_ref()?.plan());
+        other.unwrap_or_else(|| Arc::clone(&self.document.plan))
     }
 
     fn panels_ui(&mut self, ui: &mut Ui) {
@@ -202,7 +246,7 @@ impl App {
     fn keep_up_with_desktop(&mut self, ctx: &egui::Context) {
         let title = format!(
             "{}{} - Stripelab",
-            self.document.title(),
+            if self.bench.is_some() { "Bench".to_owned() } else { self.document.title() },
             if self.document.has_unsaved_edits() { " *" } else { "" }
         );
         if self.title != title {
@@ -228,6 +272,8 @@ impl eframe::App for App {
     /// Runs while the window is hidden too.
     fn logic(&mut self, ctx: &egui::Context, _: &mut eframe::Frame) {
         self.hookup.take_events(&mut self.console, &mut self.notices);
+        let asking = self.in_dialog();
+        self.bench.iter_mut().for_each(|bench| bench.keep_up(&mut self.hookup, asking));
         if ctx.input(|input| input.viewport().close_requested())
             && !self.quitting.load(Ordering::SeqCst)
             && self.document.has_unsaved_edits()
@@ -243,7 +289,20 @@ impl eframe::App for App {
         self.take_keys(&ctx);
         self.take_files(ui);
         self.replan(&ctx);
-        self.panels_ui(ui);
+        let in_dialog = self.in_dialog();
+        match &mut self.bench {
+            Some(bench) => {
+                bench.ui(ui, &mut self.hookup, &mut self.actions, in_dialog);
+                self.preferences.bench = bench.station(&self.hookup);
+            }
+            None => self.panels_ui(ui),
+        }
+        if !in_dialog
+            && self.checkup.take_if(|checkup| !checkup.ui(ui, &mut self.hookup, &mut self.actions)).is_some()
+        {
+            self.hookup.start_over();
+            self.video.close();
+        }
         self.replan(&ctx);
         self.dialog_ui(ui, frame);
         for action in std::mem::take(&mut self.actions) {
@@ -255,8 +314,17 @@ impl eframe::App for App {
         if !ctx.input(|input| input.pointer.any_down()) && !ctx.text_edit_focused() {
             self.document.settle();
         }
-        self.hookup.follow(&self.document.plan);
-        self.video.keep_showing(&ctx, &self.document.plan);
+        if !ctx.input(|input| input.pointer.any_down()) {
+            self.keep_edits_safe();
+        }
+        if !self.is_locked() {
+            self.hookup.follow(&self.document.plan);
+        }
+        self.video.keep_showing(&ctx, &self.shown_plan());
+        // The bench has one place for all that it has to say.
+        if self.bench.is_some() {
+            self.notices = Notices::default();
+        }
         self.notices.show(ui);
         widgets::focus_ring(ui);
         self.keep_up_with_desktop(&ctx);

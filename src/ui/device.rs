@@ -21,6 +21,15 @@ pub struct Erase {
     request: Request,
     /// How long the download after it takes.
     pub download: Option<Duration>,
+    pub focused: bool,
+}
+
+/// How the last apply, stop or command ended, with its notes or its cause.
+pub enum Ending {
+    Applied(Vec<String>),
+    Stopped(Vec<String>),
+    Cancelled,
+    Failed(String),
 }
 
 pub struct Hookup {
@@ -33,6 +42,7 @@ pub struct Hookup {
     pub consent: Consent,
     pub keep_patterns: bool,
     pub erase: Option<Erase>,
+    pub ending: Option<Ending>,
     last_request: Option<Request>,
     /// The last raw command that was answered, and its answer.
     pub reply: Option<(String, String)>,
@@ -64,6 +74,7 @@ impl Hookup {
             consent: Consent::default(),
             keep_patterns: false,
             erase: None,
+            ending: None,
             last_request: None,
             reply: None,
             patterns_wait: false,
@@ -90,6 +101,24 @@ impl Hookup {
         self.picked = device;
     }
 
+    pub fn model(&self) -> &'static Model {
+        self.model
+    }
+
+    pub fn pick_for(&mut self, model: &'static Model, device: Device) {
+        self.model = model;
+        self.pick(device);
+    }
+
+    /// For a view that sends presets of its own: nothing that was allowed for the open one holds there.
+    pub fn forget_consent(&mut self) {
+        (self.consent, self.keep_patterns, self.live, self.ending) = (Consent::default(), false, false, None);
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.worker.is_settled() && self.erase.is_none()
+    }
+
     pub fn scan(&mut self) {
         self.worker.send(Command::Scan);
     }
@@ -107,9 +136,8 @@ impl Hookup {
     /// Keeps the connection on the plan's projector, and in Live mode sends the plan if it is new.
     pub fn follow(&mut self, plan: &Arc<Plan>) {
         if self.model != plan.model {
-            self.model = plan.model;
             // What the user picked for one projector was not picked for another.
-            self.pick(Device::simulator());
+            self.pick_for(plan.model, Device::simulator());
         }
         let is_new = !self.offered.as_ref().is_some_and(|offered| Arc::ptr_eq(offered, plan));
         if self.live && !self.stopped && is_new && self.obstacle_to_apply(plan).is_none() {
@@ -218,6 +246,14 @@ impl Hookup {
     fn take_result(&mut self, result: Result<Outcome, DriverError>, notices: &mut Notices) {
         self.progress = None;
         let before = self.applied.take();
+        let ending = match &result {
+            Ok(Outcome::Applied(_, notes)) => Some(Ending::Applied(notes.clone())),
+            Ok(Outcome::Stopped(notes)) => Some(Ending::Stopped(notes.clone())),
+            Ok(Outcome::Replied(..)) | Err(DriverError::WaitsForApply | DriverError::WouldErase(_)) => None,
+            Err(DriverError::Cancelled) => Some(Ending::Cancelled),
+            Err(error) => Some(Ending::Failed(crate::words::sentence(&error.to_string()))),
+        };
+        self.ending = ending.or(self.ending.take());
         let notes = match result {
             Ok(Outcome::Applied(plan, notes)) => {
                 (self.applied, self.patterns_wait) = (Some(plan), false);
@@ -236,7 +272,8 @@ impl Hookup {
             Err(DriverError::WaitsForApply) => return self.patterns_wait = true,
             Err(DriverError::WouldErase(download)) => {
                 self.applied = before;
-                return self.erase = self.last_request.take().map(|request| Erase { request, download });
+                return self.erase =
+                    self.last_request.take().map(|request| Erase { request, download, focused: false });
             }
             Err(DriverError::Cancelled) if self.stopped => return,
             Err(error) => return notices.fail(error),

@@ -4,6 +4,7 @@ use eframe::egui::{self, Align, KeyboardShortcut, Layout, Ui};
 
 use super::action::{Action, KEYS};
 use super::app::App;
+use super::picker::Purpose;
 use super::{video, widgets};
 
 pub enum Dialog {
@@ -13,6 +14,9 @@ pub enum Dialog {
     Batch(std::sync::Arc<crate::projector::Batch>),
     StripeFile(super::stripe_file::StripeFile),
     Erase(super::device::Erase),
+    /// The file has changed since it was opened. With what to do once it is saved.
+    Conflict(Option<Action>),
+    Recovery(Box<Option<crate::preset::recovery::Orphan>>),
     Shortcuts,
     About,
 }
@@ -61,7 +65,7 @@ impl App {
                 });
             }),
             Dialog::Video(chooser) => modal(ui, "Video output", 480.0, |ui| {
-                answered = chooser.ui(ui, &self.document.plan, &mut self.video)
+                answered = chooser.ui(ui, &self.shown_plan(), &mut self.video)
             }),
             Dialog::StripeFile(file) => modal(ui, "Import a stripe file", 440.0, |ui| {
                 if let Some(reply) = file.ui(ui) {
@@ -70,18 +74,22 @@ impl App {
                 }
             }),
             Dialog::Erase(erase) => modal(ui, "Erase the stored patterns?", 420.0, |ui| {
-                ui.label(format!("The patterns now in the {} will be lost.", self.document.plan.model.title));
+                ui.label(format!("The patterns now in the {} will be lost.", self.hookup.model().title));
                 if let Some(time) = erase.download {
                     let time = crate::words::duration(time);
                     ui.label(format!("Storing the new ones takes about {time}. If that is interrupted, the projector has none until you apply again."));
                 }
                 buttons(ui, |ui| {
-                    let agreed = widgets::primary(
+                    let button = widgets::primary(
                         ui,
                         if erase.download.is_some() { "Erase and store" } else { "Erase" },
                         None,
-                    )
-                    .clicked();
+                    );
+                    // An operator may have only a keyboard.
+                    if self.bench.is_some() && !std::mem::replace(&mut erase.focused, true) {
+                        button.request_focus();
+                    }
+                    let agreed = button.clicked();
                     if agreed {
                         self.hookup.agree(erase.clone());
                     }
@@ -91,6 +99,25 @@ impl App {
             Dialog::Batch(batch) => modal(ui, "Run this batch file?", 660.0, |ui| {
                 answered = super::batch_file::ui(ui, batch, &mut self.hookup)
             }),
+            Dialog::Conflict(next) => modal(ui, "The file has changed", 420.0, |ui| {
+                ui.label(format!(
+                    "Someone else has changed {} since you opened it. Saving over it loses their changes.",
+                    self.document.title()
+                ));
+                buttons(ui, |ui| {
+                    let (copy, cancel, overwrite) =
+                        (widgets::primary(ui, "Save as…", None), ui.button("Cancel"), ui.button("Overwrite"));
+                    if copy.clicked() {
+                        self.ask_for(ui, Purpose::Save(next.clone().map(Box::new)));
+                    } else if let Some(path) = self.document.path.clone().filter(|_| overwrite.clicked()) {
+                        self.save_to(&path, next.clone());
+                    }
+                    answered = copy.clicked() || cancel.clicked() || overwrite.clicked();
+                });
+            }),
+            Dialog::Recovery(orphan) => {
+                modal(ui, "Recover your edits?", 420.0, |ui| answered = self.recovery_ui(ui, orphan))
+            }
             Dialog::Shortcuts => modal(ui, "Keys and mouse", 680.0, |ui| {
                 shortcuts_ui(ui);
                 buttons(ui, |ui| answered = widgets::primary(ui, "Close", None).clicked());
@@ -127,6 +154,7 @@ fn shortcuts_ui(ui: &mut Ui) {
         ("Fit", "Double-click; F for the plot"),
         ("Place cursor A, B", "Click, right-click in the plot"),
         ("Set a delay or width", "Drag a pulse's edge"),
+        ("Drag without snapping", "Hold Shift"),
     ]
     .map(|(what, how)| (what, how.to_owned()));
     ui.columns(2, |columns| {

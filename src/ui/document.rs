@@ -1,12 +1,13 @@
 //! The open preset with its history, and everything worked out from it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::files;
 use crate::pattern::proof::{self, Proof};
 use crate::pattern::{Renderer, Slot};
 use crate::preset::Preset;
+use crate::preset::recovery::Origin;
 use crate::projector::sync::Synchrony;
 use crate::projector::{Plan, Problem};
 
@@ -15,7 +16,10 @@ const UNDO_STEPS: usize = 200;
 pub struct Document {
     pub preset: Preset,
     pub path: Option<PathBuf>,
-    saved: Preset,
+    /// `None` for edits that were recovered.
+    saved: Option<Preset>,
+    /// Of the file, when we last read or wrote it.
+    hash: Option<String>,
     /// The preset at the end of the last finished edit.
     settled: Preset,
     undo: Vec<Preset>,
@@ -30,6 +34,10 @@ pub struct Document {
     renderer: Renderer,
 }
 
+fn hash_of(path: &Path) -> Option<String> {
+    path.is_file().then(|| files::read(path).ok()).flatten().map(|bytes| files::hash(&bytes))
+}
+
 impl Document {
     pub fn new(preset: Preset, path: Option<PathBuf>) -> Self {
         let mut renderer = Renderer::default();
@@ -37,9 +45,10 @@ impl Document {
         let proofs = proof::prove(&plan.slots);
         let sync = preset.camera.as_ref().map(|camera| Arc::new(Synchrony::new(&plan, camera)));
         let problems = plan.problems_with(&proofs, sync.as_deref());
-        let (saved, settled, planned) = (preset.clone(), preset.clone(), preset.clone());
+        let (saved, settled, planned) = (Some(preset.clone()), preset.clone(), preset.clone());
         Self {
             preset,
+            hash: path.as_deref().and_then(hash_of),
             path,
             saved,
             settled,
@@ -107,11 +116,26 @@ impl Document {
     }
 
     pub fn has_unsaved_edits(&self) -> bool {
-        self.preset != self.saved
+        self.saved.as_ref() != Some(&self.preset)
     }
 
     pub fn mark_saved(&mut self, path: PathBuf) {
-        (self.saved, self.path) = (self.preset.clone(), Some(path));
+        (self.saved, self.hash, self.path) = (Some(self.preset.clone()), hash_of(&path), Some(path));
+    }
+
+    pub fn mark_recovered(&mut self, origin: Origin) {
+        (self.saved, self.hash, self.path) = (None, origin.hash, origin.path);
+    }
+
+    pub fn origin(&self) -> Origin {
+        Origin {
+            path: self.path.as_ref().and_then(|path| std::path::absolute(path).ok()),
+            hash: self.hash.clone(),
+        }
+    }
+
+    pub fn was_changed_elsewhere(&self) -> bool {
+        self.path.as_deref().and_then(hash_of).is_some_and(|now| Some(now) != self.hash)
     }
 
     pub fn title(&self) -> String {

@@ -41,12 +41,13 @@ impl App {
 
     pub fn save_then(&mut self, ctx: &egui::Context, next: Option<Action>) {
         match self.document.path.clone() {
+            Some(_) if self.document.was_changed_elsewhere() => self.dialog = Some(Dialog::Conflict(next)),
             Some(path) => self.save_to(&path, next),
             None => self.ask_for(ctx, Purpose::Save(next.map(Box::new))),
         }
     }
 
-    fn save_to(&mut self, path: &Path, next: Option<Action>) {
+    pub fn save_to(&mut self, path: &Path, next: Option<Action>) {
         match self.document.preset.save(path) {
             Ok(()) => {
                 self.document.mark_saved(path.to_owned());
@@ -101,6 +102,9 @@ impl App {
                 Err(error) => self.notices.fail(error),
             }
         }
+        if self.is_locked() {
+            return;
+        }
         let dropped: Vec<PathBuf> =
             ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
         let is_preset =
@@ -150,10 +154,20 @@ impl App {
                 Ok(batch) => self.dialog = Some(Dialog::Batch(Arc::new(batch))),
                 Err(cause) => self.notices.fail(format!("cannot run {}: {cause}", files::name_of(&path))),
             },
-            Purpose::SaveLog => match files::write(&path, self.console.text().as_bytes()) {
-                Ok(()) => self.notices.success(format!("Saved {}", files::name_of(&path))),
-                Err(error) => self.notices.fail(error),
-            },
+            Purpose::SaveLog | Purpose::Report => {
+                let (log, checkup) = (
+                    self.console.text(),
+                    self.checkup.as_ref().filter(|_| matches!(purpose, Purpose::Report)),
+                );
+                match files::write(
+                    &path,
+                    checkup.map(|checkup| checkup.report(&self.hookup, &log)).unwrap_or(log).as_bytes(),
+                ) {
+                    Ok(()) => self.notices.success(format!("Saved {}", files::name_of(&path))),
+                    Err(error) => self.notices.fail(error),
+                }
+            }
+            Purpose::BenchFolder => self.enter_bench(ctx, Some(path)),
         }
     }
 }

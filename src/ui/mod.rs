@@ -6,7 +6,9 @@
 mod action;
 mod app;
 mod batch_file;
+mod bench;
 mod camera;
+mod checkup;
 mod console;
 mod device;
 mod dialogs;
@@ -20,6 +22,7 @@ mod patterns;
 mod picker;
 mod plot;
 mod preferences;
+mod safekeeping;
 mod status;
 mod stripe_file;
 #[cfg(test)]
@@ -38,7 +41,17 @@ use eframe::egui;
 
 use crate::preset::Preset;
 
-pub fn run(path: Option<PathBuf>) -> Result<()> {
+const NEEDS: &str = if cfg!(target_os = "linux") {
+    "It needs OpenGL and a working display. On Debian, install libgl1 libglx-mesa0 libgl1-mesa-dri libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0"
+} else {
+    "It needs OpenGL: update the graphics driver"
+};
+
+/// `bench` opens the bench view, on its folder if it has one.
+pub fn run(path: Option<PathBuf>, bench: Option<Option<PathBuf>>) -> Result<()> {
+    if let Some(folder) = bench.iter().flatten().find(|folder| !folder.is_dir()) {
+        bail!("{} is no folder. Name the folder that holds the presets", folder.display());
+    }
     let opened = path.map(|path| Preset::open(&path).map(|preset| (preset, path))).transpose()?;
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     if cfg!(target_os = "linux") && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
@@ -54,9 +67,22 @@ pub fn run(path: Option<PathBuf>) -> Result<()> {
         .with_min_inner_size([960.0, 600.0]);
     // Dithering would change the low bits of video frames, and with them whole patterns.
     let options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
+    // The window system's bindings panic where a library is missing.
+    let usual_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(|panic| {
+        eprintln!(
+            "error: cannot open the window: {}. {NEEDS}.",
+            panic.payload_as_str().unwrap_or_default().trim_end_matches('.')
+        );
+        std::process::exit(1);
+    }));
     let create = |creation: &eframe::CreationContext<'_>| {
+        std::panic::set_hook(usual_hook);
         let surroundings = app::Surroundings { home: crate::preset::cameras::home(), system_dialogs: true };
-        let app = app::App::new(&creation.egui_ctx, surroundings, crate::worker::Attached, opened);
+        let mut app = app::App::new(&creation.egui_ctx, surroundings, crate::worker::Attached, opened);
+        if let Some(folder) = bench {
+            app.enter_bench(&creation.egui_ctx, folder);
+        }
         // A signal closes the window in good order, so that the worker can finish what it must.
         let (ctx, ending) = (creation.egui_ctx.clone(), Arc::clone(&app.quitting));
         ctrlc::set_handler(move || {
@@ -65,7 +91,6 @@ pub fn run(path: Option<PathBuf>) -> Result<()> {
         })?;
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
-    eframe::run_native("Stripelab", options, Box::new(create)).map_err(|error| {
-        anyhow!("cannot open the window: {error}. It needs OpenGL and the libraries that the README lists")
-    })
+    eframe::run_native("Stripelab", options, Box::new(create))
+        .map_err(|error| anyhow!("cannot open the window: {error}. {NEEDS}"))
 }

@@ -22,6 +22,8 @@ pub enum Purpose {
     Import,
     Export(&'static Format),
     SaveLog,
+    Report,
+    BenchFolder,
     Batch,
 }
 
@@ -34,13 +36,16 @@ impl Purpose {
             Self::Export(format) => (format.title, "Export"),
             Self::Batch => ("Open a batch file", "Open"),
             Self::SaveLog => ("Save the wire log", "Save"),
+            Self::Report => ("Save the report", "Save"),
+            Self::BenchFolder => ("Choose the folder of presets", "Choose"),
         }
     }
 
     /// The extension of the one file that is to be written.
     fn writes(&self) -> Option<&'static str> {
         match self {
-            Self::Open | Self::Import | Self::Batch => None,
+            Self::Open | Self::Import | Self::Batch | Self::BenchFolder => None,
+            Self::Report => Some("txt"),
             Self::Save(_) => Some("ron"),
             Self::Export(format) => format.extension,
             Self::SaveLog => Some("log"),

@@ -35,11 +35,21 @@ pub struct Preferences {
     pub zoom: f32,
     /// The newest first.
     pub recent: Vec<PathBuf>,
+    pub bench: Station,
+}
+
+/// The bench's folder and projector, and its device's ID and title unless that is the simulator.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Station {
+    pub folder: Option<PathBuf>,
+    pub projector: String,
+    pub device: Option<(String, String)>,
 }
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { theme: Theme::default(), zoom: 1.0, recent: Vec::new() }
+        Self { theme: Theme::default(), zoom: 1.0, recent: Vec::new(), bench: Station::default() }
     }
 }
 

@@ -5,12 +5,13 @@ use lucide_icons::Icon;
 
 use super::action::Action;
 use super::app::{App, View};
+use super::device::Hookup;
 use super::preferences::Theme;
 use super::theme::Palette;
 use super::widgets;
 use crate::export::FORMATS;
 use crate::preset::shipped;
-use crate::projector::MODELS;
+use crate::projector::{MODELS, Model};
 use crate::worker::Status;
 use crate::{files, words};
 
@@ -31,8 +32,8 @@ impl App {
                 ui.add_space(-5.0);
             }
             ui.separator();
-            self.projector_ui(ui);
-            self.device_ui(ui);
+            self.actions.extend(projector_ui(ui, self.document.plan.model).map(Action::SwitchTo));
+            device_ui(ui, &mut self.hookup);
             // Laid out left to right, so that Tab goes through them in reading order.
             ui.add_space((ui.available_width() - SEND_WIDTH).max(0.0));
             self.send_ui(ui);
@@ -109,6 +110,7 @@ impl App {
         for (view, _) in View::ALL {
             self.item(ui, Action::Show(view));
         }
+        self.item(ui, Action::Bench);
         self.item(ui, Action::VideoOutput);
         ui.separator();
         for (theme, label) in [
@@ -126,75 +128,8 @@ impl App {
 
     fn help_menu(&mut self, ui: &mut Ui) {
         self.item(ui, Action::Shortcuts);
+        self.plain_item(ui, "Test this projector…", Action::Checkup);
         self.plain_item(ui, "About Stripelab", Action::About);
-    }
-
-    fn projector_ui(&mut self, ui: &mut Ui) {
-        let current = self.document.plan.model;
-        ui.weak("Projector");
-        let list =
-            ComboBox::from_id_salt("projector").width(130.0).selected_text(current.title).show_ui(ui, |ui| {
-                for &model in MODELS {
-                    let option = ui
-                        .selectable_label(model == current, model.title)
-                        .on_hover_text(format!("{} mirrors", model.size));
-                    if option.clicked() && model != current {
-                        self.actions.push(Action::SwitchTo(model));
-                    }
-                }
-            });
-        list.response.accessible_name("Projector");
-    }
-
-    fn device_ui(&mut self, ui: &mut Ui) {
-        ui.weak("Device");
-        let (model, hookup) = (self.document.plan.model, &mut self.hookup);
-        let title = words::excerpt(&hookup.picked.title);
-        // A combo box would keep the height that it opened with, before the scan had answered.
-        let button = Button::new(title).right_text("     ").min_size(egui::vec2(130.0, 0.0));
-        let button = ui.add(button).accessible_name("Device");
-        let tip = button.rect.right_center() + egui::vec2(-14.0, 3.0);
-        let arrow = vec![tip, tip + egui::vec2(-5.0, -6.5), tip + egui::vec2(5.0, -6.5)];
-        ui.painter().add(egui::Shape::convex_polygon(arrow, ui.visuals().text_color(), egui::Stroke::NONE));
-        egui::Popup::menu(&button).show(|ui| {
-            ui.set_width(320.0);
-            let usable: Vec<_> =
-                hookup.attached.iter().filter(|device| device.reaches(model.reach)).cloned().collect();
-            for device in &usable {
-                if ui.selectable_label(device.is(&hookup.picked), &device.title).clicked() {
-                    hookup.pick(device.clone());
-                }
-                let obstacle =
-                    device.obstacle.as_ref().map(|obstacle| format!("Cannot be opened: {obstacle}."));
-                obstacle.as_deref().into_iter().chain(device.note).for_each(|text| widgets::hint(ui, text));
-            }
-            ui.separator();
-            widgets::hint(
-                ui,
-                &format!(
-                    "Pick a device only if the {} is on it. Nothing is sent until you press Apply.",
-                    model.title
-                ),
-            );
-            if usable.len() == 1 {
-                widgets::hint(ui, "No hardware was found. Plug it in and open this list again.");
-            }
-        });
-        if button.clicked() {
-            hookup.scan();
-        }
-        let palette = Palette::of(ui);
-        let (symbol, colour, word) = match hookup.status {
-            Status::Connecting => (Icon::Ellipsis, palette.weak, "Connecting"),
-            Status::Connected => (Icon::CircleCheck, palette.good, "Connected"),
-            Status::Lost => (Icon::Unplug, palette.error, "Unplugged"),
-            Status::Failed(_) => (Icon::CircleX, palette.error, "Cannot open"),
-        };
-        ui.label(widgets::icon(symbol).color(colour));
-        let label = ui.label(RichText::new(word).color(colour));
-        if let Some(obstacle) = hookup.obstacle() {
-            label.on_hover_text(obstacle);
-        }
     }
 
     fn send_ui(&mut self, ui: &mut Ui) {
@@ -219,5 +154,74 @@ impl App {
         {
             self.actions.push(Action::Stop);
         }
+    }
+}
+
+/// Returns another projector, if the user picks one.
+pub fn projector_ui(ui: &mut Ui, current: &Model) -> Option<&'static Model> {
+    let mut picked = None;
+    ui.weak("Projector");
+    let list =
+        ComboBox::from_id_salt("projector").width(130.0).selected_text(current.title).show_ui(ui, |ui| {
+            for &model in MODELS {
+                let option = ui
+                    .selectable_label(model == current, model.title)
+                    .on_hover_text(format!("{} mirrors", model.size));
+                if option.clicked() && model != current {
+                    picked = Some(model);
+                }
+            }
+        });
+    list.response.accessible_name("Projector");
+    picked
+}
+
+pub fn device_ui(ui: &mut Ui, hookup: &mut Hookup) {
+    ui.weak("Device");
+    let model = hookup.model();
+    let title = words::excerpt(&hookup.picked.title);
+    // A combo box would keep the height that it opened with, before the scan had answered.
+    let button = Button::new(title).right_text("     ").min_size(egui::vec2(130.0, 0.0));
+    let button = ui.add(button).accessible_name("Device");
+    let tip = button.rect.right_center() + egui::vec2(-14.0, 3.0);
+    let arrow = vec![tip, tip + egui::vec2(-5.0, -6.5), tip + egui::vec2(5.0, -6.5)];
+    ui.painter().add(egui::Shape::convex_polygon(arrow, ui.visuals().text_color(), egui::Stroke::NONE));
+    egui::Popup::menu(&button).show(|ui| {
+        ui.set_width(320.0);
+        let usable: Vec<_> =
+            hookup.attached.iter().filter(|device| device.reaches(model.reach)).cloned().collect();
+        for device in &usable {
+            if ui.selectable_label(device.is(&hookup.picked), &device.title).clicked() {
+                hookup.pick(device.clone());
+            }
+            let obstacle = device.obstacle.as_ref().map(|obstacle| format!("Cannot be opened: {obstacle}."));
+            obstacle.as_deref().into_iter().chain(device.note).for_each(|text| widgets::hint(ui, text));
+        }
+        ui.separator();
+        widgets::hint(
+            ui,
+            &format!(
+                "Pick a device only if the {} is on it. Nothing is sent until you press Apply.",
+                model.title
+            ),
+        );
+        if usable.len() == 1 {
+            widgets::hint(ui, "No hardware was found. Plug it in and open this list again.");
+        }
+    });
+    if button.clicked() {
+        hookup.scan();
+    }
+    let palette = Palette::of(ui);
+    let (symbol, colour, word) = match hookup.status {
+        Status::Connecting => (Icon::Ellipsis, palette.weak, "Connecting"),
+        Status::Connected => (Icon::CircleCheck, palette.good, "Connected"),
+        Status::Lost => (Icon::Unplug, palette.error, "Unplugged"),
+        Status::Failed(_) => (Icon::CircleX, palette.error, "Cannot open"),
+    };
+    ui.label(widgets::icon(symbol).color(colour));
+    let label = ui.label(RichText::new(word).color(colour));
+    if let Some(obstacle) = hookup.obstacle() {
+        label.on_hover_text(obstacle);
     }
 }

@@ -4,6 +4,8 @@ mod connection;
 #[cfg(test)]
 pub mod stand_in;
 #[cfg(test)]
+mod sweep;
+#[cfg(test)]
 mod tests;
 mod thread;
 
@@ -126,6 +128,11 @@ impl Worker {
 
     pub fn is_busy(&self) -> bool {
         self.counters.done.load(Ordering::SeqCst) < self.sent
+    }
+
+    /// Whether every command is done, and all that came of it has been taken.
+    pub fn is_settled(&self) -> bool {
+        !self.is_busy() && self.events.is_empty()
     }
 
     pub fn events(&self) -> impl Iterator<Item = Event> + '_ {

@@ -143,4 +143,13 @@ proptest! {
             Err(reason) => prop_assert!(reason.len() > 20),
         }
     }
+
+    #[test]
+    fn a_damaged_stripe_file_gives_all_its_rows_or_a_reason(bytes in damaged((0..3840).map(|index| (index / 5) as u8).collect()), row in prop::option::of(0..4000_usize)) {
+        let answer = super::tjimg::Answer { row, horizontal: Some([1].into()) };
+        match super::tjimg::read("a.tjimg".as_ref(), &bytes, Size::new(1280, 720), &answer) {
+            Ok(images) => prop_assert_eq!(images.len() * row.unwrap_or(1280), bytes.len()),
+            Err(reason) => prop_assert!(reason.to_string().contains("a.tjimg")),
+        }
+    }
 }

@@ -12,6 +12,7 @@ use crate::transport::LinkError;
 pub const SETTLE: Duration = Duration::from_millis(10);
 
 pub fn ask(run: &mut Run<'_>, request: &[u8], length: usize) -> Result<Vec<u8>, DriverError> {
+    run.go_on()?;
     let reply = run.wire.write(request).and_then(|()| run.wire.read(length));
     reply.map_err(|cause| DriverError::link(format!("read command {:02X}", request[0]))(cause))
 }

@@ -33,9 +33,8 @@ pub fn check_link(run: &Run<'_>) -> Result<(), DriverError> {
 /// `size` is that of the block that is to be written, where it is known.
 pub fn select(run: &mut Run<'_>, size: Option<usize>) -> Result<Selected, DriverError> {
     let refuse = |reason: String| Err(DriverError::Refused(format!("{reason}. Nothing was erased")));
-    if short_status(run)? & ERASING != 0 {
-        return refuse("an earlier erase is still running. Wait a moment".to_owned());
-    }
+    // An apply that was cut short may have left its erase running.
+    await_erase(run)?;
     send(run, &[op::FLASH_TYPE, op::PATTERN_DATA])?;
     if let Some(size) = size {
         match ask(run, &[&[op::PRECHECK], &(size as u32).to_le_bytes()[..]].concat(), 1)?[0] {
@@ -72,22 +71,28 @@ pub fn select(run: &mut Run<'_>, size: Option<usize>) -> Result<Selected, Driver
     Ok(Selected(()))
 }
 
+/// Returns every status bit that was seen meanwhile.
+fn await_erase(run: &mut Run<'_>) -> Result<u8, DriverError> {
+    let mut seen = 0;
+    for _ in 0..ERASE_POLLS {
+        let status = short_status(run)?;
+        seen |= status;
+        if status & ERASING == 0 {
+            return Ok(seen);
+        }
+        run.rest(ERASE_POLL)?;
+    }
+    Err(DriverError::link("erasing the pattern data")(LinkError::TimedOut))
+}
+
 impl Selected {
     pub fn erase(&self, run: &mut Run<'_>) -> Result<(), DriverError> {
         run.wire.comment("erase the pattern data");
         tell(run, &[op::FLASH_ERASE, 0xaa, 0xbb, 0xcc, 0xdd])?;
-        for _ in 0..ERASE_POLLS {
-            match short_status(run)? {
-                status if status & (COMMUNICATION_ERROR | FLASH_ERROR) != 0 => {
-                    return Err(DriverError::Refused(
-                        "the erase failed. Switch the EVM off and on".to_owned(),
-                    ));
-                }
-                status if status & ERASING == 0 => return Ok(()),
-                _ => run.rest(ERASE_POLL)?,
-            }
+        if await_erase(run)? & (COMMUNICATION_ERROR | FLASH_ERROR) != 0 {
+            return Err(DriverError::Refused("the erase failed. Switch the EVM off and on".to_owned()));
         }
-        Err(DriverError::link("erasing the pattern data")(LinkError::TimedOut))
+        Ok(())
     }
 
     /// Writes the block, then reads it back.

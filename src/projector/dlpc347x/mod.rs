@@ -4,6 +4,7 @@
 mod batch;
 mod block;
 mod channel;
+mod checkup;
 mod driver;
 mod flash;
 pub mod limits;
@@ -36,6 +37,7 @@ macro_rules! model {
             modes: &["internal", "external", "splash", "video"],
             ports: &sync::PORTS,
             sync_limit: sync::LIMIT,
+            checkup: &checkup::CHECKUP,
             console_hint: "status   or   read d6   or   W 36 9E 01 00",
             settings: |wishes, _| Settings::wished(wishes).map(super::Settings::$variant),
             driver: || Box::new(driver::Dlpc347x::new(&limits::$model)),

@@ -9,11 +9,17 @@ use crate::transport::{Bus, LinkError};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 
+/// The reports of the longest message, a full reorder list, and how long each repeat of a request is given.
+const MOST_REPORTS: usize = 17;
+const REPEAT_AFTER: Duration = Duration::from_millis(500);
+
 #[derive(Default)]
 pub struct Channel {
     sequence: u8,
     /// Reports still owed to a message that was cut short. The controller would take the next for its rest.
     owed: usize,
+    /// Until it has answered, it may still be waiting for the rest of a message from before an unplug.
+    answered: bool,
 }
 
 fn sub_address(op: &Op) -> Result<u8, DriverError> {
@@ -57,8 +63,17 @@ impl Channel {
     ) -> Result<Option<Vec<u8>>, DriverError> {
         let failed = |cause| DriverError::link(format!("the command \"{}\"", message.op.meaning))(cause);
         self.post(run, message, flags).map_err(failed)?;
-        for _ in 0..8 {
-            match run.await_report(PATIENCE)?.ok_or_else(|| failed(LinkError::TimedOut))?[..] {
+        let mut repeats = if self.answered || message.data.len() > 1 { 0 } else { MOST_REPORTS };
+        for _ in 0..repeats + 8 {
+            let report = run.await_report(if repeats > 0 { REPEAT_AFTER } else { PATIENCE })?;
+            if report.is_none() && repeats > 0 {
+                repeats -= 1;
+                self.post(run, message, flags).map_err(failed)?;
+                continue;
+            }
+            let report = report.ok_or_else(|| failed(LinkError::TimedOut))?;
+            self.answered |= report.get(1) == Some(&self.sequence);
+            match report[..] {
                 [_, sequence, ..] if sequence != self.sequence => {}
                 [flags, ..] if flags & FLAG_ERROR != 0 => return Ok(None),
                 [_, _, low, high, ref data @ ..] => {
@@ -79,6 +94,7 @@ impl Channel {
         op: &'static Op,
         length: usize,
     ) -> Result<Vec<u8>, DriverError> {
+        run.go_on()?;
         let failed = DriverError::link(format!("reading the {}", op.meaning));
         if run.wire.bus() != Bus::Hid {
             return run.wire.write(&[sub_address(op)?]).and_then(|()| run.wire.read(length)).map_err(failed);

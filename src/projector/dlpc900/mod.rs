@@ -3,6 +3,7 @@
 
 mod batch;
 mod channel;
+mod checkup;
 pub mod compress;
 mod decompress;
 mod driver;
@@ -42,6 +43,7 @@ macro_rules! model {
             modes: &["on-the-fly", "video-pattern", "pre-stored", "video"],
             ports: &sync::PORTS,
             sync_limit: sync::LIMIT,
+            checkup: &checkup::CHECKUP,
             console_hint: "status   or   read 1a1b   or   PAT_START_STOP 2",
             settings: |wishes, _| Settings::wished(wishes).map(super::Settings::$variant),
             driver: || Box::new(driver::Dlpc900::new(&limits::$model)),

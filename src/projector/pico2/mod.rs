@@ -3,6 +3,7 @@
 //! The programmer's guide (DLPU002) is no longer to be had, so the LED current law, the register widths and
 //! the look of five built-in patterns are unknown. [`limits`] holds the marks that say so.
 
+mod checkup;
 mod driver;
 pub mod limits;
 mod plan;
@@ -29,6 +30,7 @@ pub static MODEL: Model = Model {
     modes: &["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11"],
     ports: &limits::OUTPUTS,
     sync_limit: sync::LIMIT,
+    checkup: &checkup::CHECKUP,
     console_hint: "read 1f   or   write c1 0a   (hexadecimal)",
     settings: |wishes, _| Settings::wished(wishes).map(super::Settings::Pico2),
     driver: || Box::<driver::Pico>::default(),

@@ -71,6 +71,7 @@ impl Tengju {
 
     /// Silence proves nothing, since the manuals do not say what most commands answer.
     fn send(run: &mut Run<'_>, line: &Line) -> Result<Option<String>, DriverError> {
+        run.go_on()?;
         run.wire.comment(line.to_string());
         Self::write(run, line)?;
         let reply =
@@ -82,7 +83,7 @@ impl Tengju {
     }
 
     fn send_all(run: &mut Run<'_>, lines: &[Line]) -> Result<(), DriverError> {
-        lines.iter().try_for_each(|line| run.go_on().and_then(|()| Self::send(run, line)).map(drop))
+        lines.iter().try_for_each(|line| Self::send(run, line).map(drop))
     }
 
     fn end_playback(&mut self, run: &mut Run<'_>) -> Result<(), DriverError> {
@@ -95,6 +96,7 @@ impl Tengju {
     fn erase(&mut self, run: &mut Run<'_>) -> Result<(), DriverError> {
         (self.flash, self.incomplete) = (None, true);
         for _ in 0..ERASE_TRIES {
+            run.go_on()?;
             run.wire.comment("FE: erase the image flash");
             Self::write(run, &self.line("FE", &[])?)?;
             run.wire.wait(ERASE_REST);

@@ -1,5 +1,6 @@
 //! Tengju's TJ25/26 type III (manual V1.2) and A41 (manual V1.3.3) light engines: text commands over USB HID.
 
+mod checkup;
 pub mod commands;
 mod download;
 mod driver;
@@ -44,6 +45,7 @@ pub static TJ25: Model = Model {
     modes: MODES,
     ports: &sync::TJ25_PORTS,
     sync_limit: sync::LIMIT,
+    checkup: &checkup::CHECKUP,
     console_hint: "LA 75   or   Ma   (letter case matters)",
     settings: |wishes, _| Settings::wished(Engine::Tj25, wishes).map(super::Settings::Tj25),
     driver: || Box::new(driver::Tengju::new(Engine::Tj25)),
@@ -60,6 +62,7 @@ pub static A41: Model = Model {
     modes: MODES,
     ports: &sync::A41_PORTS,
     sync_limit: sync::LIMIT,
+    checkup: &checkup::CHECKUP,
     console_hint: "LA 10   or   v   (letter case matters)",
     settings: |wishes, _| Settings::wished(Engine::A41, wishes).map(super::Settings::A41),
     driver: || Box::new(driver::Tengju::new(Engine::A41)),

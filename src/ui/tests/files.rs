@@ -83,3 +83,41 @@ fn the_log_is_saved_as_the_console_holds_it() {
             .ends_with("i2c 1b w d2 00 00 00 a1\ni2c 1b w 29 00 00 00 01\n")
     );
 }
+
+#[test]
+fn edits_outlive_a_window_that_ends_without_saving() {
+    let mut window = Window::new();
+    window.enter("AUXSYNC0 delay", "7us");
+    let edited = window.app().document.preset.clone();
+    window.until("the copy", |window| {
+        crate::files::with_extension(&window.path("recovery"), "ron").is_ok_and(|copies| copies.len() == 1)
+    });
+    assert!(
+        crate::preset::recovery::Orphan::find(window.folder.path()).is_none(),
+        "a running window's copy is its own"
+    );
+    drop(window.harness);
+    let mut window = Window::in_folder(window.folder, None);
+    window.click("Recover");
+    assert!(window.app().document.preset == edited && window.app().document.has_unsaved_edits());
+    window.press(Modifiers::COMMAND, Key::S);
+    window.enter_path("kept.ron");
+    window.until("the copy go", |window| window.path("recovery").read_dir().unwrap().count() == 0);
+}
+
+#[test]
+fn a_file_that_someone_else_changed_is_replaced_only_on_request() {
+    let mut window = Window::new();
+    window.press(Modifiers::COMMAND, Key::S);
+    window.enter_path("shared.ron");
+    let theirs = format!("// checked\n{}", std::fs::read_to_string(window.path("shared.ron")).unwrap());
+    std::fs::write(window.path("shared.ron"), &theirs).unwrap();
+    window.enter("AUXSYNC0 delay", "7us");
+    window.press(Modifiers::COMMAND, Key::S);
+    assert_eq!(std::fs::read_to_string(window.path("shared.ron")).unwrap(), theirs);
+    window.click("Overwrite");
+    assert_eq!(
+        crate::preset::Preset::open(&window.path("shared.ron")).unwrap(),
+        window.app().document.preset
+    );
+}

@@ -1,5 +1,6 @@
 //! The window, driven through its accessibility tree as a user would drive it.
 
+mod bench;
 mod camera;
 mod designer;
 mod dlpc347x;

@@ -1,0 +1,50 @@
+//! One CSV line for each apply on the bench.
+
+use std::fs::OpenOptions;
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::SystemTime;
+
+use super::Card;
+use crate::files::FileError;
+use crate::transport::Device;
+use crate::words;
+
+/// A spreadsheet would run a cell that begins like a formula.
+fn as_text(cell: &str) -> String {
+    let cell = words::one_line(cell);
+    if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell }
+}
+
+pub fn append(
+    path: &Path,
+    card: &Card,
+    device: &Device,
+    result: &Result<String, String>,
+) -> Result<(), FileError> {
+    let write = || -> io::Result<()> {
+        std::fs::create_dir_all(path.parent().unwrap_or(path))?;
+        let mut file = OpenOptions::new().create(true).append(true).open(path)?;
+        // The byte-order mark makes Excel read UTF-8.
+        let head = if file.metadata()?.len() == 0 {
+            "\u{feff}time,preset,file,sha256,device,device_id,result,message\r\n"
+        } else {
+            ""
+        };
+        let mut line = csv::WriterBuilder::new()
+            .quote_style(csv::QuoteStyle::Always)
+            .terminator(csv::Terminator::CRLF)
+            .from_writer(Vec::from(head));
+        let (time, name) = (
+            humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
+            card.path.display().to_string(),
+        );
+        let (word, message) = result.as_ref().map_or_else(|cause| ("failed", cause), |text| ("ok", text));
+        line.write_record(
+            [&time, &card.name, &name, &card.hash, &device.title, &device.id, word, message].map(as_text),
+        )?;
+        file.write_all(&line.into_inner().map_err(io::Error::other)?)?;
+        file.sync_all()
+    };
+    write().map_err(FileError::writing(path))
+}

@@ -1,0 +1,17 @@
+//! What "Test this projector" reads, shows and asks.
+
+use crate::projector::model::{Checkup, trial};
+
+#[rustfmt::skip]
+pub static CHECKUP: Checkup = Checkup {
+    reads: &["status"],
+    trials: &[
+        trial("", &["stripes:widths=64/64"], "Are there even blue vertical stripes, dark at the left?"),
+        trial("passes: 3", &["white"], "On a scope or a camera, does trigger out 2 give exactly three pulses?"),
+        trial(r#"out2: (delay: "-100us")"#, &["white"], "On a scope, does trigger out 2 rise 100 µs before the light?"),
+        trial("vertical_flips: (long_axis: true)", &["ramp"], "Does the ramp run the same way as in the window's preview?"),
+        trial("mode: external", &["white", "black", "black"], "On a photodiode, does the white pattern come first in each video frame?"),
+        trial("mode: external, leds: white", &["stripes:widths=64/64"], "Are the stripes white, and not coloured?"),
+        trial("mode: splash", &["built-in:number=0"], "Is one bit plane of the firmware's first image shown? Say which, if you can."),
+    ],
+};

@@ -1,0 +1,19 @@
+//! What "Test this projector" reads, shows and asks.
+
+use crate::projector::model::{Checkup, Trial, trial};
+
+#[rustfmt::skip]
+pub static CHECKUP: Checkup = Checkup {
+    reads: &["v", "Ma"],
+    trials: &[
+        trial("mode: step", &["stripes:widths=160/160"], "Are there even vertical stripes, dark at the left, with no white bars?"),
+        trial("mode: step, download: fast", &["stripes:widths=80/80"], "Are there even vertical stripes, half as wide as before?"),
+        trial("mode: loop, repeats: 1, download: fast", &["phase:axis=left,period=160,steps=3"], "Do the moving fringes slant as the window's preview shows?"),
+        trial("mode: step, download: fast, long_rows: true", &["stripes:widths=160/160"], "Are the stripes upright, and not slanted?"),
+        trial("mode: loop, download: fast", &["white"], "On a triggered camera, does the first frame show the idle picture, and not white?"),
+        trial("mode: loop, download: fast, rate: double", &["stripes:widths=160/160"], "Are there even vertical stripes, 160 pixels wide?"),
+        trial("mode: loop, download: fast, continuous: true", &["stripes:widths=160/160"], "On a scope, do the trigger pulses go on, and end when you press Stop?"),
+        trial(r#"mode: loop, download: fast, exposure: (time: "5110us", pre_dark: "342us", post_dark: "62us")"#, &["stripes:widths=160/160"], "Are the stripes lit steadily?"),
+        Trial { adjust: |sequence| sequence.entries = vec![sequence.entries[0].clone(); 51], ..trial("download: fast", &["white"], "On a scope or a camera, are there 51 triggers?") },
+    ],
+};

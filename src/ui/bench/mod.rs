@@ -1,0 +1,333 @@
+//! The bench view: an operator picks a preset and presses one button. It takes the whole window, and edits nothing.
+
+mod cards;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use eframe::egui::{self, Align, Button, CentralPanel, Key, Layout, Modifiers, Panel, RichText, Ui, vec2};
+use lucide_icons::Icon;
+
+use super::action::Action;
+use super::device::{Ending, Hookup};
+use super::patterns::Textures;
+use super::preferences::Station;
+use super::theme::{self, Palette};
+use super::{toolbar, widgets};
+use crate::bench::{Card, Shelf, run_log};
+use crate::projector::{Model, Plan};
+use crate::transport::Device;
+use crate::worker::Status;
+use crate::{files, words};
+
+pub struct Bench {
+    shelf: Shelf,
+    /// Until one is remembered or chosen, that of the first preset.
+    model: Option<&'static Model>,
+    log: Option<PathBuf>,
+    search: String,
+    chosen: Option<PathBuf>,
+    columns: usize,
+    textures: Textures,
+    /// The apply that is under way, and where it goes.
+    sending: Option<(Arc<Card>, Device)>,
+    /// What was last applied, and how that ended.
+    running: Option<Arc<Plan>>,
+    result: Option<Result<String, String>>,
+    stopped: bool,
+}
+
+impl Bench {
+    pub fn new(
+        ctx: &egui::Context,
+        folder: PathBuf,
+        station: &Station,
+        log: Option<PathBuf>,
+        hookup: &mut Hookup,
+    ) -> Self {
+        let (waker, model) = (ctx.clone(), Model::named(&station.projector));
+        // From the editor, the bench goes on with the hardware that is connected.
+        let model = if hookup.picked.is_simulator() { model } else { Some(hookup.model()) };
+        if let Some(model) = model.filter(|_| hookup.picked.is_simulator()) {
+            hookup.pick_for(
+                model,
+                station
+                    .device
+                    .as_ref()
+                    .map_or_else(Device::simulator, |(id, title)| Device::remembered(id, title)),
+            );
+        }
+        hookup.forget_consent();
+        Self {
+            shelf: Shelf::watch(folder, move || waker.request_repaint()),
+            model,
+            log,
+            search: String::new(),
+            chosen: None,
+            columns: 1,
+            textures: Textures::default(),
+            sending: None,
+            running: None,
+            result: None,
+            stopped: false,
+        }
+    }
+
+    /// What to remember for the next time.
+    pub fn station(&self, hookup: &Hookup) -> Station {
+        let device = &hookup.picked;
+        Station {
+            folder: std::path::absolute(&self.shelf.folder).ok().filter(|folder| folder.to_str().is_some()),
+            projector: self.model.map_or("", |model| model.name).to_owned(),
+            device: (!device.is_simulator()).then(|| (device.id.clone(), device.title.clone())),
+        }
+    }
+
+    /// The plan whose frames the video output plays.
+    pub fn plan(&self) -> Option<Arc<Plan>> {
+        self.running.clone().or_else(|| self.card()?.plan.clone().ok())
+    }
+
+    fn listed(&self) -> Vec<Arc<Card>> {
+        let mut cards: Vec<_> =
+            self.shelf.cards().filter(|card| card.matches(&self.search)).cloned().collect();
+        cards.sort_by_key(|card| self.model.is_none_or(|model| card.runnable(model).is_err()));
+        cards
+    }
+
+    fn card(&self) -> Option<Arc<Card>> {
+        self.listed().into_iter().find(|card| Some(&card.path) == self.chosen.as_ref())
+    }
+
+    pub fn apply(&mut self, hookup: &mut Hookup) {
+        let Some(card) = self.card().filter(|_| self.sending.is_none()) else { return };
+        (self.result, self.stopped, hookup.ending) = (None, false, None);
+        self.sending = Some((Arc::clone(&card), hookup.picked.clone()));
+        match card.runnable(hookup.model()).and_then(|plan| hookup.obstacle().map_or(Ok(plan), Err)) {
+            Ok(plan) => hookup.apply(self.running.insert(Arc::clone(plan))),
+            Err(cause) => self.finish(Err(cause)),
+        }
+    }
+
+    /// Stop was pressed, or the window is closing.
+    pub fn interrupt(&mut self) {
+        self.finish(Err("It was stopped. Press Apply to send all of it.".to_owned()));
+    }
+
+    fn finish(&mut self, result: Result<String, String>) {
+        let Some((card, device)) = self.sending.take() else { return };
+        let logged = self.log.as_ref().and_then(|log| run_log::append(log, &card, &device, &result).err());
+        let tell = |text: String, verdict: &str| {
+            let complaint = logged
+                .as_ref()
+                .map_or_else(String::new, |error| format!(" The run was not logged: {error}."));
+            format!("{} {verdict}. {text}{complaint}", card.name)
+        };
+        self.result =
+            Some(result.map(|text| tell(text, "is running")).map_err(|text| tell(text, "is not running")));
+    }
+
+    /// `asking` while the user is being asked about an erase.
+    pub fn keep_up(&mut self, hookup: &mut Hookup, asking: bool) {
+        self.shelf.refresh();
+        if self.model.is_none() {
+            self.model = self.shelf.cards().find_map(|card| Some(card.plan.as_ref().ok()?.model));
+            self.model.inspect(|model| hookup.pick_for(model, Device::simulator()));
+        }
+        match hookup.ending.take() {
+            Some(Ending::Applied(notes)) => {
+                let video = self.running.as_ref().is_some_and(|plan| plan.packing.is_some()).then(|| {
+                    "Its patterns come from the video output: start that if it is not playing.".to_owned()
+                });
+                self.finish(Ok(notes.into_iter().chain(video).collect::<Vec<_>>().join(" ")));
+            }
+            Some(Ending::Stopped(notes)) if notes.is_empty() => (self.result, self.stopped) = (None, true),
+            Some(Ending::Stopped(notes)) => self.result = Some(Err(notes.join(" "))),
+            Some(Ending::Failed(cause)) if self.sending.is_some() => {
+                self.finish(Err(format!("{cause} Then press Apply again.")))
+            }
+            Some(Ending::Failed(cause)) => {
+                self.result = Some(Err(format!("The projector may still be lit. {cause}")))
+            }
+            Some(Ending::Cancelled) => self.interrupt(),
+            None if !asking && hookup.is_settled() => {
+                self.finish(Err("Nothing was sent. Press Apply to try again.".to_owned()))
+            }
+            None => {}
+        }
+        // Green must not outlast the connection.
+        self.result.take_if(|result| result.is_ok() && hookup.status != Status::Connected);
+    }
+
+    pub fn ui(&mut self, ui: &mut Ui, hookup: &mut Hookup, actions: &mut Vec<Action>, in_dialog: bool) {
+        let palette = Palette::of(ui);
+        Panel::top("bench bar")
+            .frame(palette.frame(palette.bar))
+            .show(ui, |ui| ui.horizontal(|ui| self.bar_ui(ui, hookup, actions)));
+        let listed = self.listed();
+        let moved = !in_dialog && self.take_keys(ui, &listed, actions);
+        let (symbol, colour, text) = self.verdict(palette, hookup);
+        let tinted = palette
+            .frame(palette.bar.lerp_to_gamma(colour, if colour == palette.weak { 0.0 } else { 0.22 }))
+            .inner_margin(14);
+        Panel::bottom("bench result").frame(tinted).show(ui, |ui| {
+            ui.horizontal(|ui| {
+                ui.set_min_height(56.0);
+                ui.label(RichText::new(char::from(symbol)).font(theme::icon_font(32.0)).color(colour));
+                ui.allocate_ui_with_layout(
+                    vec2(ui.available_width() - 290.0, 56.0),
+                    Layout::top_down(Align::Min).with_main_justify(hookup.progress.is_none()),
+                    |ui| {
+                        ui.set_min_width(ui.available_width());
+                        ui.add(egui::Label::new(RichText::new(text).size(16.0)).wrap());
+                        if let Some(progress) = hookup.progress {
+                            ui.add(
+                                egui::ProgressBar::new(progress.done as f32 / progress.total.max(1) as f32)
+                                    .fill(palette.accent)
+                                    .desired_height(10.0),
+                            )
+                            .accessible_name("Progress");
+                        }
+                    },
+                );
+                let obstacle = if self.sending.is_some() {
+                    Some("Wait for this one, or press Stop.")
+                } else {
+                    self.card().is_none().then_some("Choose a preset first.")
+                };
+                let large = |text: &str, colour| {
+                    Button::new(RichText::new(text).size(20.0).color(colour)).min_size(vec2(136.0, 56.0))
+                };
+                if widgets::guarded(ui, large("Apply", palette.on_accent).fill(palette.accent), obstacle)
+                    .on_hover_text("Enter")
+                    .clicked()
+                {
+                    actions.push(Action::Apply);
+                }
+                if ui.add(large("Stop", palette.text)).on_hover_text("Escape").clicked() {
+                    actions.push(Action::Stop);
+                }
+            });
+        });
+        CentralPanel::default().frame(palette.frame(palette.panel).inner_margin(14)).show(ui, |ui| {
+            let hint = "Type to search. The arrow keys choose, Enter applies and Escape stops";
+            let field = egui::TextEdit::singleline(&mut self.search)
+                .hint_text(hint)
+                .font(egui::FontId::proportional(16.0))
+                .margin(8)
+                .return_key(None);
+            let field = ui.add(field.desired_width(f32::INFINITY)).accessible_name("Search");
+            if !in_dialog && ui.memory(|memory| memory.focused().is_none()) && !egui::Popup::is_any_open(ui) {
+                field.request_focus();
+            }
+            if field.changed() {
+                self.chosen = self.listed().first().map(|card| card.path.clone());
+            }
+            ui.add_space(8.0);
+            self.cards_ui(ui, &listed, moved);
+        });
+        self.textures.drop_unused();
+    }
+
+    fn bar_ui(&mut self, ui: &mut Ui, hookup: &mut Hookup, actions: &mut Vec<Action>) {
+        ui.label(RichText::new("Bench").size(15.0).strong());
+        ui.separator();
+        ui.add_enabled_ui(self.sending.is_none(), |ui| {
+            if let Some(model) = toolbar::projector_ui(ui, hookup.model()) {
+                hookup.pick_for(model, Device::simulator());
+                (self.model, self.result) = (Some(model), None);
+            }
+            toolbar::device_ui(ui, hookup);
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                if widgets::button(ui, Icon::LogOut, "Leave the bench", None).clicked() {
+                    actions.push(Action::Bench);
+                }
+                let log = self
+                    .log
+                    .as_ref()
+                    .map_or_else(String::new, |log| format!("\nRuns are logged in {}", log.display()));
+                let folder = widgets::button(
+                    ui,
+                    Icon::FolderOpen,
+                    &words::excerpt(&files::name_of(&self.shelf.folder)),
+                    None,
+                )
+                .accessible_name("Folder");
+                if folder
+                    .on_hover_text(format!(
+                        "Presets from {}. Click to change{log}",
+                        self.shelf.folder.display()
+                    ))
+                    .clicked()
+                {
+                    actions.push(Action::BenchFolder);
+                }
+                if self.plan().is_some_and(|plan| plan.packing.is_some())
+                    && widgets::button(ui, Icon::MonitorPlay, "Video output…", None).clicked()
+                {
+                    actions.push(Action::VideoOutput);
+                }
+            });
+        });
+    }
+
+    /// Returns whether the choice moved. The keys belong to any other control that has the focus.
+    fn take_keys(&mut self, ui: &Ui, listed: &[Arc<Card>], actions: &mut Vec<Action>) -> bool {
+        let pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
+        if egui::Popup::is_any_open(ui) {
+            return false;
+        } else if pressed(Key::Escape) {
+            actions.push(Action::Stop);
+        }
+        if ui.memory(|memory| memory.focused().is_some()) && !ui.text_edit_focused() {
+            return false;
+        } else if pressed(Key::Enter) {
+            actions.push(Action::Apply);
+        }
+        let (columns, at) =
+            (self.columns as isize, listed.iter().position(|card| Some(&card.path) == self.chosen.as_ref()));
+        let keys =
+            [(Key::ArrowDown, columns), (Key::ArrowUp, -columns), (Key::ArrowRight, 1), (Key::ArrowLeft, -1)];
+        let Some((_, step)) = keys.into_iter().find(|&(key, _)| pressed(key)) else { return false };
+        let next = at.map_or(0, |at| at.checked_add_signed(step).unwrap_or(at).min(listed.len() - 1));
+        self.chosen = listed.get(next).map(|card| card.path.clone());
+        true
+    }
+
+    fn verdict(&self, palette: &Palette, hookup: &Hookup) -> (Icon, egui::Color32, String) {
+        let bad = |text: &str| (Icon::CircleX, palette.error, text.to_owned());
+        let device = &hookup.picked.title;
+        match (&self.sending, &self.result, &hookup.status) {
+            _ if hookup.danger.is_some() => bad(hookup.danger.unwrap_or_default()),
+            (Some((card, _)), ..) => {
+                let left = hookup.progress.map_or_else(String::new, |progress| {
+                    format!(", {} left", words::duration(progress.left))
+                });
+                (Icon::Hourglass, palette.accent, format!("Sending {}{left}", card.name))
+            }
+            (_, _, Status::Lost) => bad(&format!(
+                "{device} is not connected. Check its cable and its power; it is found again by itself."
+            )),
+            (_, _, Status::Failed(_)) => bad(&hookup.obstacle().unwrap_or_default()),
+            (_, Some(Err(cause)), _) => bad(cause),
+            (_, Some(Ok(text)), _) if hookup.picked.is_simulator() => {
+                (Icon::CircleCheck, palette.good, format!("On the simulator only: {text}"))
+            }
+            (_, Some(Ok(text)), _) => (Icon::CircleCheck, palette.good, text.clone()),
+            _ if self.stopped => (
+                Icon::Moon,
+                palette.weak,
+                "Stopped: the projector is dark. Press Apply to start again.".to_owned(),
+            ),
+            _ => {
+                (Icon::Info, palette.weak, format!("Choose a preset and press Apply to send it to {device}."))
+            }
+        }
+    }
+}
+
+impl Drop for Bench {
+    fn drop(&mut self) {
+        self.interrupt();
+    }
+}
