@@ -56,3 +56,9 @@ pub fn drag_and_scan(specs: &[&str]) -> impl FnMut() -> Scan + use<> {
         Synchrony::new(&plan, &camera).scan(&plan, Scene::default())
     }
 }
+
+/// Frames of the window on a DLP6500, in the middle of a gesture.
+pub fn window_frames(specs: &[&str], gesture: &str) -> impl FnMut() -> usize + use<> {
+    let preset = crate::preset::Preset::new(&DLP6500_MODEL, &Wishes::default(), Some(sequence(specs)));
+    crate::ui::workload::frames(preset.expect("within the limit"), gesture)
+}

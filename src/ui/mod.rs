@@ -31,6 +31,8 @@ mod theme;
 mod toolbar;
 mod video;
 mod widgets;
+#[cfg(feature = "bench")]
+pub mod workload;
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -16,9 +16,8 @@ const REPEAT_AFTER: Duration = Duration::from_millis(500);
 #[derive(Default)]
 pub struct Channel {
     sequence: u8,
-    /// Reports still owed to a message that was cut short. The controller would take the next for its rest.
-    owed: usize,
-    /// Until it has answered, it may still be waiting for the rest of a message from before an unplug.
+    /// Until it has answered, and after a failed write, it may be waiting for the rest of a message that was cut short.
+    /// It takes requests for that rest, so they are repeated until one is answered.
     answered: bool,
 }
 
@@ -36,22 +35,16 @@ impl Channel {
 
     /// A message cannot be cancelled between its reports.
     fn post(&mut self, run: &mut Run<'_>, message: &Message, flags: u8) -> Result<(), LinkError> {
-        while self.owed > 0 {
-            run.wire.write(&[0; crate::transport::REPORT_BYTES])?;
-            self.owed -= 1;
-        }
         // Only one reply is kept, so whatever is waiting is stale.
         if flags != 0 {
             run.wire.drain()?;
         }
         self.sequence = self.sequence.wrapping_add(1);
-        let reports = message.reports(flags, self.sequence);
-        for (sent, report) in reports.iter().enumerate() {
-            run.wire
-                .write(report)
-                .inspect_err(|_| self.owed = if sent > 0 { reports.len() - sent } else { 0 })?;
-        }
-        Ok(())
+        message
+            .reports(flags, self.sequence)
+            .iter()
+            .try_for_each(|report| run.wire.write(report))
+            .inspect_err(|_| self.answered = false)
     }
 
     /// The reply's data, or `None` if the controller reports an error.
@@ -63,7 +56,7 @@ impl Channel {
     ) -> Result<Option<Vec<u8>>, DriverError> {
         let failed = |cause| DriverError::link(format!("the command \"{}\"", message.op.meaning))(cause);
         self.post(run, message, flags).map_err(failed)?;
-        let mut repeats = if self.answered || message.data.len() > 1 { 0 } else { MOST_REPORTS };
+        let mut repeats = if self.answered || message.reports(flags, 0).len() > 1 { 0 } else { MOST_REPORTS };
         for _ in 0..repeats + 8 {
             let report = run.await_report(if repeats > 0 { REPEAT_AFTER } else { PATIENCE })?;
             if report.is_none() && repeats > 0 {

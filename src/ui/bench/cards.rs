@@ -83,7 +83,7 @@ impl Bench {
         let picture = Rect::from_min_size(rect.min + vec2(12.0, 12.0), vec2(128.0, 76.0));
         painter.rect_filled(picture, 0, palette.well);
         if let Some(pattern) = card.plan.as_deref().ok().and_then(telling) {
-            self.textures.paint(&painter, pattern, picture);
+            self.textures.paint_as(&painter, pattern, picture, true);
         }
         let write = |at: egui::Pos2, room: f32, rows: usize, size: f32, colour: Color32, text: &str| {
             let mut job =

@@ -121,7 +121,7 @@ impl Bench {
             let complaint = logged
                 .as_ref()
                 .map_or_else(String::new, |error| format!(" The run was not logged: {error}."));
-            format!("{} {verdict}. {text}{complaint}", card.name)
+            format!("\"{}\" {verdict}. {text}{complaint}", card.name)
         };
         self.result =
             Some(result.map(|text| tell(text, "is running")).map_err(|text| tell(text, "is not running")));
@@ -212,7 +212,7 @@ impl Bench {
         CentralPanel::default().frame(palette.frame(palette.panel).inner_margin(14)).show(ui, |ui| {
             let hint = "Type to search. The arrow keys choose, Enter applies and Escape stops";
             let field = egui::TextEdit::singleline(&mut self.search)
-                .hint_text(hint)
+                .hint_text(RichText::new(hint).size(16.0))
                 .font(egui::FontId::proportional(16.0))
                 .margin(8)
                 .return_key(None);
@@ -303,7 +303,7 @@ impl Bench {
                 let left = hookup.progress.map_or_else(String::new, |progress| {
                     format!(", {} left", words::duration(progress.left))
                 });
-                (Icon::Hourglass, palette.accent, format!("Sending {}{left}", card.name))
+                (Icon::Hourglass, palette.accent, format!("Sending \"{}\"{left}", card.name))
             }
             (_, _, Status::Lost) => bad(&format!(
                 "{device} is not connected. Check its cable and its power; it is found again by itself."

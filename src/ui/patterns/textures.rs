@@ -63,7 +63,11 @@ fn edges(pattern: &Pattern) -> usize {
 impl Textures {
     /// Returns whether it shows only an enlarged part.
     pub fn paint(&mut self, painter: &Painter, pattern: &Pattern, rect: Rect) -> bool {
-        let small = rect.width() <= 80.0;
+        self.paint_as(painter, pattern, rect, rect.width() <= 80.0)
+    }
+
+    /// A thumbnail is `small`.
+    pub fn paint_as(&mut self, painter: &Painter, pattern: &Pattern, rect: Rect, small: bool) -> bool {
         if pattern.shape() == Shape::Unknown {
             painter.rect_filled(rect, 0, Color32::from_gray(70));
             let text = if small { "?" } else { "No picture" };

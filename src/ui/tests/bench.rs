@@ -40,7 +40,7 @@ fn an_operator_applies_by_keyboard_and_each_run_is_logged_as_text() {
     window.press(Modifiers::NONE, Key::Enter);
     assert!(window.shows("Erase the stored patterns?"));
     window.press(Modifiers::NONE, Key::Enter);
-    assert!(window.shows("A1 is running"));
+    assert!(window.shows("A1\" is running"));
     assert_eq!(window.hardware.seen().patterns, preset("tj25", "loop", &["white"]).plan().patterns());
     window.press(Modifiers::NONE, Key::Escape);
     assert!(window.shows("the projector is dark") && window.hardware.seen().patterns.is_empty());
