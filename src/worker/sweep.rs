@@ -241,9 +241,14 @@ fn no_fault_at_any_transfer_passes_for_a_success_or_spoils_the_next_apply() {
             case.model.name,
             case.transport
         );
-        // A Pico finishes the block in which its display is halted.
+        // A Pico finishes the block in which its display is halted, and a DLPC900 a message of up to 8 reports.
+        let allowed = match (case.model.name, case.transport) {
+            ("pico2", _) => 3,
+            (_, "hid") if case.model.reach.i2c.is_some() => 7,
+            _ => 1,
+        };
         assert!(
-            late <= 1 || case.model.name == "pico2",
+            late <= allowed,
             "{} by {}: a stop waited for {late} writes",
             case.model.name,
             case.transport

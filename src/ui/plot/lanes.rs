@@ -111,7 +111,7 @@ impl Lanes {
         let painter = ui.painter_at(scale.area);
         let label = |rect: Rect, text: String, colour| {
             let rect = rect.intersect(scale.area);
-            if rect.height() > 8.0 && rect.width() > 6.5 * text.len() as f32 + 2.0 {
+            if rect.width() > 6.5 * text.len() as f32 + 2.0 {
                 painter.text(rect.center(), Align2::CENTER_CENTER, text, font.clone(), colour);
             }
         };
@@ -138,8 +138,9 @@ impl Lanes {
             let rect = parted(scale.rect(flash.span, self.rows(1)));
             painter.rect_filled(rect, 0, palette.led(flash.leds));
             // The camera's shading takes the lower half.
-            let rect =
-                if self.first_signal > EXPOSURE_LANE { rect.with_max_y(rect.center().y) } else { rect };
+            if self.first_signal > EXPOSURE_LANE {
+                continue;
+            }
             label(
                 rect,
                 part_name(flash.part).unwrap_or_else(|| flash.leds.name()[..1].to_owned()),
