@@ -8,20 +8,37 @@ use std::path::{Path, PathBuf};
 use i2cdev::core::I2CDevice;
 use i2cdev::linux::{LinuxI2CDevice, LinuxI2CError};
 
+use super::bridge::{CP2112_LONGEST_WRITE, check_length};
 use super::{Bus, Device, Link, LinkError, Route};
+
+/// i2c-dev cuts a longer write short.
+const LONGEST_WRITE: usize = 8192;
 
 pub struct I2cDev {
     device: LinuxI2CDevice,
     path: PathBuf,
     address: u8,
+    longest_write: usize,
 }
 
 impl I2cDev {
     /// Never forces an address that a kernel driver owns.
     pub fn open(path: &Path, address: u8) -> Result<Self, LinkError> {
         let device = LinuxI2CDevice::new(path, u16::from(address)).map_err(explain)?;
-        Ok(Self { device, path: path.to_owned(), address })
+        let folder = Path::new("/sys/class/i2c-dev").join(path.file_name().unwrap_or_default());
+        let name = fs::read_to_string(folder.join("name")).unwrap_or_default();
+        Ok(Self { device, path: path.to_owned(), address, longest_write: longest_write(&name) })
     }
+
+    /// Some drivers report an adapter that is gone with the code for a missing acknowledge.
+    fn failure(&mut self, error: LinuxI2CError) -> LinkError {
+        if self.is_present() { explain(error) } else { LinkError::Unplugged }
+    }
+}
+
+/// The kernel's CP2112 driver takes a write's length modulo 256, so it can send a stump and report success.
+fn longest_write(adapter: &str) -> usize {
+    if adapter.starts_with("CP2112") { CP2112_LONGEST_WRITE } else { LONGEST_WRITE }
 }
 
 /// The meanings are those of the kernel's "I2C/SMBUS Fault Codes".
@@ -44,13 +61,18 @@ impl Link for I2cDev {
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), LinkError> {
-        self.device.write(bytes).map_err(explain)
+        check_length("I2C adapter", bytes.len(), self.longest_write)?;
+        self.device.write(bytes).map_err(|error| self.failure(error))
     }
 
     fn read(&mut self, length: usize) -> Result<Vec<u8>, LinkError> {
         let mut bytes = vec![0; length];
-        self.device.read(&mut bytes).map_err(explain)?;
+        self.device.read(&mut bytes).map_err(|error| self.failure(error))?;
         Ok(bytes)
+    }
+
+    fn longest_write(&self) -> usize {
+        self.longest_write
     }
 
     fn is_present(&mut self) -> bool {
@@ -146,6 +168,12 @@ mod tests {
         assert_eq!(listed, expected);
         assert!(found[2].obstacle.as_ref().unwrap().contains("modprobe i2c-dev"));
         assert!(found[2].note.unwrap().contains("400 kHz"));
+    }
+
+    #[test]
+    fn a_cp2112_keeps_its_limit_behind_the_kernels_driver() {
+        assert_eq!(longest_write("CP2112 SMBus Bridge on hidraw3\n"), 61);
+        assert_eq!(longest_write("i915 gmbus dpb\n"), 8192);
     }
 
     #[test]

@@ -19,7 +19,7 @@ const CANCEL: u8 = 0x17;
 /// SCL-low time-out on; one retry. Zeros there would mean waiting for ever.
 const SETUP: [u8; 14] = [BUS_SETUP, 0x00, 0x01, 0x86, 0xa0, 0x02, 0, 0, 100, 0, 100, 1, 0, 1];
 
-const REPORT_DATA: usize = 61;
+pub const REPORT_DATA: usize = 61;
 const LONGEST_READ: usize = 512;
 
 pub struct Cp2112<P> {

@@ -12,7 +12,7 @@ mod tests;
 
 use std::time::{Duration, Instant};
 
-pub use cp2112::{Cp2112, USB_ID as CP2112_USB_ID};
+pub use cp2112::{Cp2112, REPORT_DATA as CP2112_LONGEST_WRITE, USB_ID as CP2112_USB_ID};
 pub use cypress::Cypress;
 pub use mcp2221::{Mcp2221, USB_ID as MCP2221_USB_ID};
 
@@ -49,7 +49,7 @@ fn poll<T>(mut attempt: impl FnMut() -> Result<Option<T>, LinkError>) -> Result<
     }
 }
 
-fn check_length(bridge: &str, length: usize, most: usize) -> Result<(), LinkError> {
+pub fn check_length(bridge: &str, length: usize, most: usize) -> Result<(), LinkError> {
     if (1..=most).contains(&length) {
         return Ok(());
     }
