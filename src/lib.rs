@@ -16,6 +16,9 @@ mod testing;
 mod timing;
 mod transport;
 mod ui;
+#[cfg(all(feature = "virtual-devices", target_os = "linux"))]
+#[doc(hidden)]
+pub mod virtual_device;
 mod words;
 mod worker;
 #[cfg(feature = "bench")]

@@ -2,6 +2,8 @@
 
 mod bridge;
 mod device;
+#[cfg(all(feature = "virtual-devices", target_os = "linux"))]
+pub mod gadget;
 mod hid;
 #[cfg(target_os = "linux")]
 mod i2c_dev;

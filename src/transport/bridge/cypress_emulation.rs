@@ -129,6 +129,7 @@ impl Usb for Evm {
 }
 
 /// Our real Cypress code, with `target` behind an emulated EVM.
+#[cfg(test)]
 pub fn through_cypress(target: Box<dyn Link>) -> Box<dyn Link> {
     let address = super::emulation::address_of(&*target);
     Box::new(super::Cypress::open(Evm::new(target), address).unwrap())

@@ -189,17 +189,20 @@ impl Chip for Mcp2221Chip {
     }
 }
 
+#[cfg(test)]
 pub fn address_of(target: &dyn Link) -> u8 {
     let Bus::I2c(address) = target.bus() else { panic!("only an I2C target goes behind a bridge") };
     address
 }
 
 /// Our real CP2112 code, with `target` behind an emulated chip.
+#[cfg(test)]
 pub fn through_cp2112(target: Box<dyn Link>) -> Box<dyn Link> {
     let address = address_of(&*target);
     Box::new(super::Cp2112::open(Emulation::<Cp2112Chip>::new(target), address).unwrap())
 }
 
+#[cfg(test)]
 pub fn through_mcp2221(target: Box<dyn Link>) -> Box<dyn Link> {
     let address = address_of(&*target);
     Box::new(super::Mcp2221::open(Emulation::<Mcp2221Chip>::new(target), address).unwrap())

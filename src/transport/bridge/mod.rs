@@ -2,9 +2,9 @@
 
 mod cp2112;
 mod cypress;
-#[cfg(test)]
+#[cfg(any(test, feature = "virtual-devices"))]
 pub mod cypress_emulation;
-#[cfg(test)]
+#[cfg(any(test, feature = "virtual-devices"))]
 pub mod emulation;
 mod mcp2221;
 #[cfg(test)]
