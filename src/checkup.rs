@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::pattern::{Sequence, parse_spec};
+use crate::pattern::Sequence;
 use crate::preset::Preset;
 use crate::projector::{Consent, Model, Plan, Severity, Trial};
 use crate::transport::Device;
@@ -23,8 +23,7 @@ fn plan(model: &Model, trial: &Trial) -> Option<Plan> {
     let preset =
         Preset::read(format!("(version: 1, projector: {}({}))", model.name, trial.settings).as_bytes())
             .ok()?;
-    let mut sequence =
-        Sequence { entries: trial.patterns.iter().map(|spec| parse_spec(spec).ok()).collect::<Option<_>>()? };
+    let mut sequence = Sequence::parse(trial.patterns).ok()?;
     (trial.adjust)(&mut sequence);
     Some(Preset { sequence, ..preset }.plan()).filter(|plan| plan.permit(Consent::default()).is_ok())
 }
@@ -92,9 +91,7 @@ mod tests {
     #[test]
     fn every_unverified_mark_has_a_trial_and_the_simulator_finds_each_harmless() {
         let mut tried = BTreeSet::new();
-        for model in
-            ["pico2", "tj25", "a41", "dlp6500", "dlp5500", "dlp4710"].map(|name| Model::named(name).unwrap())
-        {
+        for model in MODELS {
             let mut rig = Rig::new(model.name, "sim");
             model.checkup.reads.iter().for_each(|read| drop(rig.raw(read).unwrap()));
             for step in steps(model) {

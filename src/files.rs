@@ -81,7 +81,7 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
 }
 
 /// Text in UTF-8 or UTF-16, with or without a byte-order mark, and whether any of it was unreadable.
-/// Unreadable bytes become U+FFFD.
+/// Unreadable bytes become U+FFFD, and lines that all end in a bare CR end in LF.
 pub fn decode_text(bytes: &[u8]) -> (Cow<'_, str>, bool) {
     // Our formats begin with ASCII, so a zero among the first two bytes means UTF-16.
     let unmarked = match bytes {
@@ -90,7 +90,13 @@ pub fn decode_text(bytes: &[u8]) -> (Cow<'_, str>, bool) {
         _ => encoding_rs::UTF_8,
     };
     let (text, _, damaged) = unmarked.decode(bytes);
-    (text, damaged)
+    let has_bare_returns = !text.contains('\n') && text.contains('\r');
+    (if has_bare_returns { text.replace('\r', "\n").into() } else { text }, damaged)
+}
+
+/// Where this user's settings are kept.
+pub fn home() -> Option<PathBuf> {
+    directories::ProjectDirs::from("", "", "stripelab").map(|folders| folders.config_dir().to_owned())
 }
 
 /// SHA-256, in hex.
@@ -122,6 +128,11 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         file.as_file().set_len(MAX_FILE_BYTES + 1).unwrap();
         assert!(read(file.path()).unwrap_err().to_string().contains("256 MiB"));
+    }
+
+    #[test]
+    fn lines_that_end_in_a_bare_return_are_lines() {
+        assert_eq!(decode_text(b"reorder\r1\r0\r").0.lines().collect::<Vec<_>>(), ["reorder", "1", "0"]);
     }
 
     #[test]

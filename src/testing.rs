@@ -9,7 +9,7 @@ use crossbeam_channel::Receiver;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::pattern::{Canvas, Renderer, Repertoire, Sequence, Size, Slot, parse_spec};
+use crate::pattern::{Canvas, Renderer, Repertoire, Sequence, Size, Slot};
 use crate::preset::Preset;
 use crate::projector::{ApplyOptions, Consent, DriverError, Model, Seen, Simulation, Wishes};
 use crate::transport::{Bus, Device, Faults, Link, LinkError, LogLine};
@@ -32,19 +32,12 @@ pub fn hex(text: &str) -> Vec<u8> {
 
 /// The sequence that these `--add` arguments give.
 pub fn sequence(specs: &[&str]) -> Sequence {
-    Sequence { entries: specs.iter().map(|spec| parse_spec(spec).unwrap()).collect() }
+    Sequence::parse(specs).unwrap()
 }
 
 /// The sequence on a projector that can show anything.
 pub fn render(sequence: &Sequence, size: Size) -> Vec<Slot> {
-    let canvas = Canvas {
-        size,
-        bits: 8,
-        colour: true,
-        repertoire: Repertoire::Anything,
-        capacity: usize::MAX,
-        cued: true,
-    };
+    let canvas = Canvas { size, bits: 8, repertoire: Repertoire::Anything, cued: true };
     Renderer::default().render(sequence, canvas).unwrap()
 }
 

@@ -1,6 +1,6 @@
 //! The work that `benches/` times. It is not part of the library's lasting interface.
 
-use crate::pattern::{Canvas, Renderer, Repertoire, Sequence, Slot, parse_spec, proof};
+use crate::pattern::{Canvas, Renderer, Repertoire, Sequence, Slot, proof};
 use crate::projector::dlpc900::DLP6500 as DLP6500_MODEL;
 use crate::projector::dlpc900::limits::DLP6500;
 use crate::projector::dlpc900::packing::{Item, pack};
@@ -11,18 +11,11 @@ use crate::timing::scene::Scene;
 use crate::timing::{Camera, Edge, Time};
 
 fn sequence(specs: &[&str]) -> Sequence {
-    Sequence { entries: specs.iter().map(|spec| parse_spec(spec).expect("a valid family")).collect() }
+    Sequence::parse(specs).expect("a valid family")
 }
 
 fn render(specs: &[&str]) -> Vec<Slot> {
-    let canvas = Canvas {
-        size: DLP6500.size,
-        bits: 8,
-        colour: true,
-        repertoire: Repertoire::Anything,
-        capacity: usize::MAX,
-        cued: false,
-    };
+    let canvas = Canvas { size: DLP6500.size, bits: 8, repertoire: Repertoire::Anything, cued: false };
     Renderer::default().render(&sequence(specs), canvas).expect("within the limit")
 }
 
@@ -44,8 +37,7 @@ pub fn dlpc900_packer(specs: &[&str]) -> impl Fn() -> usize + Sync + use<> {
 
 /// What a drag of the trigger sets off on a DLP6500: the plan, the analysis, and the virtual camera with its decode.
 pub fn drag_and_scan(specs: &[&str]) -> impl FnMut() -> Scan + use<> {
-    let mut settings =
-        (DLP6500_MODEL.settings)(&Wishes::default(), &sequence(specs)).expect("it has defaults");
+    let mut settings = (DLP6500_MODEL.settings)(&Wishes::default()).expect("it has defaults");
     let (sequence, mut renderer, mut delay) = (sequence(specs), Renderer::default(), 0);
     let mut plan = Plan::new(&settings, &sequence, &mut renderer);
     move || {

@@ -52,13 +52,13 @@ impl Card {
         }
     }
 
-    /// The plan, if an operator may send it to this projector. Otherwise why not, and what to do.
-    pub fn runnable(&self, model: &Model) -> Result<&Arc<Plan>, String> {
+    /// The plan, if an operator may send it to this projector, or to its own if none is named. Otherwise why not, and what to do.
+    pub fn runnable(&self, model: Option<&Model>) -> Result<&Arc<Plan>, String> {
         let plan =
             self.plan.as_ref().map_err(|cause| format!("It cannot be read. {}", words::sentence(cause)))?;
-        if plan.model != model {
+        if let Some(model) = model.filter(|&model| plan.model != model) {
             Err(format!(
-                "It is for the {}, but this bench has a {}. Choose another preset.",
+                "It is for the {}, but this bench has a {}. Choose another preset, or another projector at the top.",
                 plan.model.title, model.title
             ))
         } else if let Some(error) = plan.first_error() {

@@ -1,4 +1,4 @@
-//! `stripelab devices`, `apply` and `stop`.
+//! `stripelab devices`, `apply`, `batch` and `stop`.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};

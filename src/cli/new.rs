@@ -35,7 +35,7 @@ pub fn run(args: &New) -> Result<()> {
 
     let mut sequence = Sequence::default();
     if let Some(recipe) = RECIPES.iter().find(|recipe| Some(recipe.key) == args.recipe.as_deref()) {
-        let settings = (model.settings)(&wishes, &sequence).map_err(Error::msg)?;
+        let settings = (model.settings)(&wishes).map_err(Error::msg)?;
         sequence = (recipe.build)(settings.family().canvas(model)).map_err(Error::msg)?;
     }
     let mut changes = Vec::new();

@@ -17,7 +17,7 @@ fn open(args: &SyncArgs) -> Result<(Preset, Camera)> {
     let mut camera = match (&args.camera, &preset.camera) {
         (Some(name), old) => preset
             .plan()
-            .fit(cameras::find(cameras::home().as_deref(), name).map_err(Error::msg)?, old.as_ref()),
+            .fit(cameras::find(crate::files::home().as_deref(), name).map_err(Error::msg)?, old.as_ref()),
         (None, Some(own)) => own.clone(),
         (None, None) => preset.plan().fit(Camera::default(), None),
     };
@@ -88,7 +88,9 @@ pub fn run(args: &SyncArgs) -> Result<()> {
             sync.headline(&plan),
             words::decimal(sync.rate_hz(&plan), 1)
         ));
-        lines.extend(fault.is_none().then(|| sync.margins_in_words(&plan)));
+        if fault.is_none() {
+            lines.extend([sync.setup_in_words(), sync.margins_in_words(&plan)]);
+        }
         lines.extend(sync.port.map(|port| format!("Wiring: {}", port.pins)));
         lines.push("Frame  Pattern  Captured    Leak".to_owned());
         lines.extend(frames.iter().enumerate().map(|(frame, (pattern, _, shot))| {

@@ -10,10 +10,7 @@ pub struct Canvas {
     pub size: Size,
     /// Bits per channel, 1 to 8.
     pub bits: u8,
-    pub colour: bool,
     pub repertoire: Repertoire,
-    /// The most patterns in a sequence.
-    pub capacity: usize,
     /// Whether each pattern's cue counts.
     pub cued: bool,
 }

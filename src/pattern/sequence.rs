@@ -146,6 +146,11 @@ impl FromIterator<Source> for Sequence {
 }
 
 impl Sequence {
+    /// From families as `--add` spells them.
+    pub fn parse(specs: &[&str]) -> Result<Self, String> {
+        Ok(Self { entries: specs.iter().map(|spec| super::parse_spec(spec)).collect::<Result<_, _>>()? })
+    }
+
     /// How many patterns it plays, without generating them.
     pub fn len(&self, size: Size) -> usize {
         self.entries.iter().fold(0, |sum, entry| sum.saturating_add(entry.images(size).len()))

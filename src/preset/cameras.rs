@@ -1,16 +1,11 @@
 //! The cameras that a user has saved: one file for each, holding what a preset's `camera` holds.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::ron_options;
 use crate::files::{self, FileError};
 use crate::timing::{Camera, PROFILES};
 use crate::words;
-
-/// Where this user's settings are kept.
-pub fn home() -> Option<PathBuf> {
-    directories::ProjectDirs::from("", "", "stripelab").map(|folders| folders.config_dir().to_owned())
-}
 
 fn read(path: &Path) -> Result<Camera, String> {
     let bytes = files::read(path).map_err(|error| error.to_string())?;

@@ -1,6 +1,8 @@
 //! The saved document: one RON file with a projector, its settings and a sequence.
 
 pub mod cameras;
+#[cfg(test)]
+mod extremes;
 mod reader;
 pub mod recovery;
 pub mod shipped;
@@ -54,14 +56,10 @@ fn ron_options() -> ron::Options {
 impl Preset {
     /// A preset with safe settings. Without a sequence it gets the fast binary scan.
     pub fn new(model: &Model, wishes: &Wishes, sequence: Option<Sequence>) -> Result<Self, String> {
-        let sequence = match sequence {
-            Some(sequence) => sequence,
-            None => recipes::fast_binary_scan(
-                (model.settings)(wishes, &Sequence::default())?.family().canvas(model),
-            ),
-        };
+        let projector = (model.settings)(wishes)?;
+        let sequence =
+            sequence.unwrap_or_else(|| recipes::fast_binary_scan(projector.family().canvas(model)));
         sequence.check_length(model.size)?;
-        let projector = (model.settings)(wishes, &sequence)?;
         Ok(Self {
             version: VERSION,
             name: String::new(),
@@ -102,6 +100,21 @@ impl Preset {
 
     pub fn plan(&self) -> Plan {
         Plan::new(&self.projector, &self.sequence, &mut Renderer::default())
+    }
+
+    /// Keeps the sequence, the camera, and whatever words are the user's own.
+    pub fn switch_to(&mut self, projector: Settings) {
+        self.projector = projector;
+        // The new projector has outputs of its own.
+        self.camera.iter_mut().for_each(|camera| camera.output = None);
+        // An example's name and notes speak of the projector that it was made for.
+        for example in shipped::all() {
+            for (own, theirs) in [(&mut self.name, example.name), (&mut self.notes, example.notes)] {
+                if *own == theirs {
+                    own.clear();
+                }
+            }
+        }
     }
 
     /// Carries out a problem's fix.

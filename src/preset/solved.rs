@@ -57,10 +57,21 @@ impl Preset {
     }
 }
 
+/// Fields that the window calls otherwise than a preset does.
+const PANEL_WORDS: [(&str, &str); 7] = [
+    ("out1", "out 1"),
+    ("out2", "out 2"),
+    ("pre_dark", "dark before"),
+    ("post_dark", "dark after"),
+    ("dark", "dark time"),
+    ("lead", "leading delay"),
+    ("trail", "trailing delay"),
+];
+
 fn compare(name: &str, old: &Value, new: &Value, changes: &mut Vec<String>) {
     let shown = |value: &Value| match value {
         Value::String(text) => text.parse::<Time>().map_or_else(|_| text.clone(), |time| time.to_string()),
-        Value::Null => "unset".to_owned(),
+        Value::Null => "automatic".to_owned(),
         other => other.to_string(),
     };
     if let Value::Object(fields) = new {
@@ -70,7 +81,10 @@ fn compare(name: &str, old: &Value, new: &Value, changes: &mut Vec<String>) {
             compare(
                 &format!(
                     "{name}{} ",
-                    key.replace('_', " ").replace("out1", "out 1").replace("out2", "out 2")
+                    PANEL_WORDS
+                        .iter()
+                        .find(|(field, _)| field == key)
+                        .map_or_else(|| key.replace('_', " "), |(_, words)| (*words).to_owned())
                 ),
                 &old[key],
                 &new[key],

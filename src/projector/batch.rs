@@ -1,7 +1,7 @@
 //! A vendor's batch file: read and explained in full before any of it runs.
 
 use super::{Consent, Model};
-use crate::{files, words};
+use crate::files;
 
 /// What one line of a batch file does.
 pub struct Explained {
@@ -55,11 +55,6 @@ impl Batch {
     }
 
     pub fn permit(&self, consent: Consent) -> Result<(), String> {
-        match &self.led_risk {
-            Some(risk) if !consent.unlock_leds => {
-                Err(format!("{} If you accept that, unlock the LEDs (--unlock-leds).", words::sentence(risk)))
-            }
-            _ => Ok(()),
-        }
+        consent.permit_leds(self.led_risk.as_deref())
     }
 }

@@ -15,6 +15,19 @@ pub struct Consent {
     pub erase_flash: bool,
 }
 
+impl Consent {
+    /// `risk` says why the LEDs must be unlocked, if they must.
+    pub fn permit_leds(self, risk: Option<&str>) -> Result<(), String> {
+        match risk.filter(|_| !self.unlock_leds) {
+            Some(risk) => Err(format!(
+                "{} If you accept that, unlock the LEDs (--unlock-leds).",
+                crate::words::sentence(risk)
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ApplyOptions {
     pub consent: Consent,

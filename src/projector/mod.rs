@@ -1,5 +1,4 @@
-//! The projector families. Each folder has the same parts: limits, settings, protocol, plan, driver and
-//! simulator. [`catalog`] lists them.
+//! The projector families. Each folder has the same parts, which docs/architecture.md names. [`catalog`] lists them.
 
 mod batch;
 mod catalog;
@@ -28,4 +27,12 @@ pub use simulator::{Seen, Simulation, Simulator};
 /// For leaving the usual video rate out of a preset.
 fn is_sixty(rate: &u32) -> bool {
     *rate == 60
+}
+
+/// The rates that a video signal can have, in Hz.
+pub const VIDEO_RATES: std::ops::RangeInclusive<u32> = 1..=1000;
+
+/// A plan is drawn even for a rate that it refuses.
+fn video_frame(rate_hz: u32) -> crate::timing::Time {
+    crate::timing::Time::period_of(f64::from(rate_hz.clamp(*VIDEO_RATES.start(), *VIDEO_RATES.end())))
 }

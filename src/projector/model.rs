@@ -24,8 +24,8 @@ pub struct Model {
     pub checkup: &'static Checkup,
     /// An example for the console's command field.
     pub console_hint: &'static str,
-    /// Settings that hold what was asked, and otherwise safe values that suit the sequence.
-    pub settings: fn(&Wishes, &Sequence) -> Result<Settings, String>,
+    /// Settings that hold what was asked, and otherwise safe values.
+    pub settings: fn(&Wishes) -> Result<Settings, String>,
     pub driver: fn() -> Box<dyn Driver>,
     pub simulator: fn() -> Box<dyn Simulator>,
     /// Reads one line of the vendor's batch files; `None` for a line with no command.
@@ -51,7 +51,6 @@ pub struct Trial {
     /// As `--add` spells them, and what that cannot say.
     pub patterns: &'static [&'static str],
     pub adjust: fn(&mut Sequence),
-
     pub question: &'static str,
 }
 
@@ -95,6 +94,16 @@ pub struct Wishes {
 }
 
 impl Wishes {
+    /// For a family that has no sequence versions.
+    pub fn refuse_sequence_version(&self) -> Result<(), String> {
+        match self.sequence_version {
+            Some(_) => {
+                Err("this projector has no sequence versions. Leave out --sequence-version".to_owned())
+            }
+            None => Ok(()),
+        }
+    }
+
     /// The wished mode as a family's own type, whose names are the model's modes.
     pub fn mode_or<T: serde::de::DeserializeOwned>(&self, default: T) -> T {
         let named = |mode: &String| ron::from_str(&mode.replace('-', "_")).ok();

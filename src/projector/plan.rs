@@ -74,6 +74,11 @@ pub trait Program: Any + Send + Sync {
         Cue::default()
     }
 
+    /// The console command that shows the next pattern, where the projector waits for one.
+    fn step_command(&self) -> Option<&'static str> {
+        None
+    }
+
     fn listing(&self) -> Option<Listing> {
         None
     }
@@ -147,12 +152,9 @@ impl Plan {
 
     /// Whether the plan may be sent, or written as a script that sends it.
     pub fn permit(&self, consent: Consent) -> Result<(), String> {
-        match (self.first_error(), &self.led_risk) {
-            (Some(error), _) => Err(error.message.clone()),
-            (None, Some(risk)) if !consent.unlock_leds => {
-                Err(format!("{} If you accept that, unlock the LEDs (--unlock-leds).", words::sentence(risk)))
-            }
-            _ => Ok(()),
+        match self.first_error() {
+            Some(error) => Err(error.message.clone()),
+            None => consent.permit_leds(self.led_risk.as_deref()),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Span, Time};
+use super::{Edge, Signal, Span, Time};
 use crate::pattern::is_default;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -72,6 +72,11 @@ impl Default for Camera {
 }
 
 impl Camera {
+    /// The edge of the signal's pulses that triggers it.
+    pub fn edge_of(&self, signal: &Signal) -> Edge {
+        if (self.edge == Slope::Rising) == signal.active_low { Edge::Trailing } else { Edge::Leading }
+    }
+
     /// Why no camera can have these values.
     pub fn flaw(&self) -> Option<String> {
         let times = [

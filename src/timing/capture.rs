@@ -1,6 +1,6 @@
 //! What a camera takes of a timeline: which triggers it obeys, and what light each exposure holds.
 
-use super::{Camera, Flash, Part, Signal, Slope, Span, Time, Timeline};
+use super::{Camera, Flash, Part, Signal, Span, Time, Timeline};
 
 /// A share of a pattern's light that is too small to matter: a quarter of one level in 255.
 pub const TOLERANCE: f64 = 0.001;
@@ -83,11 +83,11 @@ fn extent(light: &[Flash]) -> Option<Span> {
 
 impl Capture {
     pub fn new(timeline: &Timeline, signal: &Signal, camera: &Camera) -> Self {
-        let leading = (camera.edge == Slope::Rising) != signal.active_low;
+        let edge = camera.edge_of(signal);
         let mut capture = Self::default();
         let (mut ready, mut before) = (None, None);
         for pulse in &signal.pulses {
-            let trigger = if leading { pulse.span.start } else { pulse.span.end };
+            let trigger = pulse.span.at(edge);
             let first_pass = pulse.anchor.start < timeline.pass;
             let since = before.replace(trigger).map(|before| trigger - before);
             capture.closest = capture.closest.into_iter().chain(since).min();

@@ -3,6 +3,7 @@
 mod camera;
 mod capture;
 mod export;
+pub mod pace;
 mod profiles;
 pub mod scan;
 pub mod scene;

@@ -11,7 +11,7 @@ use crate::pattern::{Axis, Pattern, Shape, Slot, narrow};
 const BANDS: usize = 15;
 /// The most patterns that are added up for one frame, and the most frames.
 const MOST_MIXED: usize = 64;
-pub const MOST_FRAMES: usize = 512;
+const MOST_FRAMES: usize = 512;
 
 /// How much of each level of one pattern an exposure holds, for each channel: 1 is a whole white pattern.
 pub struct Response(Vec<[f32; 256]>);

@@ -9,6 +9,10 @@ pub struct Span {
 }
 
 impl Span {
+    pub fn at(self, edge: Edge) -> Time {
+        if edge == Edge::Leading { self.start } else { self.end }
+    }
+
     pub fn new(start: Time, length: Time) -> Self {
         Self { start, end: start + length }
     }
@@ -171,7 +175,14 @@ pub struct Timeline {
     pub caveat: Option<&'static str>,
 }
 
+const VIDEO: &str = "video";
+
 impl Timeline {
+    /// Whether the projector shows video as it comes, with no triggers.
+    pub fn is_plain_video(&self) -> bool {
+        self.signals.is_empty() && self.filler == VIDEO
+    }
+
     /// Plain video: one pattern in each frame, with no known structure within it.
     pub fn of_video(frame: Time, patterns: usize) -> Self {
         let frames = patterns.max(1);
@@ -189,7 +200,7 @@ impl Timeline {
             showings,
             pass: frame * frames as i64,
             end: frame * frames as i64,
-            filler: "video",
+            filler: VIDEO,
             caveat: Some("TI gives no timing within a video frame."),
             ..Self::default()
         }

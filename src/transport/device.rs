@@ -1,7 +1,7 @@
 //! The devices that a user can pick, and opening them.
 
 use std::ffi::CString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::bridge::{Cp2112, Cypress, Mcp2221};
 use super::{Link, LinkError, hid, usb};
@@ -142,10 +142,20 @@ impl Device {
 pub fn scan(projectors: &[Reach]) -> Vec<Device> {
     let mut devices = vec![Device::simulator()];
     #[cfg(target_os = "linux")]
-    devices.extend(super::i2c_dev::scan(std::path::Path::new("/")));
+    devices.extend(super::i2c_dev::scan(Path::new("/")));
     let from_hid = without_kernel_twins(hid::scan(projectors), &devices);
     devices.extend(from_hid.into_iter().chain(usb::scan()));
     devices
+}
+
+/// The USB port, such as `1-2.4`, of a device in Linux's sysfs. Linux hands the number of an unplugged device's
+/// node to the next one, so a node does not say which device it is.
+pub(super) fn usb_port(sysfs: &Path) -> Option<String> {
+    std::fs::canonicalize(sysfs).ok()?.iter().rev().find_map(|folder| {
+        let (port, _interface) = folder.to_str()?.split_once(':')?;
+        let is_port = port.contains('-') && port.chars().all(|c| c.is_ascii_digit() || "-.".contains(c));
+        is_port.then(|| port.to_owned())
+    })
 }
 
 /// Drops each CP2112 for which the kernel offers a usable bus: the two must never be used at once.
@@ -153,7 +163,9 @@ fn without_kernel_twins(mut found: Vec<Device>, buses: &[Device]) -> Vec<Device>
     found.retain(|device| {
         let Route::Cp2112(path) = &device.route else { return true };
         let ending = format!(" on {}", path.to_string_lossy().trim_start_matches("/dev/"));
-        !buses.iter().any(|bus| bus.obstacle.is_none() && bus.title.ends_with(&ending))
+        !buses
+            .iter()
+            .any(|bus| bus.obstacle.is_none() && bus.title.split(" (").any(|part| part.ends_with(&ending)))
     });
     found
 }
@@ -168,7 +180,7 @@ mod tests {
             |path: &std::ffi::CStr| Device::new(String::new(), String::new(), Route::Cp2112(path.into()));
         let bus = Device::new(
             "i2c:7".into(),
-            "CP2112 SMBus Bridge on hidraw1".into(),
+            "CP2112 SMBus Bridge on hidraw1 (port 1-2)".into(),
             Route::I2cDev("/dev/i2c-7".into()),
         );
         let found = vec![bridge(c"/dev/hidraw1"), bridge(c"/dev/hidraw11")];

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use i2cdev::core::I2CDevice;
 use i2cdev::linux::{LinuxI2CDevice, LinuxI2CError};
 
-use super::bridge::{CP2112_LONGEST_WRITE, check_length};
+use super::bridge::{CP2112_REPORT_DATA, MCP2221_REPORT_DATA, check_length};
+use super::device::usb_port;
 use super::{Bus, Device, Link, LinkError, Route};
 
 /// i2c-dev cuts a longer write short.
@@ -36,9 +37,14 @@ impl I2cDev {
     }
 }
 
-/// The kernel's CP2112 driver takes a write's length modulo 256, so it can send a stump and report success.
+/// The kernel's CP2112 driver takes a write's length modulo 256, so it can send a stump and report success. Its
+/// MCP2221 driver gives up if the chip is still busy after a report, so only one report is sure to pass.
 fn longest_write(adapter: &str) -> usize {
-    if adapter.starts_with("CP2112") { CP2112_LONGEST_WRITE } else { LONGEST_WRITE }
+    match adapter.split(' ').next() {
+        Some("CP2112") => CP2112_REPORT_DATA,
+        Some("MCP2221") => MCP2221_REPORT_DATA,
+        _ => LONGEST_WRITE,
+    }
 }
 
 /// The meanings are those of the kernel's "I2C/SMBUS Fault Codes".
@@ -89,7 +95,8 @@ pub fn scan(root: &Path) -> Vec<Device> {
         ["sys/bus/i2c/devices", "sys/class/i2c-dev"].iter().flat_map(|place| children(&root.join(place)))
     {
         if let (Some(number), Ok(name)) = (bus_number(&folder), fs::read_to_string(folder.join("name"))) {
-            buses.insert(number, name.trim().to_owned());
+            let port = usb_port(&folder).map_or_else(String::new, |port| format!(" (port {port})"));
+            buses.insert(number, format!("{}{port}", name.trim()));
         }
     }
     let describe = |(number, name): (u32, String)| {
@@ -100,7 +107,7 @@ pub fn scan(root: &Path) -> Vec<Device> {
                 _ => LinkError::from(error).to_string(),
             });
         let note = name.starts_with("MCP2221").then_some(
-            "The kernel runs this bridge at 400 kHz. If the projector does not answer, blacklist hid_mcp2221 to get 100 kHz.",
+            "The kernel runs this bridge at 400 kHz, with short writes. For 100 kHz, and to write a DLPC347x's flash, blacklist hid_mcp2221.",
         );
         let title = ports.get(&number).map_or(name, |port| format!("Video port {port}"));
         Device { obstacle, note, ..Device::new(format!("i2c:{number}"), title, Route::I2cDev(node)) }
@@ -149,6 +156,11 @@ mod tests {
             fs::create_dir_all(&folder).unwrap();
             fs::write(folder.join("name"), format!("{name}\n")).unwrap();
         }
+        let plugged =
+            root.join("sys/devices/pci0000:00/0000:00:14.0/usb1/1-2/1-2.4/1-2.4:1.2/0003:04D8:00DD.0007");
+        fs::create_dir_all(&plugged).unwrap();
+        fs::rename(root.join("sys/bus/i2c/devices/i2c-10"), plugged.join("i2c-10")).unwrap();
+        std::os::unix::fs::symlink(plugged.join("i2c-10"), root.join("sys/bus/i2c/devices/i2c-10")).unwrap();
         let connector = root.join("sys/class/drm/card0-HDMI-A-1");
         fs::create_dir_all(&connector).unwrap();
         std::os::unix::fs::symlink("../../i2c-2", connector.join("ddc")).unwrap();
@@ -163,7 +175,7 @@ mod tests {
         let expected = [
             ("i2c:2", "Video port card0-HDMI-A-1", false),
             ("i2c:9", "CP2112 SMBus Bridge on hidraw3", false),
-            ("i2c:10", "MCP2221 usb-i2c bridge", true),
+            ("i2c:10", "MCP2221 usb-i2c bridge (port 1-2.4)", true),
         ];
         assert_eq!(listed, expected);
         assert!(found[2].obstacle.as_ref().unwrap().contains("modprobe i2c-dev"));
@@ -171,7 +183,8 @@ mod tests {
     }
 
     #[test]
-    fn a_cp2112_keeps_its_limit_behind_the_kernels_driver() {
+    fn a_bridge_behind_the_kernels_driver_carries_one_report() {
+        assert_eq!(longest_write("MCP2221 usb-i2c bridge\n"), 60);
         assert_eq!(longest_write("CP2112 SMBus Bridge on hidraw3\n"), 61);
         assert_eq!(longest_write("i915 gmbus dpb\n"), 8192);
     }

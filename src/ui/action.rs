@@ -192,16 +192,12 @@ impl App {
             Action::VideoOutput => self.dialog = Some(Dialog::Video(super::video::Chooser::new(frame))),
             Action::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
             Action::About => self.dialog = Some(Dialog::About),
-            Action::SwitchTo(model) => {
-                match (model.settings)(&Wishes::default(), &self.document.preset.sequence) {
-                    Ok(settings) => {
-                        self.document.preset.projector = settings;
-                        // The new projector has outputs of its own.
-                        self.document.preset.camera.iter_mut().for_each(|camera| camera.output = None);
-                    }
-                    Err(cause) => self.notices.fail(cause),
+            Action::SwitchTo(model) => match (model.settings)(&Wishes::default()) {
+                Ok(settings) => {
+                    self.document.preset.switch_to(settings);
                 }
-            }
+                Err(cause) => self.notices.fail(cause),
+            },
             Action::Solve | Action::Fix(Change::Solve) => {
                 self.camera.solve(&mut self.document);
                 self.view = View::Camera;

@@ -36,6 +36,8 @@ pub struct Hookup {
     worker: Worker,
     pub attached: Vec<Device>,
     pub picked: Device,
+    /// It stays in the list while it is unplugged.
+    pub last_hardware: Option<Device>,
     model: &'static Model,
     pub status: Status,
     pub live: bool,
@@ -68,6 +70,7 @@ impl Hookup {
             worker,
             attached: vec![Device::simulator()],
             picked: Device::simulator(),
+            last_hardware: None,
             model,
             status: Status::Connecting,
             live: true,
@@ -98,6 +101,9 @@ impl Hookup {
         (self.fresh, self.keep_patterns, self.patterns_wait, self.reply) =
             (device.is_simulator(), false, false, None);
         self.worker.send(Command::Connect(device.clone(), self.model));
+        if !device.is_simulator() {
+            self.last_hardware = Some(device.clone());
+        }
         self.picked = device;
     }
 
@@ -106,7 +112,7 @@ impl Hookup {
     }
 
     pub fn pick_for(&mut self, model: &'static Model, device: Device) {
-        self.model = model;
+        (self.model, self.last_hardware) = (model, None);
         self.pick(device);
     }
 

@@ -80,7 +80,7 @@ pub fn run(path: Option<PathBuf>, bench: Option<Option<PathBuf>>) -> Result<()> 
     }));
     let create = |creation: &eframe::CreationContext<'_>| {
         std::panic::set_hook(usual_hook);
-        let surroundings = app::Surroundings { home: crate::preset::cameras::home(), system_dialogs: true };
+        let surroundings = app::Surroundings { home: crate::files::home(), system_dialogs: true };
         let mut app = app::App::new(&creation.egui_ctx, surroundings, crate::worker::Attached, opened);
         if let Some(folder) = bench {
             app.enter_bench(&creation.egui_ctx, folder);

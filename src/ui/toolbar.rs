@@ -69,7 +69,10 @@ impl App {
                 ui.weak("Presets that you open or save appear here");
             }
             for path in &self.preferences.recent {
-                if ui.button(files::name_of(path)).on_hover_text(path.display().to_string()).clicked() {
+                if widgets::option(ui, false, &files::name_of(path))
+                    .on_hover_text(path.display().to_string())
+                    .clicked()
+                {
                     self.actions.push(Action::OpenPath(path.clone()));
                 }
             }
@@ -77,7 +80,7 @@ impl App {
         ui.menu_button("Open example", |ui| {
             for preset in shipped::all() {
                 let label = format!("{}: {}", preset.projector.model().title, preset.name);
-                if ui.button(label).on_hover_text(&preset.notes).clicked() {
+                if widgets::option(ui, false, &label).on_hover_text(&preset.notes).clicked() {
                     self.actions.push(Action::OpenShipped(Box::new(preset)));
                 }
             }
@@ -164,8 +167,7 @@ pub fn projector_ui(ui: &mut Ui, current: &Model) -> Option<&'static Model> {
     let list =
         ComboBox::from_id_salt("projector").width(130.0).selected_text(current.title).show_ui(ui, |ui| {
             for &model in MODELS {
-                let option = ui
-                    .selectable_label(model == current, model.title)
+                let option = widgets::option(ui, model == current, model.title)
                     .on_hover_text(format!("{} mirrors", model.size));
                 if option.clicked() && model != current {
                     picked = Some(model);
@@ -191,11 +193,17 @@ pub fn device_ui(ui: &mut Ui, hookup: &mut Hookup) {
         let usable: Vec<_> =
             hookup.attached.iter().filter(|device| device.reaches(model.reach)).cloned().collect();
         for device in &usable {
-            if ui.selectable_label(device.is(&hookup.picked), &device.title).clicked() {
+            if widgets::option(ui, device.is(&hookup.picked), &device.title).clicked() {
                 hookup.pick(device.clone());
             }
             let obstacle = device.obstacle.as_ref().map(|obstacle| format!("Cannot be opened: {obstacle}."));
             obstacle.as_deref().into_iter().chain(device.note).for_each(|text| widgets::hint(ui, text));
+        }
+        if let Some(gone) =
+            hookup.last_hardware.clone().filter(|last| !usable.iter().any(|device| device.is(last)))
+            && widgets::option(ui, gone.is(&hookup.picked), &format!("{} (unplugged)", gone.title)).clicked()
+        {
+            hookup.pick(gone);
         }
         ui.separator();
         widgets::hint(

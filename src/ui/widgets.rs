@@ -21,10 +21,19 @@ pub fn icon(icon: Icon) -> RichText {
 /// A button that is disabled for `obstacle`, and then says so on hover.
 pub fn guarded(ui: &mut Ui, button: Button<'_>, obstacle: Option<&str>) -> Response {
     let response = ui.add_enabled(obstacle.is_none(), button);
+    // By itself a menu closes only for the mouse.
+    if response.clicked() && egui::menu::is_in_menu(ui) {
+        ui.close();
+    }
     match obstacle {
         Some(reason) => response.on_disabled_hover_text(reason),
         None => response,
     }
+}
+
+/// One line of a list that has opened.
+pub fn option(ui: &mut Ui, chosen: bool, text: &str) -> Response {
+    guarded(ui, Button::selectable(chosen, text), None)
 }
 
 pub fn icon_button(ui: &mut Ui, symbol: Icon, name: &str, obstacle: Option<&str>) -> Response {
@@ -66,7 +75,13 @@ pub fn message(ui: &mut Ui, (symbol, colour): (Icon, Color32), text: impl Into<e
 }
 
 pub fn hint(ui: &mut Ui, text: &str) {
-    ui.add(Label::new(RichText::new(text).small().weak()).wrap());
+    let label = Label::new(RichText::new(text).small().weak()).wrap();
+    // A menu would stretch the lines to its width.
+    if ui.layout().horizontal_justify() {
+        ui.vertical(|ui| ui.add(label));
+    } else {
+        ui.add(label);
+    }
 }
 
 pub fn unverified(ui: &mut Ui, mark: Mark) {
@@ -111,8 +126,10 @@ pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, name: &str, value: &mut T, optio
     let combo =
         egui::ComboBox::from_id_salt(name).width(ui.available_width()).truncate().selected_text(chosen);
     let list = combo.show_ui(ui, |ui| {
-        for &(option, text) in options {
-            ui.selectable_value(value, option, text);
+        for &(own, text) in options {
+            if option(ui, own == *value, text).clicked() {
+                *value = own;
+            }
         }
     });
     list.response.accessible_name(name);
@@ -139,8 +156,10 @@ pub fn number(ui: &mut Ui, name: &str, field: egui::DragValue<'_>) -> Response {
 pub fn time(ui: &mut Ui, name: &str, value: &mut Time, range: RangeInclusive<Time>, step: Time) {
     let before = *value;
     let mut micros = before.as_micros_f64();
-    let shown = before.to_string();
-    let unit = shown.rsplit(' ').next().unwrap_or_default();
+    // A bare number has the unit that was shown when the typing began. The field parses its text
+    // once more after it has lost the focus, when the new value may have another unit.
+    let id = ui.next_auto_id().with("unit");
+    let unit = ui.data(|data| data.get_temp(id)).unwrap_or(before.unit());
     let field = egui::DragValue::new(&mut micros)
         .speed(step.as_micros_f64().max(before.abs().as_micros_f64() / 200.0))
         .max_decimals(3)
@@ -153,6 +172,9 @@ pub fn time(ui: &mut Ui, name: &str, value: &mut Time, range: RangeInclusive<Tim
         range.start(),
         range.end()
     ));
+    if response.gained_focus() {
+        ui.data_mut(|data| data.insert_temp(id, before.unit()));
+    }
     if response.changed() {
         *value = Time::from_micros_f64(micros);
         if response.dragged() {

@@ -4,6 +4,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
 
 use super::Connection;
 use crate::projector::{ApplyOptions, DriverError, MODELS, Model, Plan, Seen, Simulation};
@@ -208,12 +210,15 @@ fn is_safe_or_told(rig: &Rig, result: &Result<Vec<String>, DriverError>) -> bool
         || matches!(result, Err(DriverError::Unsafe { .. }))
 }
 
-/// All of a short apply. Of a long one, both ends and an even spread between them.
+/// All of a short apply. Of a long one, both ends and a random sample between them, the same on every run.
 fn places(transfers: usize, most: usize) -> Vec<usize> {
-    let (end, stride) = (most / 3, (transfers / (most / 3)) | 1);
-    (1..=transfers)
-        .filter(|&at| transfers <= most || at <= end || at > transfers - end || at % stride == 0)
-        .collect()
+    let mut all: Vec<usize> = (1..=transfers).collect();
+    if transfers > most {
+        let between: Vec<usize> = all.drain(most / 3..transfers - most / 3).collect();
+        let sample = prop::sample::subsequence(between, most / 3).new_tree(&mut TestRunner::new(cases(1)));
+        all.extend(sample.unwrap().current());
+    }
+    all
 }
 
 #[test]
@@ -273,7 +278,7 @@ proptest! {
         let case = Case { model, transport, bridge: |link| link, plan: Arc::new(preset(model.name, if model.name == "pico2" { "11" } else { model.modes[0] }, &["white"]).plan()) };
         let (_, mut rig, _) = case.fresh(Fault::Babbles(bytes), at);
         let result = case.apply(&mut rig.connection);
- model.checkup.reads.iter().for_each(|read| drop(rig.raw(read)));
+        model.checkup.reads.iter().for_each(|read| drop(rig.raw(read)));
         prop_assert!(is_safe_or_told(&rig, &result), "{:?}", rig.seen().hazards);
     }
 }

@@ -19,6 +19,7 @@ fn wrong_usage_exits_with_2_and_bad_input_with_1() {
         ("new --projector pico2 --add nothing.png -o a.ron", "nothing.png"),
         ("new --projector pico2 --add phase:steps=4096 --add white -o a.ron", "limit is 4096"),
         ("new --projector pico2 --exposure 1ms -o a.ron", "fixed by its mode"),
+        ("new --projector a41 --sequence-version 0.5.46 -o a.ron", "no sequence versions"),
         ("stop --projector pico2 --device i2c:99999", "stripelab devices"),
     ] {
         assert!(shell.fails(line).contains(cause), "{line}");

@@ -12,6 +12,7 @@ pub static CHECKUP: Checkup = Checkup {
         trial("vertical_flips: (long_axis: true)", &["ramp"], "Does the ramp run the same way as in the window's preview?"),
         trial("mode: external", &["white", "black", "black"], "On a photodiode, does the white pattern come first in each video frame?"),
         trial("mode: external, leds: white", &["stripes:widths=64/64"], "Are the stripes white, and not coloured?"),
+        trial("mode: external, video_rate_hz: 120", &["stripes:widths=64/64"], "With video at 120 Hz, are the stripes steady?"),
         trial("mode: splash", &["built-in:number=0"], "Is one bit plane of the firmware's first image shown? Say which, if you can."),
     ],
 };

@@ -24,7 +24,7 @@ pub struct Selected(());
 pub fn check_link(run: &Run<'_>) -> Result<(), DriverError> {
     match run.wire.longest_write() {
         longest @ ..=WRITE_CHUNK => Err(DriverError::Refused(format!(
-            "this bridge carries {longest} bytes at a time, but the flash takes chunks of {WRITE_CHUNK}. Nothing was erased. Use the EVM's own USB, i2c-dev or an MCP2221"
+            "this bridge carries {longest} bytes at a time, but the flash takes chunks of {WRITE_CHUNK}. Nothing was erased. Use the EVM's own USB, a board's own I2C bus, or an MCP2221 with Linux's hid_mcp2221 blacklisted"
         ))),
         _ => Ok(()),
     }

@@ -18,6 +18,8 @@ pub const LONGEST_SPLASH_PERIOD: Time = Time::micros(2184);
 pub const DLP4710_TIMES: Mark = Mark(
     "The DLPC3479 has a timing table of its own, which we have not seen, and its set sizes are inferred. The others' stand in; a connected controller has the last word",
 );
+pub const DLP2010_VIDEO_RATE: Mark =
+    Mark("The DLPC3470's highest video rate is not known. The DLPC3478's 120 Hz stands in");
 pub const PLANE_ORDER: Mark = Mark(
     "Which colour and bit of a video frame is shown first is not documented. Find it with the test frame, then set the plane order",
 );
@@ -72,6 +74,10 @@ impl Evm {
             0x0b => Settings::Dlp3010(settings),
             _ => Settings::Dlp4710(settings),
         }
+    }
+
+    pub fn video_rates(&self) -> std::ops::RangeInclusive<u32> {
+        1..=if self.chips == 2 { 60 } else { 120 }
     }
 
     pub fn bytes_per_plane(&self, axis: Axis) -> usize {

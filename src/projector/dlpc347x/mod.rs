@@ -5,8 +5,10 @@ mod batch;
 mod block;
 mod channel;
 mod checkup;
+pub mod commands;
 mod driver;
 mod flash;
+mod gui_files;
 pub mod limits;
 mod plan;
 mod program;
@@ -39,11 +41,11 @@ macro_rules! model {
             sync_limit: sync::LIMIT,
             checkup: &checkup::CHECKUP,
             console_hint: "status   or   read d6   or   W 36 9E 01 00",
-            settings: |wishes, _| Settings::wished(wishes).map(super::Settings::$variant),
+            settings: |wishes| Settings::wished(wishes).map(super::Settings::$variant),
             driver: || Box::new(driver::Dlpc347x::new(&limits::$model)),
             simulator: || Box::new(simulator::SimulatedEvm::new(&limits::$model)),
             explain: Some(batch::explain),
-            import: Some(table::import),
+            import: Some(gui_files::import),
         };
     };
 }

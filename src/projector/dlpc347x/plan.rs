@@ -267,12 +267,12 @@ fn picture_and_light(found: &mut Found<'_>, evm: &Evm) {
         found.fix(problem, "Remove it", |settings| settings.horizontal_flips.east_west = false);
     }
     if settings.takes_video() {
-        found.within(
-            "the video rate in Hz",
-            settings.video_rate_hz,
-            1..=if evm.chips == 2 { 60 } else { 120 },
-            |settings, rate| settings.video_rate_hz = rate,
-        );
+        found.within("the video rate in Hz", settings.video_rate_hz, evm.video_rates(), |settings, rate| {
+            settings.video_rate_hz = rate
+        });
+    }
+    if settings.takes_video() && settings.video_rate_hz > 60 && *evm == limits::DLP2010 {
+        found.unverified(limits::DLP2010_VIDEO_RATE);
     }
     if let (Mode::Video, VideoSource::TestPattern(number)) = (settings.mode, settings.source) {
         found.within("the test pattern", number, 0..=TEST_PATTERNS.len() as u8 - 1, |settings, number| {

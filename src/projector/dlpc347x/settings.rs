@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 pub use super::block::Flips;
 use super::timeline::{OUT1, OUT2};
 use super::{Evm, Setup};
-use crate::pattern::{Canvas, MAX_PATTERNS, Repertoire, Sequence, Slot};
+use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
 use crate::projector::sync::{Need, Proposal};
 use crate::projector::{Draft, Family, Model, Plan, Wishes, is_default, is_sixty};
 use crate::timing::{Edge, Leds, Time};
@@ -219,26 +219,18 @@ impl Settings {
     }
 
     pub fn video_frame(&self) -> Time {
-        Time::period_of(f64::from(self.video_rate_hz.max(1)))
+        crate::projector::video_frame(self.video_rate_hz)
     }
 }
 
 impl Family for Settings {
     fn canvas(&self, model: &Model) -> Canvas {
-        let (repertoire, colour) = match self.mode {
-            Mode::Internal => (Repertoire::Stripes, false),
-            Mode::External => (Repertoire::Anything, self.leds == Leds::White),
-            Mode::Splash => (Repertoire::BuiltIn, false),
-            Mode::Video => (Repertoire::Anything, true),
+        let repertoire = match self.mode {
+            Mode::Internal => Repertoire::Stripes,
+            Mode::External | Mode::Video => Repertoire::Anything,
+            Mode::Splash => Repertoire::BuiltIn,
         };
-        Canvas {
-            size: model.size,
-            bits: 8,
-            colour,
-            repertoire,
-            capacity: MAX_PATTERNS,
-            cued: self.mode == Mode::Internal,
-        }
+        Canvas { size: model.size, bits: 8, repertoire, cued: self.mode == Mode::Internal }
     }
 
     fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {

@@ -44,7 +44,7 @@ pub fn propose(setup: &Setup, sequence: &Sequence, need: Need) -> Vec<Proposal> 
             (None, cue.exposure_us.map(|own| post(Time::micros(own.into())).as_whole_micros()));
     }
     let exposure = setup.table.exposure;
-    let fitting = old.video_frame().ticks_down(pre + exposure + post(exposure));
+    let fitting = old.video_frame().ticks_down((pre + exposure + post(exposure)).max(Time::micros(1)));
     let settings = Settings {
         pre_dark: Some(pre),
         post_dark: Some(post(exposure)),

@@ -4,6 +4,7 @@
 mod batch;
 mod channel;
 mod checkup;
+pub mod commands;
 pub mod compress;
 mod decompress;
 mod driver;
@@ -45,7 +46,7 @@ macro_rules! model {
             sync_limit: sync::LIMIT,
             checkup: &checkup::CHECKUP,
             console_hint: "status   or   read 1a1b   or   PAT_START_STOP 2",
-            settings: |wishes, _| Settings::wished(wishes).map(super::Settings::$variant),
+            settings: |wishes| Settings::wished(wishes).map(super::Settings::$variant),
             driver: || Box::new(driver::Dlpc900::new(&limits::$model)),
             simulator: || Box::new(simulator::SimulatedController::new(&limits::$model, [6, 0, 0])),
             explain: Some(batch::explain),

@@ -80,7 +80,7 @@ pub fn in_list_order(depths: impl Iterator<Item = u32>) -> Vec<Place> {
 }
 
 /// For each item, the first that is identical to it.
-pub fn originals(items: &[Item]) -> Vec<usize> {
+fn originals(items: &[Item]) -> Vec<usize> {
     // Hashing a whole picture would cost more than compressing it, so a sample finds the candidates.
     let sample = |pattern: &Pattern| {
         pattern.samples().iter().step_by((pattern.samples().len() / 512) | 1).copied().collect::<Vec<u8>>()

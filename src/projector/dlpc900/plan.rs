@@ -79,10 +79,10 @@ fn patterns(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
 }
 
 fn times(found: &mut Found<'_>, dmd: &Dmd, table: &Table, sequence: &Sequence, slots: &[Slot]) {
-    let (settings, blocks) = (found.settings, found.settings.blocks.map(|(_, count)| count));
+    let settings = found.settings;
     let cue = |index: usize| &sequence.entries[slots[index].entry].cue;
-    let least = |index: usize| dmd.least_exposure(table.entries[index].depth, blocks);
-    let least_dark = dmd.least_exposure(1, blocks);
+    let least = |index: usize| settings.least_exposure(dmd, table.entries[index].depth);
+    let least_dark = settings.least_exposure(dmd, 1);
     let entries = || 0..table.entries.len();
 
     let neediest =
@@ -227,9 +227,12 @@ fn video(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
         found.fix(problem, "No long-axis flip", |settings| settings.flip_long = false);
     }
     if settings.takes_video() {
-        found.within("the video rate in Hz", settings.video_rate_hz, 1..=1000, |settings, rate| {
-            settings.video_rate_hz = rate
-        });
+        found.within(
+            "the video rate in Hz",
+            settings.video_rate_hz,
+            crate::projector::VIDEO_RATES,
+            |settings, rate| settings.video_rate_hz = rate,
+        );
     }
     match (settings.mode, settings.source) {
         (Mode::Video, VideoSource::TestPattern(number)) => {

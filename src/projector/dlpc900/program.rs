@@ -126,8 +126,11 @@ impl Setup {
 
     pub(super) fn reorder(&self) -> Option<Message> {
         let order = &self.settings.order;
-        let mut message =
-            Message::counted(op::REORDER, order.len(), self.settings.passes * order.len() as u32);
+        let mut message = Message::counted(
+            op::REORDER,
+            order.len(),
+            self.settings.passes.saturating_mul(order.len() as u32),
+        );
         message.data.extend(order.iter().flat_map(|&entry| (entry as u16).to_le_bytes()));
         (!order.is_empty()).then_some(message)
     }

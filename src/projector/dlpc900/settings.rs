@@ -177,6 +177,7 @@ impl Output {
 
 impl Settings {
     pub(super) fn wished(wishes: &Wishes) -> Result<Self, String> {
+        wishes.refuse_sequence_version()?;
         if wishes.pre_dark.is_some_and(|time| time != Time::ZERO) {
             return Err("the DLPC900 has a dark time only after each pattern. Use --dark".to_owned());
         }
@@ -205,13 +206,17 @@ impl Settings {
     }
 
     pub fn video_frame(&self) -> Time {
-        Time::period_of(f64::from(self.video_rate_hz.max(1)))
+        crate::projector::video_frame(self.video_rate_hz)
+    }
+
+    /// With the blocks that are active.
+    pub fn least_exposure(&self, dmd: &Dmd, depth: u32) -> Time {
+        dmd.least_exposure(depth, self.blocks.map(|(_, count)| count))
     }
 
     /// The range of an output's delays. With few blocks, a pattern is too short to lead by the full 20 µs.
     pub fn delay_range(&self, dmd: &Dmd) -> std::ops::RangeInclusive<Time> {
-        let shortest = dmd.least_exposure(1, self.blocks.map(|(_, count)| count));
-        (Time::micros(5) - shortest).max(*DELAYS.start())..=*DELAYS.end()
+        (Time::micros(5) - self.least_exposure(dmd, 1)).max(*DELAYS.start())..=*DELAYS.end()
     }
 
     pub fn is_above_safe_current(&self) -> bool {
@@ -222,14 +227,7 @@ impl Settings {
 
 impl Family for Settings {
     fn canvas(&self, model: &Model) -> Canvas {
-        Canvas {
-            size: model.size,
-            bits: 8,
-            colour: self.mode == Mode::Video,
-            repertoire: Repertoire::Anything,
-            capacity: Dmd::of(model).entries,
-            cued: self.mode != Mode::Video,
-        }
+        Canvas { size: model.size, bits: 8, repertoire: Repertoire::Anything, cued: self.mode != Mode::Video }
     }
 
     fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {

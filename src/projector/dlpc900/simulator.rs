@@ -129,6 +129,7 @@ impl SimulatedController {
             (0x1a1b, &[wanted @ ..=3]) => {
                 require(self.run == 0 && (wanted != 2 || self.is_locked()), WRONG_MODE)?;
                 (self.entries, self.order, self.halves, self.shown) = Default::default();
+                self.values.remove(&0x1a31);
             }
             (0x1a34, _) => return self.define(data.try_into().map_err(|_| BAD_PARAMETER)?),
             (0x1a31, &[low, high, _, _, _, _]) => {

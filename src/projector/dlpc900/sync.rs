@@ -30,18 +30,18 @@ pub fn propose(setup: &Setup, sequence: &Sequence, need: Need) -> Vec<Proposal> 
     if old.mode == Mode::Video {
         return Vec::new();
     }
-    let least = dmd.least_exposure(1, old.blocks.map(|(_, count)| count));
+    let least = old.least_exposure(dmd, 1);
     let longest =
         setup.table.entries.iter().map(|entry| Time::micros(entry.exposure_us.into())).max().unwrap_or(least);
     let width = need.pulse.max(PULSE);
     let period = need.period.max(width + need.pulse.max(Time::micros(1)));
     // Every pattern takes `period` from its start to the next one's, where its dark time allows.
     let paced = |period: Time, places: i64| {
-        let dark =
-            |exposure: Time| if period > exposure { (period - exposure).max(least) } else { Time::ZERO };
-        let period = longest + dark(longest);
-        let dark =
-            |exposure: Time| if period > exposure { (period - exposure).max(least) } else { Time::ZERO };
+        let rest = |period: Time, exposure| {
+            if period > exposure { (period - exposure).max(least) } else { Time::ZERO }
+        };
+        let period = longest + rest(period, longest);
+        let dark = |exposure: Time| rest(period, exposure);
         let mut sequence = sequence.clone();
         for Entry { cue, .. } in &mut sequence.entries {
             cue.dark_us = cue.exposure_us.map(|own| dark(Time::micros(own.into())).as_whole_micros());
@@ -76,8 +76,9 @@ pub fn propose(setup: &Setup, sequence: &Sequence, need: Need) -> Vec<Proposal> 
 
     // The pattern before gives the trigger. The last ones would give it for the next pass's lead-in.
     let (count, delay) = lead_ins(&mut paced_sequence, need.lead, paced_period);
-    let shift =
-        |order: &[u32]| (0..count as u32).chain(order.iter().map(|entry| entry + count as u32)).collect();
+    let shift = |order: &[u32]| {
+        (0..count as u32).chain(order.iter().map(|entry| entry.saturating_add(count as u32))).collect()
+    };
     let order = if old.order.is_empty() { Vec::new() } else { shift(&old.order) };
     if old.mode != Mode::VideoPattern && order.is_empty() {
         paced_sequence.edit(dmd.size, |singles| {

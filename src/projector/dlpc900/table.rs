@@ -21,7 +21,7 @@ pub struct Table {
     pub misplaced: Vec<usize>,
 }
 
-pub fn depth_of(slot: &Slot, cue: &Cue) -> u32 {
+fn depth_of(slot: &Slot, cue: &Cue) -> u32 {
     cue.depth.map_or(if slot.pattern.is_one_bit() { 1 } else { 8 }, |depth| depth.clamp(1, 16))
 }
 
@@ -31,8 +31,7 @@ impl Table {
         let depths: Vec<u32> = slots.iter().zip(&cues).map(|(slot, cue)| depth_of(slot, cue)).collect();
         let plain = depths.iter().zip(&cues).filter(|(_, cue)| cue.exposure_us.is_none());
         let deepest = plain.map(|(&depth, _)| depth).max().unwrap_or(1);
-        let exposure =
-            settings.exposure.unwrap_or(dmd.least_exposure(deepest, settings.blocks.map(|(_, count)| count)));
+        let exposure = settings.exposure.unwrap_or(settings.least_exposure(dmd, deepest));
         let micros = |time: Time| time.min(LONGEST_TIME).as_whole_micros();
         let entry = |(cue, &depth): (&&Cue, &u32)| TableEntry {
             exposure_us: cue.exposure_us.unwrap_or(micros(exposure)),

@@ -32,7 +32,7 @@ pub static MODEL: Model = Model {
     sync_limit: sync::LIMIT,
     checkup: &checkup::CHECKUP,
     console_hint: "read 1f   or   write c1 0a   (hexadecimal)",
-    settings: |wishes, _| Settings::wished(wishes).map(super::Settings::Pico2),
+    settings: |wishes| Settings::wished(wishes).map(super::Settings::Pico2),
     driver: || Box::<driver::Pico>::default(),
     simulator: || Box::<simulator::SimulatedPico>::default(),
     explain: None,

@@ -47,9 +47,9 @@ fn needs_another_mode(found: &mut Found<'_>, cause: &str, slots: &[Slot]) {
         (true, false) => 9,
         (true, true) => 7,
     }];
-    let problem = Problem::error(format!(
-        "{cause}. Use mode {number} ({rate_hz} Hz, {content}), which takes patterns over HDMI"
-    ));
+    let way =
+        if found.settings.mode().kind == Kind::Internal { ", which takes patterns over HDMI" } else { "" };
+    let problem = Problem::error(format!("{cause}. Use mode {number} ({rate_hz} Hz, {content}){way}"));
     found.fix(problem, format!("Use mode {number}"), |settings| settings.mode = number);
 }
 
@@ -94,11 +94,15 @@ fn video_patterns(found: &mut Found<'_>, slots: &[Slot]) {
     });
     let coloured = numbers(slots, |slot| slot.pattern.is_colour() && !mode.colour);
     let grey = numbers(slots, |slot| mode.bits == 1 && !slot.pattern.is_one_bit());
-    for (unfit, what) in [(&coloured, "colours"), (&grey, "greys")] {
+    for (unfit, has, what) in [(&coloured, "one colour", "colours"), (&grey, "one bit, on or off", "greys")] {
         if !unfit.is_empty() {
             needs_another_mode(
                 found,
-                &format!("mode {} cannot show the {what} in {}", mode.number, words::patterns(unfit)),
+                &format!(
+                    "mode {} has {has}, so it cannot show the {what} in {}",
+                    mode.number,
+                    words::patterns(unfit)
+                ),
                 slots,
             );
         }

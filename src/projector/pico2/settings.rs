@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::limits::{self, Kind, MODES, Mode, OUTPUTS, TICK};
-use crate::pattern::{Canvas, MAX_PATTERNS, Repertoire, Sequence, Slot};
+use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
 use crate::projector::sync::{Need, Proposal};
 use crate::projector::{Draft, Family, Model, Plan, Wishes};
 use crate::timing::{Edge, Led, Time};
@@ -98,6 +98,7 @@ impl Settings {
         if wishes.exposure.or(wishes.dark).or(wishes.pre_dark).or(wishes.post_dark).is_some() {
             return Err("the Pico 2.0's exposure and dark times are fixed by its mode. Leave them out and choose --mode".into());
         }
+        wishes.refuse_sequence_version()?;
         if wishes.brightness.is_some() {
             return Err("the Pico 2.0 has no known brightness scale. Leave out --brightness".into());
         }
@@ -149,11 +150,9 @@ impl Settings {
 impl Family for Settings {
     fn canvas(&self, _: &Model) -> Canvas {
         let mode = self.mode();
-        let (repertoire, capacity) = match mode.kind {
-            Kind::Internal => (Repertoire::CentredGray, limits::SLOTS),
-            Kind::Video | Kind::External => (Repertoire::Anything, MAX_PATTERNS),
-        };
-        Canvas { size: limits::SIZE, bits: mode.bits, colour: mode.colour, repertoire, capacity, cued: false }
+        let repertoire =
+            if mode.kind == Kind::Internal { Repertoire::CentredGray } else { Repertoire::Anything };
+        Canvas { size: limits::SIZE, bits: mode.bits, repertoire, cued: false }
     }
 
     fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {

@@ -39,7 +39,7 @@ pub fn diagnose(plan: &Plan, sync: &Synchrony) -> Vec<Problem> {
     };
     let Some(signal) = sync.signal(plan).filter(|signal| !signal.pulses.is_empty()) else {
         let cause = format!("the camera gets no edge at all: {}", port.name);
-        return vec![if plan.timeline.signals.is_empty() && plan.timeline.filler == "video" {
+        return vec![if plan.timeline.is_plain_video() {
             Problem::warning(format!("{cause} is silent in video mode. Choose a pattern mode"))
         } else {
             solvable(format!("{cause} gives no pulses. Switch it on, or use another output"))

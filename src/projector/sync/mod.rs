@@ -74,6 +74,13 @@ impl Synchrony {
         [slack(0), slack(1), rest.max(Time::ZERO)]
     }
 
+    /// What to set in the camera, and where to wire it.
+    pub fn setup_in_words(&self) -> String {
+        let (camera, output) = (&self.camera, self.port.map_or("", |port| port.name));
+        let edge = if camera.edge == crate::timing::Slope::Rising { "rising" } else { "falling" };
+        format!("Set the camera to expose for {}, on the {edge} edge of {output}.", camera.exposure)
+    }
+
     pub fn margins_in_words(&self, plan: &Plan) -> String {
         let [earlier, later, rest] = self.margins(plan).map(Time::rounded);
         format!(

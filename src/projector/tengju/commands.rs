@@ -5,6 +5,10 @@ use Effect::{Images, Lasting, Query, Setting, Trigger};
 
 use super::Engine;
 
+/// Behind the buttons that start a run and step through it. Both engines have them.
+pub const START: &str = "T";
+pub const NEXT: &str = "N";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
     /// Asks, and changes nothing.

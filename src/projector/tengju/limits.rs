@@ -14,6 +14,9 @@ pub const SLANTED_IMAGES: usize = 64;
 /// The A41's manual gives `MA` a count of up to 50, although it stores 160.
 pub const ATTESTED_RUN: usize = 50;
 
+/// Between the commands of a download. The range is ours.
+pub const PAUSES: std::ops::RangeInclusive<Time> = Time::micros(1000)..=Time::micros(1_000_000);
+
 /// The A41's shortest exposure, and the dark times before and after it.
 pub const LEAST_EXPOSURE: Time = Time::micros(2555);
 pub const LEAST_DARK: [Time; 2] = [Time::micros(171), Time::micros(31)];

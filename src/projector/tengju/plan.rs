@@ -9,7 +9,6 @@ use super::{Setup, timeline};
 use crate::pattern::{Axis, Shape, Slot};
 use crate::projector::plan::numbers;
 use crate::projector::{Draft, Findings, Problem};
-use crate::timing::Time;
 use crate::words;
 
 type Found<'a> = Findings<'a, Settings>;
@@ -242,12 +241,9 @@ fn timing(found: &mut Found<'_>) {
 fn download(found: &mut Found<'_>, setup: &Setup) {
     let (form, (pause, advised)) = (setup.form(found.settings.download), setup.pauses());
     let wanted = found.settings.pause.unwrap_or(pause);
-    if found.within(
-        "the download pause",
-        wanted,
-        Time::micros(1000)..=Time::micros(1_000_000),
-        |settings, pause| settings.pause = Some(pause),
-    ) && pause < advised
+    if found
+        .within("the download pause", wanted, limits::PAUSES, |settings, pause| settings.pause = Some(pause))
+        && pause < advised
     {
         let problem =
             Problem::warning(format!("a download pause below {advised} can leave white bars or wrong greys"));

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Engine;
 use super::download::Form;
 use super::images::Images;
 use super::protocol::Line;
 use super::settings::{Colour, Method, Playback, Rate, Settings};
+use super::{Engine, commands};
 use crate::pattern::Axis;
 use crate::projector::{Cost, Exported, NativeFormat, Program};
 use crate::timing::Time;
@@ -125,6 +125,10 @@ impl Setup {
 }
 
 impl Program for Setup {
+    fn step_command(&self) -> Option<&'static str> {
+        (self.settings.mode == Playback::Step).then_some(commands::NEXT)
+    }
+
     fn cost(&self) -> Cost {
         let form = self.form(self.settings.download);
         let lists = [self.directions(), self.brightness(), self.switch(), self.playback()];

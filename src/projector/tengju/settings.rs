@@ -147,6 +147,7 @@ impl Default for Settings {
 
 impl Settings {
     pub(super) fn wished(engine: Engine, wishes: &Wishes) -> Result<Self, String> {
+        wishes.refuse_sequence_version()?;
         let post_dark = wishes.post_dark.or(wishes.dark);
         let timed = wishes.exposure.or(wishes.pre_dark).or(post_dark).is_some();
         if timed && engine == Engine::Tj25 {
@@ -227,14 +228,7 @@ impl Settings {
 
 impl Family for Settings {
     fn canvas(&self, model: &Model) -> Canvas {
-        Canvas {
-            size: model.size,
-            bits: 8,
-            colour: true,
-            repertoire: Repertoire::Stripes,
-            capacity: Engine::of(model).capacity(),
-            cued: false,
-        }
+        Canvas { size: model.size, bits: 8, repertoire: Repertoire::Stripes, cued: false }
     }
 
     fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {

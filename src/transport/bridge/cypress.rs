@@ -31,6 +31,7 @@ const WRITE_SIDE: u16 = 1;
 pub struct Cypress<U: Usb> {
     usb: U,
     address: u8,
+    has_bus: bool,
 }
 
 /// What a status or notification with its error bit set means.
@@ -41,11 +42,20 @@ fn cause(flags: u8) -> LinkError {
 impl<U: Usb> Cypress<U> {
     pub fn open(usb: U, address: u8) -> Result<Self, LinkError> {
         // From here on, every way out passes through `drop`.
-        let mut bridge = Self { usb, address };
+        let mut bridge = Self { usb, address, has_bus: false };
         bridge.usb.control_out(CONFIGURE, bridge.channel(), 0, &CONFIGURATION)?;
-        bridge.set_pin(REQUEST_PIN, 1)?;
+        bridge.win_bus()?;
+        Ok(bridge)
+    }
+
+    fn is_granted(&mut self) -> Result<bool, UsbError> {
+        Ok(self.usb.control_in(GET_PIN, GRANT_PIN, 0, 2)? == [0, 1])
+    }
+
+    fn win_bus(&mut self) -> Result<(), LinkError> {
+        self.set_pin(REQUEST_PIN, 1)?;
         let asked = Instant::now();
-        while bridge.usb.control_in(GET_PIN, GRANT_PIN, 0, 2)? != [0, 1] {
+        while !self.is_granted()? {
             if asked.elapsed() > GRANT_PATIENCE {
                 return Err(LinkError::Other(
                     "the EVM did not hand over its I2C bus. Switch the EVM on, and close TI's GUI".to_owned(),
@@ -53,9 +63,20 @@ impl<U: Usb> Cypress<U> {
             }
             std::thread::sleep(Duration::from_millis(10));
         }
-        bridge.set_pin(CONNECT_PIN, 1)?;
-        bridge.reset()?;
-        Ok(bridge)
+        self.set_pin(CONNECT_PIN, 1)?;
+        self.reset()?;
+        self.has_bus = true;
+        Ok(())
+    }
+
+    /// Each pin is tried whatever became of the other. An unplugged bridge has let go by itself.
+    fn release_bus(&mut self) {
+        self.has_bus = false;
+        for pin in [REQUEST_PIN, CONNECT_PIN] {
+            if self.set_pin(pin, 0).is_err() {
+                self.set_pin(pin, 0).ok();
+            }
+        }
     }
 
     fn channel(&self) -> u16 {
@@ -95,6 +116,9 @@ impl<U: Usb> Cypress<U> {
         carry: impl FnOnce(&mut U) -> Result<T, UsbError>,
     ) -> Result<T, LinkError> {
         check_length("Cypress bridge", length, usize::from(u16::MAX))?;
+        if !self.has_bus {
+            self.win_bus()?;
+        }
         // Bit 0 asks for STOP, and bit 1 for a NAK after the last byte read.
         let (request, options) = if side == WRITE_SIDE { (BEGIN_WRITE, 1) } else { (BEGIN_READ, 3) };
         let attempt = || {
@@ -116,13 +140,21 @@ impl<U: Usb> Cypress<U> {
             };
             match self.usb.notification(true)?[..] {
                 [flags, _, _] if flags & 1 == 1 => Err(cause(flags)),
-                [flags, _, _] if u16::from(flags >> 7) == side => Ok(carried),
+                // Bit 7 should name the side, but Cypress's library reads it only after an error.
+                [_, _, _] => Ok(carried),
                 ref other => Err(LinkError::garbled("a wrong notification", other)),
             }
         };
-        attempt().inspect_err(|_| {
+        attempt().map_err(|error| {
             // The first failure is the one worth reporting.
             self.reset().ok();
+            if error != LinkError::NoAcknowledge || self.is_granted() != Ok(false) {
+                return error;
+            }
+            self.release_bus();
+            LinkError::Other(
+                "the EVM took its I2C bus back. Check that it is switched on, then try again".to_owned(),
+            )
         })
     }
 }
@@ -146,15 +178,12 @@ impl<U: Usb> Link for Cypress<U> {
     }
 
     fn is_present(&mut self) -> bool {
-        self.usb.control_in(GET_PIN, GRANT_PIN, 0, 2) != Err(UsbError::Link(LinkError::Unplugged))
+        self.is_granted() != Err(UsbError::Link(LinkError::Unplugged))
     }
 }
 
 impl<U: Usb> Drop for Cypress<U> {
     fn drop(&mut self) {
-        // Each is tried whatever became of the other. An unplugged bridge has let go by itself.
-        for pin in [REQUEST_PIN, CONNECT_PIN] {
-            self.set_pin(pin, 0).ok();
-        }
+        self.release_bus();
     }
 }

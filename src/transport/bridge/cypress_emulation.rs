@@ -12,6 +12,11 @@ pub struct Board {
     pub pins: [bool; 10],
     pub grants: bool,
     pub stalls_empty_in_requests: bool,
+    /// Otherwise only the notification tells of a write that failed.
+    pub stalls_failed_writes: bool,
+    /// Whether the notification of a write that went well has the write side's bit.
+    pub names_side: bool,
+    halted: bool,
     /// The request that fails, counted from 1.
     pub fail_at: Option<usize>,
     /// Each request as "type request value index data".
@@ -33,6 +38,9 @@ impl Evm {
             pins,
             grants: true,
             stalls_empty_in_requests: false,
+            stalls_failed_writes: true,
+            names_side: true,
+            halted: false,
             fail_at: None,
             requests,
             begun: None,
@@ -65,7 +73,7 @@ impl Board {
     }
 
     /// Every transfer is refused until the bus has been won.
-    fn carry<T>(
+    fn carry<T: Default>(
         &mut self,
         side: u8,
         length: usize,
@@ -73,11 +81,16 @@ impl Board {
     ) -> Result<T, UsbError> {
         let (address, announced) = self.begun.take().expect("a transfer must be begun first");
         assert_eq!(announced, length);
+        if self.halted {
+            return Err(UsbError::Stall);
+        }
         let reaches = self.pins[6] && self.pins[9] && self.target.bus() == Bus::I2c(address);
         let result = if reaches { transfer(&mut *self.target).ok() } else { None };
         self.flags = if result.is_some() { 0 } else { 0x05 };
-        self.notifications.push_back(vec![self.flags | side << 7, 0, 0]);
-        result.ok_or(UsbError::Stall)
+        let named = if self.names_side || result.is_none() { side << 7 } else { 0 };
+        self.notifications.push_back(vec![self.flags | named, 0, 0]);
+        self.halted = result.is_none() && (side == 0 || self.stalls_failed_writes);
+        if self.halted { Err(UsbError::Stall) } else { Ok(result.unwrap_or_default()) }
     }
 }
 
@@ -125,7 +138,9 @@ impl Usb for Evm {
         board.notifications.pop_front().ok_or(UsbError::Link(LinkError::TimedOut))
     }
 
-    fn clear_halts(&mut self) {}
+    fn clear_halts(&mut self) {
+        self.board().halted = false;
+    }
 }
 
 /// Our real Cypress code, with `target` behind an emulated EVM.

@@ -135,6 +135,8 @@ pub struct Mcp2221Chip {
     /// Transfer commands that are answered "busy" before each is taken.
     pub slowness: usize,
     pub state: u8,
+    /// Something holds SDA low, so the engine cannot be cancelled.
+    pub held: bool,
     refused: usize,
     unwritten: Vec<u8>,
     unread: VecDeque<u8>,
@@ -148,13 +150,14 @@ impl Chip for Mcp2221Chip {
         reply[0] = request[0];
         match request[0] {
             0x10 => {
-                if request[2] == 0x10 {
+                if request[2] == 0x10 && !self.held {
                     assert_ne!(self.state, 0, "cancelling an idle engine can leave it busy");
                     (self.state, reply[2]) = (0, 0x10);
                 }
                 if request[3] == 0x20 {
                     reply[3] = if self.state == 0 { 0x20 } else { 0x21 };
                 }
+                (reply[22], reply[23]) = (1, u8::from(!self.held));
                 (reply[8], reply[20]) = (self.state, if self.state == 0x25 { 0x40 } else { 0 });
             }
             0x90 | 0x91 if self.state == 0x25 || self.refused < self.slowness => {

@@ -15,7 +15,7 @@ const READ: u8 = 0x91;
 
 /// For 100 kHz. Sources give 117 or 118; this is the slower.
 const DIVIDER: u8 = 118;
-const REPORT_DATA: usize = 60;
+pub const REPORT_DATA: usize = 60;
 
 const IDLE: u8 = 0x00;
 const NO_ACKNOWLEDGE: u8 = 0x25;
@@ -33,8 +33,13 @@ impl<P: Reports> Mcp2221<P> {
         bridge.port.drain()?;
         bridge.free_bus()?;
         // The clock is refused while a cancelled transfer winds down.
-        poll(|| Ok((bridge.command(&[STATUS, 0, 0, 0x20, DIVIDER])?[3] == 0x20).then_some(())))?;
-        Ok(bridge)
+        match poll(|| Ok((bridge.command(&[STATUS, 0, 0, 0x20, DIVIDER])?[3] == 0x20).then_some(()))) {
+            // These two bytes are the levels of SCL and SDA.
+            Err(LinkError::TimedOut) if bridge.command(&[STATUS])?[22..24].contains(&0) => {
+                Err(LinkError::BusFault)
+            }
+            other => other.map(|()| bridge),
+        }
     }
 
     /// Each command gets exactly one reply. The report has no number, hence the leading 0.

@@ -102,6 +102,27 @@ fn a_bridge_that_stays_busy_times_out_and_then_works_again() {
 }
 
 #[test]
+fn an_mcp2221_on_a_held_bus_blames_the_bus() {
+    let chip = Emulation::<Mcp2221Chip>::new(Box::<Echo>::default());
+    chip.state().chip.state = 0x62;
+    chip.state().chip.held = true;
+    assert_eq!(Mcp2221::open(chip, 0x1b).err(), Some(LinkError::BusFault));
+}
+
+#[test]
+fn an_mcp2221_write_is_done_only_when_the_engine_is_idle() {
+    for (state, error) in [(0x21, LinkError::TimedOut), (0x44, LinkError::BusFault)] {
+        let (chip, mut link) = mcp2221(0x1b);
+        chip.state().chip.held = true;
+        chip.state().tamper = Box::new(move |mut report| {
+            report[8] = state;
+            Some(report)
+        });
+        assert_eq!(link.write(&[1]), Err(error));
+    }
+}
+
+#[test]
 fn a_stale_status_is_not_taken_for_success() {
     let (chip, mut link) = cp2112(0x1a);
     chip.state().replies.push_back(hex("16 02 05 00 00 00 00"));
@@ -191,10 +212,39 @@ fn an_evm_that_keeps_its_bus_is_named_and_left_alone() {
 }
 
 #[test]
-fn the_cypress_falls_back_on_the_other_pin_request_and_reports_a_nak() {
-    let (evm, link) = cypress(|board| board.stalls_empty_in_requests = true);
+fn a_release_that_fails_is_repeated() {
+    for request in [15, 16] {
+        let (evm, link) = cypress(|board| board.fail_at = Some(request));
+        let mut link = link.unwrap();
+        link.write(&[7]).and_then(|()| link.read(1)).unwrap();
+        drop(link);
+        let board = evm.board();
+        assert!(board.requests.len() == 17 && board.pins == [false; 10], "request {request}");
+    }
+}
+
+#[test]
+fn the_cypress_works_with_each_form_that_the_libraries_allow_and_reports_a_nak() {
+    for other in [false, true] {
+        let (evm, link) = cypress(|board| {
+            (board.stalls_empty_in_requests, board.stalls_failed_writes, board.names_side) =
+                (other, !other, !other);
+        });
+        let mut link = link.unwrap();
+        write_and_read_a_register(&mut link);
+        evm.board().pins[9] = false;
+        assert_eq!(link.write(&[1]), Err(LinkError::NoAcknowledge));
+        evm.board().pins[9] = true;
+        write_and_read_a_register(&mut link);
+    }
+}
+
+#[test]
+fn a_bus_that_the_evm_takes_back_is_left_and_won_again() {
+    let (evm, link) = cypress(|_| {});
     let mut link = link.unwrap();
-    write_and_read_a_register(&mut link);
     evm.board().pins[6] = false;
-    assert_eq!(link.write(&[1]), Err(LinkError::NoAcknowledge));
+    assert!(link.write(&[1]).unwrap_err().to_string().contains("took its I2C bus back"));
+    assert_eq!(evm.board().pins, [false; 10]);
+    write_and_read_a_register(&mut link);
 }

@@ -15,6 +15,7 @@ struct Bridge {
 impl Bridge {
     /// A transfer that failed is reported here too, so no endpoint has to stall.
     fn notify(&mut self, outbox: &Outbox) {
+        self.evm.clear_halts();
         while let Ok(notification) = self.evm.notification(false) {
             outbox.send(Endpoint::InterruptIn, notification);
         }

@@ -53,11 +53,7 @@ impl Bench {
         if response.clicked() {
             self.chosen = Some(card.path.clone());
         }
-        let (chosen, refusal) = (
-            self.chosen.as_ref() == Some(&card.path),
-            self.model.and_then(|model| card.runnable(model).err()),
-        );
-        let refusal = refusal.or_else(|| card.plan.as_ref().err().cloned());
+        let (chosen, refusal) = (self.chosen.as_ref() == Some(&card.path), self.refusal(card));
         let text = refusal.as_ref().unwrap_or(&card.notes);
         response.widget_info(|| {
             egui::WidgetInfo::selected(
@@ -100,28 +96,21 @@ impl Bench {
             palette.text,
             card.plan.as_ref().map_or("Unreadable", |plan| plan.model.title),
         );
-        write(
-            corner,
-            room,
-            1,
-            17.0,
-            if refusal.is_some() { palette.weak } else { palette.strong },
-            &card.name,
-        );
-        write(
-            corner + vec2(0.0, 26.0),
-            room,
-            5,
-            13.0,
-            if card.plan.is_err() {
-                palette.error
-            } else if refusal.is_some() {
-                palette.weak
-            } else {
-                palette.text
-            },
-            text,
-        );
+        let dim = if chosen { palette.text } else { palette.weak };
+        write(corner, room, 1, 17.0, if refusal.is_some() { dim } else { palette.strong }, &card.name);
+        let colour = match (&card.plan, &refusal) {
+            (Err(_), _) => palette.error,
+            (_, Some(_)) => dim,
+            _ => palette.text,
+        };
+        write(corner + vec2(0.0, 24.0), room, 4, 13.0, colour, text);
+        let (foot, file) =
+            (picture.right_bottom() + vec2(12.0, 9.0), words::one_line(&files::name_of(&card.path)));
+        if self.lit.as_ref().is_some_and(|lit| lit.hash == card.hash && lit.path == card.path) {
+            write(foot, room, 1, 12.0, palette.good, &format!("Running: {file}"));
+        } else {
+            write(foot, room, 1, 12.0, dim, &file);
+        }
         response.on_hover_text(format!("{} ({})\n{text}", card.name, files::name_of(&card.path)));
     }
 }

@@ -22,7 +22,7 @@ use crate::{files, words};
 
 pub struct Bench {
     shelf: Shelf,
-    /// Until one is remembered or chosen, that of the first preset.
+    /// Until one is remembered, chosen or applied to, the simulator follows the preset.
     model: Option<&'static Model>,
     log: Option<PathBuf>,
     search: String,
@@ -33,6 +33,8 @@ pub struct Bench {
     sending: Option<(Arc<Card>, Device)>,
     /// What was last applied, and how that ended.
     running: Option<Arc<Plan>>,
+    /// The card that the projector is known to show.
+    lit: Option<Arc<Card>>,
     result: Option<Result<String, String>>,
     stopped: bool,
 }
@@ -68,6 +70,7 @@ impl Bench {
             textures: Textures::default(),
             sending: None,
             running: None,
+            lit: None,
             result: None,
             stopped: false,
         }
@@ -91,8 +94,25 @@ impl Bench {
     fn listed(&self) -> Vec<Arc<Card>> {
         let mut cards: Vec<_> =
             self.shelf.cards().filter(|card| card.matches(&self.search)).cloned().collect();
-        cards.sort_by_key(|card| self.model.is_none_or(|model| card.runnable(model).is_err()));
+        cards.sort_by_key(|card| self.refusal(card).is_some());
         cards
+    }
+
+    fn refusal(&self, card: &Card) -> Option<String> {
+        card.runnable(self.model).err()
+    }
+
+    /// A bench that has no projector yet takes that of the chosen preset, or else of the first.
+    fn follow_choice(&self, hookup: &mut Hookup) {
+        let cards = self.card().into_iter().chain(self.shelf.cards().cloned());
+        let model = cards.filter_map(|card| Some(card.plan.as_ref().ok()?.model)).next();
+        if let Some(model) = model.filter(|&model| self.model.is_none() && model != hookup.model()) {
+            hookup.pick_for(model, Device::simulator());
+        }
+    }
+
+    fn step_command(&self) -> Option<&'static str> {
+        self.lit.as_ref()?.plan.as_ref().ok()?.program.step_command()
     }
 
     fn card(&self) -> Option<Arc<Card>> {
@@ -102,27 +122,39 @@ impl Bench {
     pub fn apply(&mut self, hookup: &mut Hookup) {
         let Some(card) = self.card().filter(|_| self.sending.is_none()) else { return };
         (self.result, self.stopped, hookup.ending) = (None, false, None);
+        self.follow_choice(hookup);
         self.sending = Some((Arc::clone(&card), hookup.picked.clone()));
-        match card.runnable(hookup.model()).and_then(|plan| hookup.obstacle().map_or(Ok(plan), Err)) {
-            Ok(plan) => hookup.apply(self.running.insert(Arc::clone(plan))),
+        // The worker connects before it applies.
+        let obstacle = hookup.obstacle().filter(|_| hookup.status != Status::Connecting);
+        match card.runnable(self.model).and_then(|plan| obstacle.map_or(Ok(plan), Err)) {
+            Ok(plan) => {
+                (self.model, self.lit) = (Some(plan.model), None);
+                hookup.apply(self.running.insert(Arc::clone(plan)));
+            }
             Err(cause) => self.finish(Err(cause)),
         }
     }
 
     /// Stop was pressed, or the window is closing.
     pub fn interrupt(&mut self) {
+        self.lit = None;
         self.finish(Err("It was stopped. Press Apply to send all of it.".to_owned()));
     }
 
     fn finish(&mut self, result: Result<String, String>) {
         let Some((card, device)) = self.sending.take() else { return };
         let logged = self.log.as_ref().and_then(|log| run_log::append(log, &card, &device, &result).err());
+        let still =
+            self.lit.as_ref().map_or_else(String::new, |lit| format!(" \"{}\" is still running.", lit.name));
         let tell = |text: String, verdict: &str| {
             let complaint = logged
                 .as_ref()
                 .map_or_else(String::new, |error| format!(" The run was not logged: {error}."));
-            format!("\"{}\" {verdict}. {text}{complaint}", card.name)
+            format!("\"{}\" {verdict}. {text}{still}{complaint}", card.name)
         };
+        if result.is_ok() {
+            self.lit = Some(Arc::clone(&card));
+        }
         self.result =
             Some(result.map(|text| tell(text, "is running")).map_err(|text| tell(text, "is not running")));
     }
@@ -130,16 +162,21 @@ impl Bench {
     /// `asking` while the user is being asked about an erase.
     pub fn keep_up(&mut self, hookup: &mut Hookup, asking: bool) {
         self.shelf.refresh();
-        if self.model.is_none() {
-            self.model = self.shelf.cards().find_map(|card| Some(card.plan.as_ref().ok()?.model));
-            self.model.inspect(|model| hookup.pick_for(model, Device::simulator()));
+        if !hookup.picked.is_simulator() {
+            self.model = Some(hookup.model());
         }
+        self.follow_choice(hookup);
         match hookup.ending.take() {
             Some(Ending::Applied(notes)) => {
                 let video = self.running.as_ref().is_some_and(|plan| plan.packing.is_some()).then(|| {
                     "Its patterns come from the video output: start that if it is not playing.".to_owned()
                 });
-                self.finish(Ok(notes.into_iter().chain(video).collect::<Vec<_>>().join(" ")));
+                let steps = self
+                    .running
+                    .as_ref()
+                    .and_then(|plan| plan.program.step_command())
+                    .map(|_| "Next, or Page Down, shows its next pattern.".to_owned());
+                self.finish(Ok(notes.into_iter().chain(video).chain(steps).collect::<Vec<_>>().join(" ")));
             }
             Some(Ending::Stopped(notes)) if notes.is_empty() => (self.result, self.stopped) = (None, true),
             Some(Ending::Stopped(notes)) => self.result = Some(Err(notes.join(" "))),
@@ -156,16 +193,21 @@ impl Bench {
             None => {}
         }
         // Green must not outlast the connection.
-        self.result.take_if(|result| result.is_ok() && hookup.status != Status::Connected);
+        if hookup.status != Status::Connected {
+            self.lit = None;
+            self.result.take_if(|result| result.is_ok());
+        }
     }
 
     pub fn ui(&mut self, ui: &mut Ui, hookup: &mut Hookup, actions: &mut Vec<Action>, in_dialog: bool) {
         let palette = Palette::of(ui);
+        // The Escape that closes a list is not a Stop.
+        let in_list = egui::Popup::is_any_open(ui);
         Panel::top("bench bar")
             .frame(palette.frame(palette.bar))
             .show(ui, |ui| ui.horizontal(|ui| self.bar_ui(ui, hookup, actions)));
         let listed = self.listed();
-        let moved = !in_dialog && self.take_keys(ui, &listed, actions);
+        let moved = !in_dialog && !in_list && self.take_keys(ui, &listed, actions);
         let (symbol, colour, text) = self.verdict(palette, hookup);
         let tinted = palette
             .frame(palette.bar.lerp_to_gamma(colour, if colour == palette.weak { 0.0 } else { 0.22 }))
@@ -175,7 +217,10 @@ impl Bench {
                 ui.set_min_height(56.0);
                 ui.label(RichText::new(char::from(symbol)).font(theme::icon_font(32.0)).color(colour));
                 ui.allocate_ui_with_layout(
-                    vec2(ui.available_width() - 290.0, 56.0),
+                    vec2(
+                        ui.available_width() - if self.step_command().is_some() { 432.0 } else { 290.0 },
+                        56.0,
+                    ),
                     Layout::top_down(Align::Min).with_main_justify(hookup.progress.is_none()),
                     |ui| {
                         ui.set_min_width(ui.available_width());
@@ -198,10 +243,21 @@ impl Bench {
                 let large = |text: &str, colour| {
                     Button::new(RichText::new(text).size(20.0).color(colour)).min_size(vec2(136.0, 56.0))
                 };
-                if widgets::guarded(ui, large("Apply", palette.on_accent).fill(palette.accent), obstacle)
-                    .on_hover_text("Enter")
-                    .clicked()
+                if let Some(command) = self.step_command()
+                    && (ui.add(large("Next", palette.text)).on_hover_text("Page Down").clicked()
+                        || ui.input(|input| input.key_pressed(Key::PageDown)))
                 {
+                    hookup.raw(command.to_owned());
+                }
+                // An Apply that will be refused can still be pressed, to be told why.
+                let promising = hookup.obstacle().is_none()
+                    && self.card().is_some_and(|card| self.refusal(&card).is_none());
+                let apply = if promising {
+                    large("Apply", palette.on_accent).fill(palette.accent)
+                } else {
+                    large("Apply", palette.text)
+                };
+                if widgets::guarded(ui, apply, obstacle).on_hover_text("Enter").clicked() {
                     actions.push(Action::Apply);
                 }
                 if ui.add(large("Stop", palette.text)).on_hover_text("Escape").clicked() {
@@ -235,7 +291,7 @@ impl Bench {
         ui.add_enabled_ui(self.sending.is_none(), |ui| {
             if let Some(model) = toolbar::projector_ui(ui, hookup.model()) {
                 hookup.pick_for(model, Device::simulator());
-                (self.model, self.result) = (Some(model), None);
+                (self.model, self.result, self.lit) = (Some(model), None, None);
             }
             toolbar::device_ui(ui, hookup);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -274,9 +330,7 @@ impl Bench {
     /// Returns whether the choice moved. The keys belong to any other control that has the focus.
     fn take_keys(&mut self, ui: &Ui, listed: &[Arc<Card>], actions: &mut Vec<Action>) -> bool {
         let pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
-        if egui::Popup::is_any_open(ui) {
-            return false;
-        } else if pressed(Key::Escape) {
+        if pressed(Key::Escape) {
             actions.push(Action::Stop);
         }
         if ui.memory(|memory| memory.focused().is_some()) && !ui.text_edit_focused() {
@@ -306,7 +360,7 @@ impl Bench {
                 (Icon::Hourglass, palette.accent, format!("Sending \"{}\"{left}", card.name))
             }
             (_, _, Status::Lost) => bad(&format!(
-                "{device} is not connected. Check its cable and its power; it is found again by itself."
+                "{device} is not connected, so Apply and Stop cannot reach it. Check its cable and its power; it is found again by itself."
             )),
             (_, _, Status::Failed(_)) => bad(&hookup.obstacle().unwrap_or_default()),
             (_, Some(Err(cause)), _) => bad(cause),

@@ -42,7 +42,7 @@ impl Form {
                 widgets::time(ui, label, time, Time::ZERO..=LONGEST, Time::nanos(100))
             });
         };
-        widgets::row(ui, "Exposure", "", |ui| {
+        widgets::row(ui, "Camera exposure", "What to set in the camera", |ui| {
             widgets::time(
                 ui,
                 "Camera exposure",
@@ -186,10 +186,13 @@ impl Form {
                 {
                     match choice {
                         Ok((other, source))
-                            if ui
-                                .selectable_label(other.name == camera.name, words::one_line(&other.name))
-                                .on_hover_text(source)
-                                .clicked() =>
+                            if widgets::option(
+                                ui,
+                                other.name == camera.name,
+                                &words::one_line(&other.name),
+                            )
+                            .on_hover_text(source)
+                            .clicked() =>
                         {
                             *camera = plan.fit(other, Some(camera));
                         }

@@ -98,6 +98,9 @@ impl CameraView {
                     RichText::new(sync.headline(&document.plan)).size(14.0).color(state.1),
                 );
                 self.outcome.take_if(|(preset, _)| *preset != document.preset);
+                if sync.fault().is_none() {
+                    ui.label(RichText::new(sync.setup_in_words()).strong());
+                }
                 if self.outcome.is_some() {
                     self.outcome_ui(ui, document);
                 } else if sync.fault().is_none() {
@@ -111,7 +114,7 @@ impl CameraView {
     fn outcome_ui(&mut self, ui: &mut Ui, document: &mut Document) {
         match &self.outcome {
             Some((_, Ok(solved))) => {
-                ui.label(&solved.result);
+                ui.label(format!("{} For more room, raise Margin and solve again.", solved.result));
                 ui.weak(if solved.changes.is_empty() {
                     "Solve changed nothing.".to_owned()
                 } else {

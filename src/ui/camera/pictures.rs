@@ -7,6 +7,7 @@ use eframe::egui::{self, Color32, ColorImage, Sense, TextureHandle, Ui, vec2};
 
 use crate::projector::Plan;
 use crate::projector::sync::Synchrony;
+use crate::timing::TOLERANCE;
 use crate::timing::scan::{Reading, Scan};
 use crate::timing::scene::{Object, SENSOR, Scene};
 use crate::ui::theme::Palette;
@@ -18,7 +19,7 @@ type Request = (Arc<Plan>, Arc<Synchrony>, Scene);
 #[derive(Default)]
 pub struct Pictures {
     scene: Scene,
-    /// Until the user picks one, a frame with coarse stripes.
+    /// Until the user picks one, a frame with coarse stripes, or else one that has a fault.
     frame: Option<usize>,
     thread: Option<(Sender<Request>, Receiver<Scan>)>,
     asked: Option<(Arc<Synchrony>, Scene)>,
@@ -93,7 +94,11 @@ impl Pictures {
         self.keep_up(ui, plan, sync);
         let frames = self.scan.as_ref().map_or(&[][..], |scan| &scan.frames);
         let last = frames.len().saturating_sub(1);
-        let mut frame = self.frame.unwrap_or(5).min(last);
+        let is_faulty = |frame: &usize| {
+            sync.capture.shots.get(*frame).is_some_and(|shot| !shot.is_whole() || shot.leak > TOLERANCE)
+        };
+        let mut frame =
+            self.frame.or_else(|| [5].into_iter().chain(0..=last).find(is_faulty)).unwrap_or(5).min(last);
         if self.textures[0].is_none() {
             self.textures[0] =
                 frames.get(frame).map(|levels| texture(ui, levels.iter().copied().map(Color32::from_gray)));
@@ -105,7 +110,9 @@ impl Pictures {
         let shot = sync.capture.shots.get(frame);
         let captions = [
             shot.map_or_else(String::new, |shot| {
-                format!("{:.0}% captured, {:.0}% leaked", 100.0 * shot.captured, 100.0 * shot.leak)
+                let [captured, leaked] =
+                    [shot.captured, shot.leak].map(|share| words::decimal(100.0 * share, 1));
+                format!("{captured}% captured, {leaked}% leaked")
             }),
             reading.map_or_else(String::new, |reading| {
                 format!("Height, from the decoded {}s", reading.axis.noun())

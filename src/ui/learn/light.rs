@@ -75,7 +75,9 @@ impl Lesson for Pulses {
             ui.request_repaint();
         }
         ui.monospace(format!("{0} in binary, from bit 7 to bit 0: {0:08b}", self.level));
+        ui.weak("One pulse for each bit: green where the mirror is on, and grey where it is off.");
         pulses_ui(ui, &self.plan, self.level, self.share);
+        ui.weak("What the camera makes of them:");
         let (gathered, area) =
             (levels(&self.plan, self.share)(self.level), canvas(ui, "Gathered light", 60.0));
         ui.painter().rect_filled(area, 4, Color32::from_gray(gathered));

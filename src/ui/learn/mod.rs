@@ -10,7 +10,7 @@ use lucide_icons::Icon;
 use super::action::Action;
 use super::theme::Palette;
 use super::widgets;
-use crate::pattern::{Sequence, parse_spec};
+use crate::pattern::Sequence;
 use crate::preset::Preset;
 use crate::projector::{Model, Wishes};
 
@@ -23,44 +23,48 @@ trait Lesson {
 
 type Start = fn() -> Box<dyn Lesson>;
 
-/// Each with its title and what it teaches.
-const LESSONS: [(&str, &str, Start); 6] = [
+/// Each with its title, what it teaches, and what to try with its preset.
+const LESSONS: [(&str, &str, &str, Start); 6] = [
     (
         "Grey is time",
         "A mirror is only ever on or off. Each bit of a grey value gets a pulse of light, about twice as long as the bit below it, and the camera adds them up. These are the pulses of a Pico in its 8-bit mode.",
+        "press Fit Pattern on the timing plot, and point at a pulse",
         || Box::new(light::Pulses::new()),
     ),
     (
         "One frame, many patterns",
         "A video frame has 24 bits for each pixel and comes 60 times a second. The Pico can share those bits out in several ways: the more patterns, the fewer bits each. At 1440 Hz, which is 24 times 60, one bit is left for each.",
+        "add a ramp, and see which mode can show its greys",
         || Box::new(video::Sharing::new()),
     ),
     (
         "The modes side by side",
         "Speed is paid for with depth and with light. Click a mode to choose it.",
+        "add a ramp, and change the mode",
         || Box::new(video::Modes::new()),
     ),
     (
         "Gray code at an edge",
         "A camera pixel that straddles two columns may read each bit that changes there either way. In plain binary many bits change at once, so the result can be far off. In a Gray code only one does.",
+        "compare the two codes under Decoding",
         || Box::new(codes::Edges::new()),
     ),
     (
         "What phase shift adds",
         "A code names whole stripes, so a smooth surface comes back in steps. A few shifted sine waves then place each pixel within its stripe. Both spheres are scanned by the virtual camera.",
+        "raise the noise in the Camera view",
         || Box::new(codes::Phase::new()),
     ),
     (
         "Expose the whole pattern",
         "An exposure that ends early loses whole bits, and not a little of each. The picture does not get dimmer: its greys get out of order. Shorten the exposure and watch a smooth ramp break up.",
+        "drag the exposure's end on the timing plot",
         || Box::new(light::Exposure::new()),
     ),
 ];
 
 fn preset(name: &str, model: &str, mode: &str, specs: &[&str]) -> Preset {
-    let sequence = Sequence {
-        entries: specs.iter().map(|spec| parse_spec(spec).expect("a lesson names real families")).collect(),
-    };
+    let sequence = Sequence::parse(specs).expect("a lesson names real families");
     let wishes = Wishes { mode: Some(mode.to_owned()), ..Wishes::default() };
     let preset = Model::named(model).and_then(|model| Preset::new(model, &wishes, Some(sequence)).ok());
     Preset { name: name.to_owned(), ..preset.expect("a lesson names a real projector") }
@@ -93,7 +97,7 @@ impl Learn {
                 }
             },
         );
-        let (title, text, start) = LESSONS[self.chosen];
+        let (title, text, next, start) = LESSONS[self.chosen];
         let lesson = self.running.get_or_insert_with(start);
         CentralPanel::default().frame(palette.frame(palette.panel).inner_margin(20)).show(ui, |ui| {
             egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -104,9 +108,12 @@ impl Learn {
                 ui.add_space(6.0);
                 lesson.ui(ui);
                 ui.add_space(6.0);
-                if widgets::button(ui, Icon::FolderOpen, "Open this as a preset", None).clicked() {
-                    actions.push(Action::OpenShipped(Box::new(lesson.preset())));
-                }
+                ui.horizontal(|ui| {
+                    if widgets::button(ui, Icon::FolderOpen, "Open this as a preset", None).clicked() {
+                        actions.push(Action::OpenShipped(Box::new(lesson.preset())));
+                    }
+                    ui.weak(format!("Then {next}."));
+                });
             });
         });
     }

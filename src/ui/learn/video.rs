@@ -41,7 +41,7 @@ fn sharing(mode: u8) -> Preset {
 
 impl Sharing {
     pub fn new() -> Self {
-        Self::of(5)
+        Self::of(6)
     }
 
     fn of(mode: u8) -> Self {
@@ -60,14 +60,18 @@ impl Lesson for Sharing {
     fn ui(&mut self, ui: &mut Ui) {
         let mut mode = self.mode;
         ui.horizontal(|ui| {
-            widgets::segments(ui, &mut mode, &[(4, "2 patterns"), (5, "3 patterns"), (6, "24 patterns")])
+            widgets::segments(
+                ui,
+                &mut mode,
+                &[(4, "2 patterns, 120 Hz"), (5, "3 patterns, 180 Hz"), (6, "24 patterns, 1440 Hz")],
+            )
         });
         if mode != self.mode {
             *self = Self::of(mode);
         }
         let (palette, places) =
             (Palette::of(ui), self.plan.packing.as_ref().map_or(&[][..], |packing| &packing.places));
-        ui.weak("The 24 bits of one pixel, from bit 7 to bit 0 of red, green and blue, each with the pattern that it goes to:");
+        ui.weak("The 24 bits of one pixel, from bit 7 to bit 0 of red, green and blue, each with the pattern that it goes to. The mode leaves grey ones unused:");
         let area = canvas(ui, "The bits of a pixel", 30.0);
         for index in 0..24_u8 {
             let (channel, bit) = (usize::from(index / 8), 7 - index % 8);
@@ -81,9 +85,9 @@ impl Lesson for Sharing {
                 3,
                 if owner.is_some() { palette.led(Led::ALL[channel]) } else { palette.control },
             );
-            caption(ui, rect, owner.map_or_else(String::new, |owner| owner.to_string()), Color32::BLACK);
+            caption(ui, rect, owner.map_or_else(String::new, |owner| format!("#{owner}")), Color32::BLACK);
         }
-        ui.weak("The video frame, and the patterns that the simulator shows when it is sent that frame:");
+        ui.weak("The video frame, of which the mirrors show the top left, and the patterns that the simulator makes of it:");
         let area = canvas(ui, "The frame and its patterns", 230.0);
         let fit = |room: egui::Rect, aspect: f32| {
             let width = room.width().min(room.height() * aspect);
@@ -99,6 +103,9 @@ impl Lesson for Sharing {
             let rect = fit(egui::Rect::from_min_size(corner, cell - egui::vec2(5.0, 5.0)), 1.5);
             self.textures.paint(ui.painter(), pattern, rect);
             ui.painter().rect_stroke(rect, 0, (1.0, palette.line), egui::StrokeKind::Outside);
+            let tag = egui::Rect::from_min_size(rect.min, egui::vec2(27.0, 15.0));
+            ui.painter().rect_filled(tag, 0, palette.control);
+            caption(ui, tag, format!("#{index}"), palette.text);
         }
         ui.label(format!(
             "{} of {} each, at {} Hz.",

@@ -10,7 +10,7 @@ use crate::projector::dlpc347x::limits::{self, MOST_CURRENT};
 use crate::projector::dlpc347x::settings::{
     ChannelOrder, Mode, Output, Polarity, Settings, TEST_PATTERNS, Version, VideoSource,
 };
-use crate::projector::dlpc347x::{Evm, Setup};
+use crate::projector::dlpc347x::{Evm, Setup, commands};
 use crate::timing::{Led, Leds, Time};
 use crate::ui::device::Hookup;
 use crate::ui::widgets;
@@ -32,7 +32,7 @@ pub fn ui(ui: &mut Ui, settings: &mut Settings, sequence: &mut Sequence, plan: &
             hookup,
             None,
             "Read status",
-            "status",
+            commands::STATUS,
             "Versions, temperature, maximum currents and faults",
         );
         common::reply(ui, hookup);
@@ -86,7 +86,7 @@ fn mode_ui(ui: &mut Ui, settings: &mut Settings, sequence: &mut Sequence, setup:
             "Video rate, Hz",
             "Of the signal that you send",
             &mut settings.video_rate_hz,
-            1..=120,
+            Evm::of(plan.model).video_rates(),
         );
     }
     if settings.mode == Mode::Splash
@@ -161,9 +161,12 @@ fn playback_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup, hookup: &mut
         widgets::choice(ui, "Colour", &mut settings.leds, &colours)
     });
     let versions = [Version::V70, Version::V46].map(|version| (version, version.name()));
-    widgets::row(ui, "Timing rules", "The controller's sequence version. Read status shows it", |ui| {
-        widgets::segments(ui, &mut settings.sequence_version, &versions)
-    });
+    widgets::row(
+        ui,
+        "Timing rules",
+        "They differ with the firmware's sequence version. Device commands > Read status shows yours",
+        |ui| widgets::segments(ui, &mut settings.sequence_version, &versions),
+    );
     if settings.mode == Mode::Internal {
         common::passes_row(ui, &mut settings.passes, 255);
         ui.horizontal(|ui| {
@@ -180,11 +183,11 @@ fn playback_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup, hookup: &mut
                 hookup,
                 Some(Icon::Pause),
                 "Pause",
-                "W 36 9E 02 00",
+                commands::PAUSE,
                 "Hold the sequence where it is",
             );
-            command_button(ui, hookup, None, "Step", "W 36 9E 03 FF", "After a pause, show the next pattern");
-            command_button(ui, hookup, None, "Resume", "W 36 9E 04 00", "Go on after a pause");
+            command_button(ui, hookup, None, "Step", commands::STEP, "After a pause, show the next pattern");
+            command_button(ui, hookup, None, "Resume", commands::RESUME, "Go on after a pause");
         });
     }
 }
@@ -197,15 +200,23 @@ fn output_ui(
     range: std::ops::RangeInclusive<Time>,
 ) {
     ui.horizontal(|ui| {
-        ui.allocate_ui(egui::vec2(100.0, 22.0), |ui| {
-            ui.set_min_width(100.0);
-            ui.checkbox(&mut output.enabled, name).on_hover_text(about);
-        });
+        ui.checkbox(&mut output.enabled, name).on_hover_text(about);
         if output.enabled {
-            widgets::time(ui, &format!("{name} delay"), &mut output.delay, range, Time::micros(1));
-            ui.checkbox(&mut output.invert, "Inverted").accessible_name(format!("{name} inverted"));
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                ui.checkbox(&mut output.invert, "Inverted").accessible_name(format!("{name} inverted"))
+            });
         }
     });
+    if output.enabled {
+        ui.push_id(name, |ui| {
+            widgets::row(
+                ui,
+                "      Delay",
+                "From the light to the pulse. Below 0, the pulse comes first",
+                |ui| widgets::time(ui, &format!("{name} delay"), &mut output.delay, range, Time::micros(1)),
+            )
+        });
+    }
 }
 
 fn triggers_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup) {

@@ -4,10 +4,10 @@ use eframe::egui::{self, Ui};
 use lucide_icons::Icon;
 
 use super::common::{self, command_button};
-use crate::projector::Plan;
 use crate::projector::dlpc900::limits::{INPUT_DELAYS, LONGEST_TIME, SAFE_CURRENT};
 use crate::projector::dlpc900::settings::{Compression, Mode, Output, Settings, TEST_PATTERNS, VideoSource};
-use crate::projector::dlpc900::{Dmd, Setup};
+use crate::projector::dlpc900::{Dmd, Setup, commands};
+use crate::projector::{Plan, VIDEO_RATES};
 use crate::timing::{Edge, Led, Leds, Time};
 use crate::ui::device::Hookup;
 use crate::ui::widgets;
@@ -77,7 +77,7 @@ fn source_ui(ui: &mut Ui, settings: &mut Settings) {
             "Video rate, Hz",
             "Of the signal that you send",
             &mut settings.video_rate_hz,
-            1..=240,
+            VIDEO_RATES,
         ),
         VideoSource::TestPattern(number) => common::test_pattern_row(ui, number, &TEST_PATTERNS),
         VideoSource::FlashImage(number) => {
@@ -88,7 +88,7 @@ fn source_ui(ui: &mut Ui, settings: &mut Settings) {
 }
 
 fn playback_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd, setup: &Setup, hookup: &mut Hookup) {
-    let shortest = dmd.least_exposure(1, settings.blocks.map(|(_, count)| count));
+    let shortest = settings.least_exposure(dmd, 1);
     common::time_or_shortest(
         ui,
         "Exposure",
@@ -117,7 +117,7 @@ fn playback_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd, setup: &Setup, h
             hookup,
             Some(Icon::Play),
             "Start",
-            "PAT_START_STOP 2",
+            commands::START,
             "Start, or go on after a pause",
         );
         command_button(
@@ -125,7 +125,7 @@ fn playback_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd, setup: &Setup, h
             hookup,
             Some(Icon::Pause),
             "Pause",
-            "PAT_START_STOP 1",
+            commands::PAUSE,
             "Hold the sequence where it is",
         );
         command_button(
@@ -133,7 +133,7 @@ fn playback_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd, setup: &Setup, h
             hookup,
             Some(Icon::Square),
             "Rewind",
-            "PAT_START_STOP 0",
+            commands::REWIND,
             "Stop the sequence and go back to its start",
         );
     });
@@ -278,12 +278,12 @@ fn picture_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd) {
 fn device_ui(ui: &mut Ui, hookup: &mut Hookup) {
     ui.horizontal_wrapped(|ui| {
         for (title, command, help) in [
-            ("Read status", "status", "DMD, firmware, mode and faults"),
-            ("Idle", "DMD_IDLE 1", "Spares the mirrors while nothing is shown. Apply ends it"),
-            ("Park", "DMD_PARK 1", "Lays the mirrors flat. Apply ends it"),
-            ("Standby", "POWER_CONTROL 1", "Do this before you remove the power. It takes two minutes"),
-            ("Wake", "POWER_CONTROL 0", "Ends the standby. Wait until that has had its two minutes"),
-            ("Reset", "POWER_CONTROL 2", "Restarts the controller"),
+            ("Read status", commands::STATUS, "DMD, firmware, mode and faults"),
+            ("Idle", commands::IDLE, "Spares the mirrors while nothing is shown. Apply ends it"),
+            ("Park", commands::PARK, "Lays the mirrors flat. Apply ends it"),
+            ("Standby", commands::STANDBY, "Do this before you remove the power. It takes two minutes"),
+            ("Wake", commands::WAKE, "Ends the standby. Wait until that has had its two minutes"),
+            ("Reset", commands::RESET, "Restarts the controller"),
         ] {
             command_button(ui, hookup, None, title, command, help);
         }

@@ -35,14 +35,16 @@ impl Selection {
     }
 }
 
-/// Reads the sequence that the plan was made from, and collects edits in a copy, so that the plan's slots stay
-/// valid for the whole frame.
+/// Reads the sequence that the plan was made from, and collects edits in a copy, so that the plan's slots and
+/// the selection stay valid for the whole frame.
 pub struct Editor<'a> {
     pub plan: &'a Plan,
     pub sequence: &'a Sequence,
     pub proofs: &'a [Proof],
     pub selection: &'a mut Selection,
     edited: Option<Sequence>,
+    /// The selection in the edited sequence.
+    next: Option<Selection>,
     touched: bool,
 }
 
@@ -53,12 +55,15 @@ impl<'a> Editor<'a> {
         proofs: &'a [Proof],
         selection: &'a mut Selection,
     ) -> Self {
-        Self { plan, sequence, proofs, selection, edited: None, touched: false }
+        Self { plan, sequence, proofs, selection, edited: None, next: None, touched: false }
     }
 
     /// The new sequence, if any, and whether the user selected or edited anything.
     pub fn finish(self) -> (Option<Sequence>, bool) {
         let touched = self.touched || self.is_edited();
+        if let Some(next) = self.next {
+            *self.selection = next;
+        }
         (self.edited, touched)
     }
 
@@ -81,7 +86,12 @@ impl<'a> Editor<'a> {
     }
 
     pub fn select(&mut self, range: Range<usize>) {
-        *self.selection = Selection { chosen: range.clone().collect(), ..Selection::of(range.start) };
+        let selection = Selection { chosen: range.clone().collect(), ..Selection::of(range.start) };
+        if self.is_edited() {
+            self.next = Some(selection);
+        } else {
+            *self.selection = selection;
+        }
         self.touched = true;
     }
 
@@ -102,7 +112,10 @@ impl<'a> Editor<'a> {
 
     pub fn extend_by_one(&mut self, forward: bool) {
         let current = self.selection.current;
-        self.extend_to(if forward { current + 1 } else { current.saturating_sub(1) });
+        let next = if forward { current + 1 } else { current.saturating_sub(1) };
+        if next < self.plan.slots.len() {
+            self.extend_to(next);
+        }
     }
 
     pub fn set_sequence(&mut self, sequence: Sequence) {
@@ -133,8 +146,9 @@ impl<'a> Editor<'a> {
             let start: usize =
                 sequence.entries[..slot.entry].iter().map(|entry| entry.images(size).len()).sum();
             let own = sequence.entries[slot.entry].images(size);
-            *self.selection =
-                Selection::of(start + slot.image.saturating_sub(own.start).min(own.len().saturating_sub(1)));
+            self.next = Some(Selection::of(
+                start + slot.image.saturating_sub(own.start).min(own.len().saturating_sub(1)),
+            ));
             self.edited = Some(sequence);
         }
     }

@@ -14,7 +14,7 @@ const THUMBNAIL_WIDTH: usize = 192;
 pub const WHOLE: Rect = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
 
 /// Exact when enlarged, averaged when reduced.
-pub const OPTIONS: TextureOptions = TextureOptions {
+const OPTIONS: TextureOptions = TextureOptions {
     minification: TextureFilter::Linear,
     mipmap_mode: Some(TextureFilter::Linear),
     ..TextureOptions::NEAREST

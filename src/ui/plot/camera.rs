@@ -21,6 +21,8 @@ pub fn paint(painter: &Painter, palette: &Palette, lanes: &Lanes, timeline: &Tim
     for flash in scale.visible(&timeline.light, |flash| flash.span) {
         painter.rect_filled(scale.rect(flash.span, band), 0, lost);
     }
+    // Without this gap, a blue LED would run into the shading.
+    painter.hline(scale.area.x_range(), band.min - 0.75, (1.5, palette.well));
     for shot in scale
         .visible(&sync.capture.shots, |shot| Span { end: shot.open.end.max(shot.readout.end), ..shot.open })
     {
@@ -57,7 +59,7 @@ pub fn paint(painter: &Painter, palette: &Palette, lanes: &Lanes, timeline: &Tim
             painter.rect_filled(
                 scale.rect(shot.readout, lanes.rows(lane + 1)).shrink2([0.3, 0.0].into()),
                 0,
-                lost.gamma_multiply(0.5),
+                palette.unverified.gamma_multiply(0.3),
             );
         }
     }

@@ -7,7 +7,7 @@ use super::{REACH, camera};
 use crate::preset::Preset;
 use crate::projector::Plan;
 use crate::projector::sync::Synchrony;
-use crate::timing::{Edge, Pulse, Slope, Time};
+use crate::timing::{Edge, Pulse, Time};
 
 /// An edge in the user's hand.
 #[derive(Clone, Copy)]
@@ -56,12 +56,8 @@ impl Grip {
             });
         }
         let signal = sync.signal(plan)?;
-        let leading = (sync.camera.edge == Slope::Rising) != signal.active_low;
-        let pulse = signal
-            .pulses
-            .iter()
-            .find(|pulse| shot.trigger == if leading { pulse.span.start } else { pulse.span.end })?;
-        let edge = if leading { Edge::Leading } else { Edge::Trailing };
+        let edge = sync.camera.edge_of(signal);
+        let pulse = signal.pulses.iter().find(|pulse| shot.trigger == pulse.span.at(edge))?;
         let all_open = [sync.camera.row(shot.exposure, 1.0).start, shot.exposure.end];
         signal
             .movable

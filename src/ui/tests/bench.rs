@@ -91,3 +91,24 @@ fn testing_a_projector_writes_nothing_before_consent_and_ends_in_a_report() {
     );
     assert!(window.app().hookup.seen.as_ref().unwrap().patterns.is_empty());
 }
+
+#[test]
+fn a_new_bench_takes_its_first_preset_s_projector_and_keeps_it_running_until_stop() {
+    let mut window = Window::new();
+    save(&window, "a.ron", "First", preset("a41", "loop", &["white"]));
+    save(&window, "b.ron", "Stepped", preset("tj25", "step", &["white", "black"]));
+    let folder = window.path("");
+    let ctx = window.harness.ctx.clone();
+    window.harness.state_mut().enter_bench(&ctx, Some(folder));
+    window.until("the cards", |window| window.shows("Stepped"));
+    window.start_typing("Search", "stepped");
+    window.press(Modifiers::NONE, Key::Enter);
+    window.press(Modifiers::NONE, Key::PageDown);
+    assert!(window.shows("\"Stepped\" is running") && window.app().console.text().contains("hid w 4e 0d 0a"));
+
+    window.click("Device");
+    window.press(Modifiers::NONE, Key::Escape);
+    window.start_typing("Search", "first");
+    window.press(Modifiers::NONE, Key::Enter);
+    assert!(window.shows("this bench has a Tengju TJ25/26") && window.shows("\"Stepped\" is still running"));
+}

@@ -47,7 +47,7 @@ fn dragging_the_exposure_off_breaks_the_decode_and_solve_brings_it_back() {
     );
 
     window.click("Solve");
-    assert!(window.shows("Out 2 lead from 1 ms to 0"));
+    assert!(window.shows("Out 2 leading delay from 1 ms to 0"));
     window.until("a good scan", |window| decoded(window) > Some(0.99));
 }
 
@@ -70,7 +70,7 @@ fn each_lesson_works_its_figures_out_and_opens_as_a_preset_that_runs() {
     for (lesson, figure) in [
         // 3960 + 1000 + 250 + 125 + 32 of 7891 µs.
         ("Grey is time", "gathered level 173"),
-        ("One frame, many patterns", "3 patterns of 7 bits each, at 180 Hz"),
+        ("One frame, many patterns", "24 patterns of 1 bit each, at 1440 Hz"),
         ("The modes side by side", "680 µs"),
         (
             "Gray code at an edge",

@@ -34,3 +34,32 @@ fn the_test_frame_has_a_mark_in_each_plane() {
     let frame = plan.packing.as_ref().unwrap().frame(&plan.patterns(), 0);
     assert_eq!([0, 36, 853].map(|x| frame.rgb(x, 0)), [[1, 0, 0], [2, 0, 0], [0, 0, 128]]);
 }
+
+#[test]
+fn a_bare_number_has_the_unit_that_its_field_showed() {
+    let mut window = Window::with(preset("dlp3010", "internal", &["white"]));
+    for (typed, meant) in [("1000", "1 ms"), ("0.5", "500 µs")] {
+        window.enter("Dark before", typed);
+        assert!(
+            window
+                .app()
+                .document
+                .preset
+                .to_text()
+                .contains(&format!("pre_dark: \"{}\"", meant.replace('µ', "u"))),
+            "{typed}"
+        );
+    }
+}
+
+#[test]
+fn a_list_closes_when_the_keyboard_picks_and_an_example_s_name_stays_with_its_projector() {
+    let mut window = Window::new();
+    window.click("Projector");
+    window.node("DLP3010").focus();
+    window.harness.run_steps(2);
+    window.press(eframe::egui::Modifiers::NONE, eframe::egui::Key::Enter);
+    let preset = &window.app().document.preset;
+    assert_eq!((preset.projector.model().name, &*preset.name, &*preset.notes), ("dlp3010", "", ""));
+    assert!(!window.shows("DLP4710"));
+}

@@ -51,3 +51,13 @@ fn a_batch_file_is_shown_before_it_runs_and_waits_for_the_unlock() {
     window.click("Run");
     assert!(window.shows("Ran 1 command") && window.app().console.text().contains("# LED current: 255"));
 }
+
+#[test]
+fn a_selection_that_an_edit_moves_past_the_old_end_is_still_shown() {
+    let mut window = Window::with(preset("dlp5500", "on-the-fly", &["white", "black", "ramp"]));
+    window.click("Entry");
+    window.click_containing("Pattern 0: ");
+    window.press(Modifiers::SHIFT, Key::ArrowRight);
+    window.press(Modifiers::COMMAND, Key::D);
+    assert_eq!(window.app().document.plan.slots.len(), 5);
+}

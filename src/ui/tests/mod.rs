@@ -8,6 +8,7 @@ mod dlpc900;
 mod files;
 mod pico2;
 mod tengju;
+mod wander;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};

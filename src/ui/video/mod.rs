@@ -1,12 +1,12 @@
 //! Video output: a full-screen window that plays the packed frames, pixel for pixel.
 
 mod chooser;
-mod pace;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Instant;
 
+use crate::timing::pace::Pace;
 pub use chooser::Chooser;
 use eframe::egui::mutex::Mutex;
 use eframe::egui::{
@@ -14,7 +14,6 @@ use eframe::egui::{
     pos2, vec2,
 };
 use lucide_icons::Icon;
-use pace::Pace;
 
 use super::action::Action;
 use super::theme::Palette;

@@ -8,7 +8,7 @@ use crate::projector::dlpc347x::block::{Block, Flips, Set};
 use crate::projector::dlpc347x::limits::{DLP3010, EVMS, Kind};
 use crate::projector::dlpc347x::protocol::{self as op, Row};
 use crate::projector::dlpc347x::settings::{Output, Polarity, VideoSource};
-use crate::projector::dlpc347x::{self, batch, status, table};
+use crate::projector::dlpc347x::{self, batch, gui_files, status};
 use crate::testing::{Rig, cases, damaged, fixture, hex};
 use crate::timing::{Leds, Time};
 
@@ -73,7 +73,7 @@ fn a_block_is_imported_in_play_order_and_exported_unchanged() {
     let imported = |name: &str| {
         let (mut preset, imported) = (
             internal(&[], |_| ()),
-            table::import(&dlpc347x::DLP3010, "a.bin".as_ref(), &file(name)).unwrap()?,
+            gui_files::import(&dlpc347x::DLP3010, "a.bin".as_ref(), &file(name)).unwrap()?,
         );
         (imported.change)(&mut preset.projector);
         preset.sequence.entries = imported.entries;
@@ -183,7 +183,7 @@ proptest! {
 
     #[test]
     fn a_damaged_block_is_refused_or_can_be_planned(bytes in prop_oneof![damaged(file("dlp3010_minimal.bin")), damaged(file("dlp3010_mixed.bin")[..400].to_vec())]) {
-        match table::import(&dlpc347x::DLP3010, "a.bin".as_ref(), &bytes) {
+        match gui_files::import(&dlpc347x::DLP3010, "a.bin".as_ref(), &bytes) {
             Some(Ok(imported)) => {
                 let mut preset = internal(&[], |_| ());
                 (imported.change)(&mut preset.projector);

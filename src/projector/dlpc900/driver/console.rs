@@ -34,9 +34,7 @@ impl Dlpc900 {
         message: &Message,
         consent: Consent,
     ) -> Result<(), DriverError> {
-        if let Some(risk) = batch::led_risk(message).filter(|_| !consent.unlock_leds) {
-            return refuse(format!("{risk}. If you accept that, unlock the LEDs (--unlock-leds)"));
-        }
+        consent.permit_leds(batch::led_risk(message).as_deref()).map_err(DriverError::Refused)?;
         match (message.op, message.data.first()) {
             (op::DELAY, _) => run.rest(Duration::from_millis(little_endian(&message.data).into())),
             (op::POWER, Some(0)) => {

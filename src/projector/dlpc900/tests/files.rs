@@ -106,6 +106,17 @@ fn video_mode_pre_stored_and_reorder_files_change_the_settings() {
     }
 }
 
+#[test]
+fn a_change_of_mode_forgets_the_table_so_it_cannot_be_reordered() {
+    let mut rig = Rig::new("dlp6500", "sim");
+    for command in
+        ["DISP_MODE 3", "MBOX_DATA 0 0 0xE8 3 0 0x71 0 0 0 0 0 0", "PAT_CONFIG 1 0 0 0 0 0", "DISP_MODE 3"]
+    {
+        rig.raw(command).unwrap();
+    }
+    assert!(rig.raw("MBOX_ADDRESS 1 0 0 0 0 0 0 0").is_err() && rig.seen().patterns.is_empty());
+}
+
 proptest! {
     #![proptest_config(cases(200))]
 

@@ -42,7 +42,7 @@ fn mode_ui(ui: &mut Ui, settings: &mut Settings) {
                 for mode in MODES.iter().filter(|mode| mode.kind == kind) {
                     let option = Button::selectable(settings.mode == mode.number, mode_title(mode))
                         .right_text(RichText::new(mode.purpose).small().weak());
-                    if ui.add(option).accessible_name(mode_title(mode)).clicked() {
+                    if widgets::guarded(ui, option, None).accessible_name(mode_title(mode)).clicked() {
                         settings.mode = mode.number;
                     }
                 }

@@ -54,7 +54,9 @@ fn slot_ui(ui: &mut Ui, editor: &mut Editor<'_>, index: usize, slot: &Slot) {
             |ui| {
                 for number in 0..NAMES.len() as u8 {
                     let option = Pointer { number, inverted: before.is_none_or(|pointer| pointer.inverted) };
-                    ui.selectable_value(&mut pointer, Some(option), title(option));
+                    if widgets::option(ui, pointer == Some(option), &title(option)).clicked() {
+                        pointer = Some(option);
+                    }
                 }
             },
         );

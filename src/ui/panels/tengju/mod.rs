@@ -8,7 +8,7 @@ use lucide_icons::Icon;
 use crate::projector::Plan;
 use crate::projector::tengju::limits::{self, MOST_BRIGHTNESS, SAFE_BRIGHTNESS};
 use crate::projector::tengju::settings::{Colour, Exposure, Method, Playback, Rate, Settings};
-use crate::projector::tengju::{Engine, Setup};
+use crate::projector::tengju::{Engine, Setup, commands};
 use crate::timing::{Led, Time};
 use crate::ui::device::Hookup;
 use crate::ui::widgets;
@@ -64,11 +64,11 @@ fn playback_ui(ui: &mut Ui, engine: Engine, settings: &mut Settings, plan: &Plan
             .on_hover_text("Start a run on the engine")
             .clicked()
         {
-            hookup.raw("T".to_owned());
+            hookup.raw(commands::START.to_owned());
         }
         let not_stepping = (settings.mode != Playback::Step).then_some("Choose mode Step first.");
         if widgets::button(ui, Icon::SkipForward, "Next", obstacle.as_deref().or(not_stepping)).clicked() {
-            hookup.raw("N".to_owned());
+            hookup.raw(commands::NEXT.to_owned());
         }
     });
 }
@@ -125,13 +125,7 @@ fn download_ui(ui: &mut Ui, engine: Engine, settings: &mut Settings, setup: &Set
     let (mut pause, advised) = setup.pauses();
     let before = pause;
     widgets::row(ui, "Pause", "After each command", |ui| {
-        widgets::time(
-            ui,
-            "Download pause",
-            &mut pause,
-            Time::micros(1000)..=Time::micros(1_000_000),
-            Time::micros(1000),
-        );
+        widgets::time(ui, "Download pause", &mut pause, limits::PAUSES, Time::micros(1000));
     });
     if pause != before {
         settings.pause = (pause != advised).then_some(pause);

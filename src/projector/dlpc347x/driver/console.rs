@@ -1,0 +1,96 @@
+//! The console's status report, and single commands with the guards around the flash and the LEDs.
+
+use std::time::Duration;
+
+use super::{Dlpc347x, INCOMPLETE};
+use crate::projector::dlpc347x::channel::{ask, send, short_status};
+use crate::projector::dlpc347x::status::{self, FLASH_ERROR};
+use crate::projector::dlpc347x::{batch, flash, protocol as op};
+use crate::projector::driver::refuse;
+use crate::projector::{Consent, DriverError, Run};
+use crate::transport::little_endian;
+use crate::words;
+
+impl Dlpc347x {
+    pub(super) fn report(&self, run: &mut Run<'_>) -> Result<String, DriverError> {
+        let status = short_status(run)?;
+        let mut faults = status::system(&ask(run, &[op::SYSTEM_STATUS], 4)?, self.evm.chips);
+        faults.extend((status & FLASH_ERROR != 0).then_some("a flash operation failed"));
+        let mut version = |opcode, length| ask(run, &[opcode], length).map(|reply| status::version(&reply));
+        let (firmware, software) = (version(op::FIRMWARE_VERSION, 4)?, version(op::SOFTWARE_VERSION, 8)?);
+        let sequence = status::sequence_version(&ask(run, &[op::SEQUENCE_VERSION], 4)?);
+        let (celsius, most) = (
+            status::celsius(little_endian(&ask(run, &[op::TEMPERATURE], 2)?)),
+            ask(run, &[op::READ_LED_MAXIMUM], 6)?,
+        );
+        let (most, faults) = (
+            words::list(most.chunks(2).map(little_endian)),
+            if faults.is_empty() { "No faults".to_owned() } else { format!("Faults: {}", faults.join("; ")) },
+        );
+        let name = self.evm.controller;
+        Ok(format!(
+            "{name}, firmware {firmware}, software {software}, sequence version {sequence}; {celsius:.1} °C if it has a sensor; LED current codes up to {most}. {faults}"
+        ))
+    }
+
+    /// One line of a batch file.
+    pub(super) fn obey(
+        &mut self,
+        run: &mut Run<'_>,
+        command: &[u8],
+        consent: Consent,
+    ) -> Result<(), DriverError> {
+        consent.permit_leds(batch::led_risk(command).as_deref()).map_err(DriverError::Refused)?;
+        if batch::changes_flash(command) && !consent.erase_flash {
+            return Err(DriverError::WouldErase(None));
+        } else if batch::changes_flash(command) {
+            flash::check_link(run)?;
+        }
+        match command[0] {
+            // TI's API calls the unit microseconds; taking it for milliseconds can only wait too long.
+            op::PAUSE => run.rest(Duration::from_millis(little_endian(&command[1..]).into())),
+            op::FLASH_ERASE => {
+                self.selected = None;
+                let selected = flash::select(run, None)?;
+                (self.flash, self.incomplete) = (None, true);
+                selected.erase(run)?;
+                self.chunk_length.iter().try_for_each(|length| send(run, length).map(drop))?;
+                self.selected = Some(selected);
+                Ok(())
+            }
+            _ if batch::changes_flash(command) && self.selected.is_none() => {
+                refuse("the flash may be written only after an erase of the pattern data. Add one")
+            }
+            opcode if batch::changes_flash(command) => {
+                // Until this chunk is in, nothing more may be written.
+                let selected = self.selected.take();
+                if opcode == op::FLASH_WRITE[0] {
+                    if !command[1..].starts_with(b"PATN") {
+                        return refuse(
+                            "pattern data begins with PATN, and this does not. Save the batch file again",
+                        );
+                    }
+                    send(run, &[op::FLASH_TYPE, op::PATTERN_DATA])?;
+                    self.chunk_length.iter().try_for_each(|length| send(run, length).map(drop))?;
+                }
+                self.incomplete = true;
+                if send(run, command)? & FLASH_ERROR != 0 {
+                    return refuse(format!("the controller could not write its flash. {INCOMPLETE}"));
+                }
+                (self.selected, self.incomplete) = (selected, false);
+                Ok(())
+            }
+            opcode => {
+                if opcode == op::FLASH_LENGTH {
+                    self.chunk_length = Some(command.to_vec());
+                } else if opcode == op::LED_CURRENT {
+                    Self::vet_current(run, [1, 3, 5].map(|at| little_endian(&command[at..at + 2])))?;
+                }
+                // Anything that we cannot see into may select other flash.
+                self.selected.take_if(|_| batch::led_risk(command).is_some());
+                let status = send(run, command)?;
+                self.verdict(run, status)
+            }
+        }
+    }
+}
