@@ -35,7 +35,7 @@ fn drag_and_scan(bencher: divan::Bencher<'_, '_>, specs: &str) {
     bencher.bench_local(workloads::drag_and_scan(&specs.split(' ').collect::<Vec<_>>()));
 }
 
-#[divan::bench(args = ["scroll", "zoom", "drag"], sample_count = 200, sample_size = 1)]
+#[divan::bench(args = ["scroll", "reorder", "zoom", "edge", "camera", "parameter"], sample_count = 200, sample_size = 1)]
 fn window_frame_with_400_patterns(bencher: divan::Bencher<'_, '_>, gesture: &str) {
     let specs: Vec<String> = (1..=400).map(|width| format!("stripes:widths={width}/{width}")).collect();
     bencher.bench_local(workloads::window_frames(

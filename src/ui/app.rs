@@ -238,7 +238,7 @@ impl App {
 
     /// Panels drawn before an edit show the old plan, hence the repaint.
     fn replan(&mut self, ctx: &egui::Context) {
-        if self.document.replan() {
+        if self.document.replan() || self.document.is_proving() {
             ctx.request_repaint();
         }
     }
@@ -286,6 +286,7 @@ impl eframe::App for App {
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
         let ctx = ui.ctx().clone();
+        self.document.dragging = ctx.input(|input| input.pointer.any_down());
         self.take_keys(&ctx);
         self.take_files(ui);
         self.replan(&ctx);

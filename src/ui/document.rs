@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::thread::JoinHandle;
 
 use crate::files;
 use crate::pattern::proof::{self, Proof};
@@ -26,7 +27,12 @@ pub struct Document {
     redo: Vec<Preset>,
 
     pub plan: Arc<Plan>,
+    /// During a drag they are worked out beside the window, and may lag behind the plan.
     pub proofs: Vec<Proof>,
+    pub dragging: bool,
+    proving: Option<JoinHandle<Vec<Proof>>>,
+    /// The patterns have changed since the last proof began.
+    unproved: bool,
     /// Where the preset has a camera.
     pub sync: Option<Arc<Synchrony>>,
     pub problems: Vec<Problem>,
@@ -56,6 +62,9 @@ impl Document {
             redo: Vec::new(),
             plan,
             proofs,
+            dragging: false,
+            proving: None,
+            unproved: false,
             sync,
             problems,
             planned,
@@ -66,20 +75,45 @@ impl Document {
     /// Brings the plan up to date. Returns whether it had to.
     pub fn replan(&mut self) -> bool {
         let Preset { projector, sequence, camera, .. } = &self.preset;
-        if self.planned.projector != *projector || self.planned.sequence != *sequence {
+        let is_new = self.planned.projector != *projector || self.planned.sequence != *sequence;
+        if is_new {
             let plan = Arc::new(Plan::new(projector, sequence, &mut self.renderer));
             let pixels = |slot: &Slot| slot.pattern.identity();
-            if !plan.slots.iter().map(pixels).eq(self.plan.slots.iter().map(pixels)) {
-                self.proofs = proof::prove(&plan.slots);
-            }
+            self.unproved |= !plan.slots.iter().map(pixels).eq(self.plan.slots.iter().map(pixels));
+            // Proofs for another size of picture must not be shown, even for a moment.
+            self.dragging &= plan.model == self.plan.model;
             self.plan = plan;
-        } else if self.planned.camera == *camera {
-            return false;
         }
-        self.sync = camera.as_ref().map(|camera| Arc::new(Synchrony::new(&self.plan, camera)));
-        self.problems = self.plan.problems_with(&self.proofs, self.sync.as_deref());
-        self.planned = self.preset.clone();
-        true
+        let is_edited = is_new || self.planned.camera != *camera;
+        if is_edited {
+            self.sync = camera.as_ref().map(|camera| Arc::new(Synchrony::new(&self.plan, camera)));
+            self.planned = self.preset.clone();
+        }
+        let has_changed = self.prove() || is_edited;
+        if has_changed {
+            self.problems = self.plan.problems_with(&self.proofs, self.sync.as_deref());
+        }
+        has_changed
+    }
+
+    pub fn is_proving(&self) -> bool {
+        self.proving.is_some()
+    }
+
+    /// Returns whether there are new proofs.
+    fn prove(&mut self) -> bool {
+        let proofs = if self.dragging {
+            let finished = self.proving.take_if(|thread| thread.is_finished());
+            if self.proving.is_none() && std::mem::take(&mut self.unproved) {
+                let plan = Arc::clone(&self.plan);
+                self.proving = Some(std::thread::spawn(move || proof::prove(&plan.slots)));
+            }
+            finished.and_then(|thread| thread.join().ok())
+        } else {
+            let is_behind = self.proving.take().is_some() | std::mem::take(&mut self.unproved);
+            is_behind.then(|| proof::prove(&self.plan.slots))
+        };
+        proofs.map(|proofs| self.proofs = proofs).is_some()
     }
 
     /// Makes the edits since the last call one step of the history.

@@ -3,13 +3,17 @@
 use eframe::App as _;
 use eframe::egui::{self, Event, Modifiers, PointerButton, Pos2, pos2, vec2};
 
-use super::app::{App, Surroundings};
+use super::app::{App, Surroundings, View};
 use crate::preset::Preset;
-use crate::timing::Time;
+use crate::timing::{Camera, Time};
 
-/// Each call makes one frame at 1280x720, up to its triangles, in the middle of a gesture: `scroll` (the
-/// filmstrip), `zoom` (the plot) or `drag` (a trigger's edge, with Live on).
-pub fn frames(preset: Preset, gesture: &str) -> impl FnMut() -> usize + use<> {
+/// Each call makes one frame at 1280x720, up to its triangles, in the middle of a gesture, with Live on: `scroll`
+/// (the filmstrip), `reorder` (in it), `zoom` (the plot), `edge` (a trigger's), `camera` (the same, in the Camera
+/// view) or `parameter` (a pattern's, so that its pixels change).
+pub fn frames(mut preset: Preset, gesture: &str) -> impl FnMut() -> usize + use<> {
+    let gesture = gesture.to_owned();
+    preset.camera =
+        (gesture == "camera").then(|| preset.plan().fit(Camera { overlap: true, ..Camera::default() }, None));
     let ctx = egui::Context::default();
     let mut app = App::new(
         &ctx,
@@ -17,6 +21,9 @@ pub fn frames(preset: Preset, gesture: &str) -> impl FnMut() -> usize + use<> {
         crate::worker::Attached,
         Some((preset, "bench.ron".into())),
     );
+    if gesture == "camera" {
+        app.view = View::Camera;
+    }
     let (mut frame, mut time) = (eframe::Frame::_new_kittest(), 0.0);
     let mut run = move |app: &mut App, events: Vec<Event>| {
         time += 1.0 / 60.0;
@@ -39,11 +46,14 @@ pub fn frames(preset: Preset, gesture: &str) -> impl FnMut() -> usize + use<> {
     };
     while run(&mut app, Vec::new()) == 0 || !app.hookup.is_settled() || app.hookup.seen.is_none() {}
     let lanes = app.plot.drawn.as_ref().expect("the plot is in view");
-    let (dragging, mut at) =
-        (gesture == "drag", pos2(lanes.scale.x(Time::ZERO) + 200.0, lanes.rows(3).center()));
-    if gesture == "scroll" {
-        at.y = lanes.scale.area.top() - 75.0;
-    }
+    let (dragging, moves_edge) =
+        (gesture != "scroll" && gesture != "zoom", gesture == "edge" || gesture == "camera");
+    let y = match gesture.as_str() {
+        "scroll" | "reorder" => lanes.scale.area.top() - 75.0,
+        "parameter" => 45.0,
+        _ => lanes.rows(if gesture == "camera" { 5 } else { 3 }).center(),
+    };
+    let at = pos2(lanes.scale.x(Time::ZERO) + 300.0, y);
     run(&mut app, vec![Event::PointerMoved(at)]);
     if dragging {
         run(
@@ -67,7 +77,10 @@ pub fn frames(preset: Preset, gesture: &str) -> impl FnMut() -> usize + use<> {
             source: egui::MouseWheelSource::Trackpad,
             modifiers: Modifiers::NONE,
         };
-        assert!(!dragging || step != 20 || app.document.preset != before, "the drag has missed its edge");
+        if gesture == "parameter" {
+            app.document.preset.sequence.entries[3].high = 100 + step % 100;
+        }
+        assert!(!moves_edge || step != 20 || app.document.preset != before, "the drag has missed its edge");
         run(
             &mut app,
             vec![if dragging { Event::PointerMoved(at + vec2(25.0 + 15.0 * swing, 0.0)) } else { wheel }],

@@ -43,7 +43,13 @@ impl<'a> Rows<'a> {
         for plane in planes {
             let (codes, samples) = (plane.codes(), plane.pattern.samples());
             let mix = |words: &mut [u32], levels: &[u8]| {
-                words.iter_mut().zip(levels).for_each(|(word, &level)| *word |= codes[usize::from(level)])
+                let pairs = words.iter_mut().zip(levels);
+                // Without the table, the loop vectorises.
+                if plane.depth == 1 {
+                    pairs.for_each(|(word, &level)| *word |= u32::from(level >> 7) << plane.bit);
+                } else {
+                    pairs.for_each(|(word, &level)| *word |= codes[usize::from(level)]);
+                }
             };
             match plane.pattern.shape() {
                 Shape::Flat | Shape::Unknown => {

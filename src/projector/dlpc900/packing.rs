@@ -4,6 +4,7 @@
 //! both, and list order, which TI's GUI uses, puts them there. So patterns are first sorted by kind; images are
 //! then merged wherever that is measured to be smaller; and list order is measured too, and kept if it wins.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -36,28 +37,39 @@ pub struct Packed {
     /// For each item.
     pub places: Vec<Place>,
     /// For each image, the bytes for each controller.
-    pub images: Vec<Vec<Vec<u8>>>,
+    pub images: Vec<Arc<Vec<Vec<u8>>>>,
     /// Bit planes in use, with a repeated pattern counted once.
     pub planes: usize,
 }
 
 impl Packed {
     pub fn bytes(&self) -> usize {
-        self.images.iter().flatten().map(Vec::len).sum()
+        self.images.iter().flat_map(|halves| halves.iter()).map(Vec::len).sum()
     }
 }
 
 /// Item numbers, in the order of their bits.
 type Group = Vec<usize>;
 
+struct Encoded {
+    planes: Vec<Plane>,
+    halves: Arc<Vec<Vec<u8>>>,
+}
+
+impl Encoded {
+    fn bytes(&self) -> usize {
+        self.halves.iter().map(Vec::len).sum()
+    }
+}
+
 struct Image {
     members: Group,
-    halves: Vec<Vec<u8>>,
+    encoded: Arc<Encoded>,
 }
 
 impl Image {
     fn bytes(&self) -> usize {
-        self.halves.iter().map(Vec::len).sum()
+        self.encoded.bytes()
     }
 }
 
@@ -65,7 +77,13 @@ struct Packer<'a> {
     dmd: &'a Dmd,
     items: &'a [Item],
     compression: Compression,
+    /// From the packing before, and from this one.
+    known: &'a Known,
+    made: RefCell<Known>,
 }
+
+/// Images by the identity, depth and bit of their planes.
+type Known = HashMap<Vec<(usize, u32, u32)>, Arc<Encoded>>;
 
 /// Consecutive bits in list order; one that does not fit opens the next image.
 pub fn in_list_order(depths: impl Iterator<Item = u32>) -> Vec<Place> {
@@ -82,18 +100,24 @@ pub fn in_list_order(depths: impl Iterator<Item = u32>) -> Vec<Place> {
 /// For each item, the first that is identical to it.
 fn originals(items: &[Item]) -> Vec<usize> {
     // Hashing a whole picture would cost more than compressing it, so a sample finds the candidates.
-    let sample = |pattern: &Pattern| {
-        pattern.samples().iter().step_by((pattern.samples().len() / 512) | 1).copied().collect::<Vec<u8>>()
-    };
-    let mut seen: HashMap<(Vec<u8>, u32, Option<Place>), Vec<usize>> = HashMap::new();
-    let original = |(index, item): (usize, &Item)| {
+    fn sample(pattern: &Pattern) -> Cow<'_, [u8]> {
+        let samples = pattern.samples();
+        if samples.len() <= 4096 {
+            Cow::Borrowed(samples)
+        } else {
+            samples.iter().step_by((samples.len() / 512) | 1).copied().collect()
+        }
+    }
+    let mut seen: HashMap<_, Vec<usize>> = HashMap::new();
+    let original = |index: usize| {
+        let item = &items[index];
         let alike = seen.entry((sample(&item.pattern), item.depth, item.pinned)).or_default();
         alike.iter().copied().find(|&earlier| items[earlier].pattern == item.pattern).unwrap_or_else(|| {
             alike.push(index);
             index
         })
     };
-    items.iter().enumerate().map(original).collect()
+    (0..items.len()).map(original).collect()
 }
 
 impl Packer<'_> {
@@ -112,12 +136,23 @@ impl Packer<'_> {
 
     fn image(&self, members: Group, mut budget: usize) -> Option<Image> {
         let planes = self.planes(&members);
-        let half = |columns| {
-            Rows::new(&planes, columns, self.dmd.size.height)
-                .encode(self.compression, budget)
-                .inspect(|bytes| budget -= bytes.len())
+        let key: Vec<_> =
+            planes.iter().map(|plane| (plane.pattern.identity(), plane.depth, plane.bit)).collect();
+        let encoded = match self.known.get(&key) {
+            Some(known) if known.bytes() > budget => return None,
+            Some(known) => Arc::clone(known),
+            None => {
+                let half = |columns| {
+                    Rows::new(&planes, columns, self.dmd.size.height)
+                        .encode(self.compression, budget)
+                        .inspect(|bytes| budget -= bytes.len())
+                };
+                let halves = Arc::new(self.dmd.halves().into_iter().map(half).collect::<Option<_>>()?);
+                Arc::new(Encoded { planes, halves })
+            }
         };
-        Some(Image { halves: self.dmd.halves().into_iter().map(half).collect::<Option<_>>()?, members })
+        self.made.borrow_mut().insert(key, Arc::clone(&encoded));
+        Some(Image { members, encoded })
     }
 
     /// Gives up as soon as the images need more than `budget` bytes together.
@@ -151,10 +186,9 @@ impl Packer<'_> {
             let samples = self.items[item].pattern.samples();
             samples[samples.len() / 2..]
                 .iter()
-                .take(8192)
-                .zip(&samples[samples.len() / 2..][1..])
-                .filter(|(a, b)| a != b)
-                .count()
+                .zip(&samples[samples.len() / 2 + 1..samples.len().min(samples.len() / 2 + 8193)])
+                .map(|(a, b)| u16::from(a != b))
+                .sum::<u16>()
         };
         let mut sorted = members.to_vec();
         sorted.sort_by_cached_key(|&item| {
@@ -227,9 +261,15 @@ impl Packer<'_> {
     }
 }
 
-/// The items are grey, of the DMD's size, and their pinned places fit and do not overlap.
+/// As [`pack_again`], with nothing to reuse.
+#[cfg(any(test, feature = "bench"))]
 pub fn pack(dmd: &Dmd, items: &[Item], compression: Compression) -> Packed {
-    let (packer, originals) = (Packer { dmd, items, compression }, originals(items));
+    pack_knowing(dmd, items, compression, &Known::new()).0
+}
+
+fn pack_knowing(dmd: &Dmd, items: &[Item], compression: Compression, known: &Known) -> (Packed, Known) {
+    let (packer, originals) =
+        (Packer { dmd, items, compression, known, made: RefCell::default() }, originals(items));
     let free: Vec<usize> = (0..items.len()).filter(|&item| items[item].pinned.is_none()).collect();
     let unique: Vec<usize> = (0..items.len()).filter(|&item| originals[item] == item).collect();
     let pinned_count =
@@ -252,29 +292,43 @@ pub fn pack(dmd: &Dmd, items: &[Item], compression: Compression) -> Packed {
 
     let mut placed = vec![None; items.len()];
     for (number, image) in (0..).zip(&images) {
-        for (&item, plane) in image.members.iter().zip(packer.planes(&image.members)) {
+        for (&item, plane) in image.members.iter().zip(&image.encoded.planes) {
             placed[item] = Some(Place { image: number, bit: plane.bit });
         }
     }
-    Packed {
+    let packed = Packed {
         places: (0..items.len())
             .map(|item| placed[item].or(placed[originals[item]]).unwrap_or_default())
             .collect(),
         planes: images.iter().map(|image| packer.bits(&image.members) as usize).sum(),
-        images: images.into_iter().map(|image| image.halves).collect(),
-    }
+        images: images.iter().map(|image| Arc::clone(&image.encoded.halves)).collect(),
+    };
+    (packed, packer.made.into_inner())
 }
 
-/// As [`pack`], but it remembers its last answer: a plan is made for every edit, and most leave the patterns alone.
+/// The items are grey, of the DMD's size, and their pinned places fit and do not overlap.
+///
+/// It remembers its last answer and the images that it tried: a plan is made for every edit, and most leave all or
+/// nearly all patterns alone.
 pub fn pack_again(dmd: &'static Dmd, items: Vec<Item>, compression: Compression) -> Arc<Packed> {
-    type Last = (&'static Dmd, Vec<Item>, Compression, Arc<Packed>);
+    struct Last {
+        setting: (&'static Dmd, Compression),
+        items: Vec<Item>,
+        packed: Arc<Packed>,
+        known: Known,
+    }
     thread_local!(static LAST: RefCell<Option<Last>> = const { RefCell::new(None) });
-    let key = |item: &Item| (item.pattern.identity(), item.depth, item.pinned);
-    LAST.with_borrow_mut(|last| {
-        last.take_if(|last| {
-            last.0 != dmd || last.2 != compression || !last.1.iter().map(key).eq(items.iter().map(key))
-        });
-        let pack = || (dmd, items.clone(), compression, Arc::new(pack(dmd, &items, compression)));
-        Arc::clone(&last.get_or_insert_with(pack).3)
-    })
+    let (setting, key) =
+        ((dmd, compression), |item: &Item| (item.pattern.identity(), item.depth, item.pinned));
+    let last = match LAST.take().filter(|last| last.setting == setting) {
+        Some(last) if last.items.iter().map(key).eq(items.iter().map(key)) => last,
+        other => {
+            let known = other.map(|last| last.known).unwrap_or_default();
+            let (packed, known) = pack_knowing(dmd, &items, compression, &known);
+            Last { setting, items, packed: Arc::new(packed), known }
+        }
+    };
+    let packed = Arc::clone(&last.packed);
+    LAST.set(Some(last));
+    packed
 }

@@ -184,15 +184,16 @@ impl Setup {
 impl Program for Setup {
     fn cost(&self) -> Cost {
         let (before, after) = self.around_images();
-        let commands =
-            before.len() + after.len() + self.table.packed.images.iter().map(Vec::len).sum::<usize>();
+        let commands = before.len()
+            + after.len()
+            + self.table.packed.images.iter().map(|halves| halves.len()).sum::<usize>();
         let chunk_reports = |bytes: usize| if bytes == 0 { 0 } else { (bytes + 8).div_ceil(REPORT_BYTES) };
         let data: usize = self
             .table
             .packed
             .images
             .iter()
-            .flatten()
+            .flat_map(|halves| halves.iter())
             .map(|half| half.len() / CHUNK * 8 + chunk_reports(half.len() % CHUNK))
             .sum();
         let bytes = self.table.packed.bytes()

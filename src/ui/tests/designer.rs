@@ -162,3 +162,35 @@ fn an_empty_sequence_offers_the_first_step() {
     window.choose("Recipes", "Focus and align");
     assert_eq!(patterns(&window).len(), 5);
 }
+
+#[test]
+fn a_proof_that_lags_during_a_drag_is_up_to_date_when_it_ends() {
+    let mut document = crate::ui::document::Document::new(preset("dlp5500", "on-the-fly", &["gray"]), None);
+    document.dragging = true;
+    document.preset.sequence = crate::testing::sequence(&["coprime:periods=16,32,64"]);
+    while document.replan() | document.is_proving() {
+        std::thread::yield_now();
+    }
+    assert!(document.proofs[0].failure.is_some());
+    document.preset.sequence = crate::testing::sequence(&["gray:cell=4"]);
+    document.replan();
+    document.dragging = false;
+    document.replan();
+    assert_eq!(document.proofs[0].headline(), "Decodes columns as 256 cells of 4 px");
+}
+
+#[test]
+fn no_view_asks_for_a_frame_while_nothing_moves() {
+    for (model, mode) in
+        [("pico2", "11"), ("a41", "loop"), ("dlp5500", "on-the-fly"), ("dlp2010", "internal")]
+    {
+        let mut window = Window::with(preset(model, mode, &["black", "white"]));
+        window.press(Modifiers::NONE, Key::Space);
+        for view in ["Camera", "Learn", "Console", "Patterns"] {
+            window.click(view);
+            window.until("the window rest", |window| !window.harness.ctx.has_requested_repaint());
+            window.harness.step();
+            assert!(!window.harness.ctx.has_requested_repaint(), "{model} in {view}");
+        }
+    }
+}

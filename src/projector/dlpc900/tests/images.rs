@@ -4,7 +4,7 @@ use crate::pattern::{Pattern, Shape, Size};
 use crate::projector::dlpc900::compress::{Plane, Rows};
 use crate::projector::dlpc900::decompress::Picture;
 use crate::projector::dlpc900::limits::{DLP5500, DLP6500, Dmd};
-use crate::projector::dlpc900::packing::{Item, in_list_order, pack};
+use crate::projector::dlpc900::packing::{Item, in_list_order, pack, pack_again};
 use crate::projector::dlpc900::settings::Compression::{
     self, Automatic, EnhancedRle, Raw, Rle, WithoutCopies,
 };
@@ -86,7 +86,10 @@ fn pycrafter_s_dialect_is_read_too() {
 fn gray_planes_kept_apart_take_what_ti_s_compressor_gives_for_them() {
     let packed =
         pack(&DLP6500, &items(&DLP6500, &["gray:axis=x", "gray:axis=y", "white", "black"]), Automatic);
-    assert_eq!(packed.images.iter().flatten().map(Vec::len).collect::<Vec<_>>(), [10_130, 5451]);
+    assert_eq!(
+        packed.images.iter().flat_map(|halves| halves.iter()).map(Vec::len).collect::<Vec<_>>(),
+        [10_130, 5451]
+    );
 }
 
 #[test]
@@ -115,6 +118,9 @@ proptest! {
     ]), 1..6)) {
         let (items, size) = (items(&DLP5500, &specs), DLP5500.size);
         let packed = pack(&DLP5500, &items, Automatic);
+        // What was packed before changes nothing.
+        pack_again(&DLP5500, items[1..].to_vec(), Automatic);
+        prop_assert_eq!(&*pack_again(&DLP5500, items.clone(), Automatic), &packed);
         let pictures: Vec<Picture> = packed.images.iter().map(|halves| Picture::decode(&halves[0], size).unwrap()).collect();
         for (item, place) in items.iter().zip(&packed.places) {
             prop_assert!(pictures[place.image as usize].pattern(place.bit, item.depth) == item.pattern);
