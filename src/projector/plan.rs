@@ -208,8 +208,11 @@ fn pattern_problems(sequence: &Sequence, slots: &[Slot], canvas: Canvas) -> Vec<
             words::patterns(&cued)
         )));
     }
-    let dim =
-        numbers(slots, |slot| slot.role == Role::Free && slot.pattern.samples().iter().max() == Some(&1));
+    let dim = numbers(slots, |slot| {
+        slot.role == Role::Free
+            && !slot.pattern.is_one_bit()
+            && slot.pattern.samples().iter().max() == Some(&1)
+    });
     if !dim.is_empty() {
         let which = words::patterns(&dim);
         problems.push(Problem::warning(format!(

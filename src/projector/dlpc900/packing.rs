@@ -4,7 +4,6 @@
 //! both, and list order, which TI's GUI uses, puts them there. So patterns are first sorted by kind; images are
 //! then merged wherever that is measured to be smaller; and list order is measured too, and kept if it wins.
 
-use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -100,14 +99,13 @@ pub fn in_list_order(depths: impl Iterator<Item = u32>) -> Vec<Place> {
 /// For each item, the first that is identical to it.
 fn originals(items: &[Item]) -> Vec<usize> {
     // Hashing a whole picture would cost more than compressing it, so a sample finds the candidates.
-    fn sample(pattern: &Pattern) -> Cow<'_, [u8]> {
-        let samples = pattern.samples();
-        if samples.len() <= 4096 {
-            Cow::Borrowed(samples)
-        } else {
-            samples.iter().step_by((samples.len() / 512) | 1).copied().collect()
-        }
-    }
+    let sample = |pattern: &Pattern| {
+        let words = pattern.samples().as_chunks().0;
+        let mix = |hash: u64, word| {
+            (hash.rotate_left(5) ^ u64::from_le_bytes(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        words.iter().copied().step_by((words.len() / 1024) | 1).fold(pattern.samples()[0].into(), mix)
+    };
     let mut seen: HashMap<_, Vec<usize>> = HashMap::new();
     let original = |index: usize| {
         let item = &items[index];
