@@ -132,7 +132,7 @@ impl Shot {
         for row in rows {
             let (share, whole) = timeline.share(showing, row);
             let others = timeline.light_in(row).iter().filter(|flash| flash.span.overlap(own) == Time::ZERO);
-            let foreign: f64 = others.map(|flash| flash.span.overlap(row).as_micros_f64()).sum();
+            let foreign = others.fold(Time::ZERO, |sum, flash| sum + flash.span.overlap(row)).as_micros_f64();
             (captured, leak) = (captured.min(share), leak.max((foreign / whole).min(1e9)));
         }
         let neighbour = |index: Option<usize>| extent(timeline.light_of(index?));

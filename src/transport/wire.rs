@@ -32,6 +32,20 @@ impl fmt::Display for LogLine {
     }
 }
 
+impl LogLine {
+    /// For reading on a screen: the zeros that fill a report are counted, not spelt out.
+    pub fn brief(&self) -> String {
+        let (mut text, Self::Transfer { bus: Bus::Hid, bytes, .. }) = (self.to_string(), self) else {
+            return self.to_string();
+        };
+        let zeros = bytes.iter().skip(1).rev().take_while(|&&byte| byte == 0).count();
+        if zeros > 8 {
+            text.replace_range(text.len() - " 00".len() * zeros.., &format!("  and {zeros} zeros"));
+        }
+        text
+    }
+}
+
 pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ")
 }

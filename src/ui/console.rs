@@ -23,6 +23,7 @@ pub struct Console {
     dropped: usize,
     show_waits: bool,
     command: String,
+    scrolled: f32,
 }
 
 impl Console {
@@ -55,7 +56,7 @@ impl Console {
             ui.copy_text(self.text());
         }
         ui.checkbox(&mut self.show_waits, "Show waits")
-            .on_hover_text("A copied or saved log always has them");
+            .on_hover_text("A copied or saved log always has them, and the zeros that fill each report");
     }
 
     pub fn ui(&mut self, ui: &mut Ui, hookup: &mut Hookup, model: &Model) {
@@ -91,7 +92,7 @@ impl Console {
         });
     }
 
-    fn log_ui(&self, ui: &mut Ui) {
+    fn log_ui(&mut self, ui: &mut Ui) {
         if self.lines.is_empty() {
             ui.weak("Every transfer to and from the projector appears here. Press Apply to send the preset.");
         }
@@ -99,7 +100,7 @@ impl Console {
         let count = if self.show_waits { self.lines.len() } else { self.without_waits.len() };
         ui.spacing_mut().item_spacing.y = 1.0;
         let area = egui::ScrollArea::both().auto_shrink(false).stick_to_bottom(true);
-        area.show_rows(ui, ui.text_style_height(&TextStyle::Monospace), count, |ui, rows| {
+        let shown = area.show_rows(ui, ui.text_style_height(&TextStyle::Monospace), count, |ui, rows| {
             for row in rows {
                 let line =
                     &self.lines[if self.show_waits { row } else { self.without_waits[row] - self.dropped }];
@@ -111,11 +112,17 @@ impl Console {
                     LogLine::Transfer { .. } => palette.text,
                 };
                 ui.add(
-                    egui::Label::new(RichText::new(line.to_string()).monospace().color(colour))
+                    egui::Label::new(RichText::new(line.brief()).monospace().color(colour))
                         .extend()
                         .selectable(true),
                 );
             }
         });
+        // The area follows the log's end only after it has drawn its rows.
+        if std::mem::replace(&mut self.scrolled, shown.state.clamped_offset().y)
+            != shown.state.clamped_offset().y
+        {
+            ui.request_repaint();
+        }
     }
 }

@@ -238,22 +238,27 @@ pub fn optional<T>(ui: &mut Ui, label: &str, help: &str, value: &mut Option<T>, 
     }
 }
 
-/// Whole numbers in one field. While the field has the focus it keeps the user's own spelling; each list that parses takes effect.
-pub fn list(ui: &mut Ui, label: &str, help: &str, numbers: &mut Vec<u32>, may_be_empty: bool) {
+/// Whole numbers in one field. While the field has the focus it keeps the user's own spelling; each list that
+/// parses takes effect. `if_empty` says what no numbers mean, where that is allowed.
+pub fn list(ui: &mut Ui, label: &str, help: &str, numbers: &mut Vec<u32>, if_empty: Option<&str>) {
     let id = ui.scope_id().with("list");
     let typed =
         ui.data(|data| data.get_temp::<String>(id)).filter(|_| ui.memory(|memory| memory.has_focus(id)));
     let mut text = typed.unwrap_or_else(|| numbers.iter().map(u32::to_string).collect::<Vec<_>>().join(" "));
     let colour = parse_list(&text).is_none().then(|| ui.visuals().error_fg_color);
-    let field =
-        egui::TextEdit::singleline(&mut text).id(id).text_color_opt(colour).desired_width(f32::INFINITY);
+    let field = egui::TextEdit::singleline(&mut text)
+        .id(id)
+        .hint_text(if_empty.unwrap_or_default())
+        .text_color_opt(colour)
+        .desired_width(f32::INFINITY);
     if ui
         .add(field)
         .accessible_name(label)
         .on_hover_text(format!("{help}. Whole numbers, parted by spaces"))
         .changed()
-        && let Some(parsed) = parse_list(&text)
-            .filter(|parsed| (may_be_empty || !parsed.is_empty()) && parsed.len() <= crate::pattern::MAX_SIDE)
+        && let Some(parsed) = parse_list(&text).filter(|parsed| {
+            (if_empty.is_some() || !parsed.is_empty()) && parsed.len() <= crate::pattern::MAX_SIDE
+        })
     {
         *numbers = parsed;
     }

@@ -6,6 +6,9 @@ use crate::words;
 /// A line with more numbers than this, and more numbers than words, is data with a mistake and no title.
 const MOST_NUMBERS_IN_A_TITLE: usize = 8;
 
+/// In bytes, with its separator and any padding.
+const LONGEST_VALUE: usize = 256;
+
 struct Table {
     width: usize,
     /// Each value as a level on the scale to 255, and on the scale to 1: which holds shows only at the end.
@@ -17,9 +20,20 @@ pub fn read(text: &str, size: Size) -> Result<Pattern, String> {
     let mut table = Table { width: 0, levels: Vec::new(), shares: Some(Vec::new()) };
 
     // Old Macs end lines with CR alone, and DOS may end the file with Ctrl-Z.
-    for (number, line) in (1..).zip(text.trim_end_matches('\u{1a}').lines().flat_map(|line| line.split('\r')))
-    {
+    let mut lines = (1..).zip(text.trim_end_matches('\u{1a}').lines().flat_map(|line| line.split('\r')));
+    while let Some((number, line)) = lines.next() {
+        let was_empty = table.levels.is_empty();
         table.take(line).map_err(|cause| format!("line {number}: {cause}"))?;
+        // Counting the rows is far quicker than reading them, so too many are refused at the first.
+        let is_row = |(_, line): &(usize, &str)| {
+            line.trim_start_matches(is_padding).starts_with(|c: char| c.is_ascii_digit())
+        };
+        if was_empty
+            && !table.levels.is_empty()
+            && let Some((number, _)) = lines.clone().filter(is_row).nth(MAX_SIDE - 1)
+        {
+            return Err(format!("line {number}: {}", too_many_rows()));
+        }
     }
     if table.levels.is_empty() {
         return Err("it is neither a BMP, PNG or TIFF image nor rows of numbers".to_owned());
@@ -36,6 +50,14 @@ pub fn read(text: &str, size: Size) -> Result<Pattern, String> {
         }
         length => Pattern::new(Size::new(length, 1), Shape::Line(Axis::X), 1, values),
     })
+}
+
+fn too_many_rows() -> String {
+    format!("there are more rows than the limit of {MAX_SIDE}")
+}
+
+fn is_padding(c: char) -> bool {
+    c.is_whitespace() || "[](){},;|\u{feff}".contains(c)
 }
 
 impl Table {
@@ -64,7 +86,7 @@ impl Table {
         }
         self.width = cells.len();
         if self.levels.len() / self.width == MAX_SIDE {
-            return Err(format!("there are more rows than the limit of {MAX_SIDE}"));
+            return Err(too_many_rows());
         }
         for (column, (cell, value)) in cells.iter().zip(values).enumerate() {
             let Some(value) = value.filter(|value| (-1e-6..=255.0 + 1e-6).contains(value)) else {
@@ -94,8 +116,10 @@ fn is_title(cells: &[&str], values: &[Option<f64>]) -> bool {
 
 /// The line's cells, without quotes or empty cells at either end. A comma inside a cell is a decimal comma.
 fn cells(line: &str) -> Result<Vec<&str>, String> {
-    let is_padding = |c: char| c.is_whitespace() || "[](){},;|\u{feff}".contains(c);
     let line = line.trim_matches(is_padding);
+    if line.len() > LONGEST_VALUE * MAX_SIDE {
+        return Err(format!("the row is longer than the limit of {MAX_SIDE} values can make it"));
+    }
     // "0,5 1,0" is two numbers; "0,1, 0,1" and "0, 1" are lists with commas.
     let is_one_number = |word: &str| word.matches(',').count() <= 1 && word.trim_matches(',') == word;
     let decimal_commas = line.contains(char::is_whitespace) && line.split_whitespace().all(is_one_number);

@@ -94,7 +94,10 @@ impl Bench {
     fn listed(&self) -> Vec<Arc<Card>> {
         let mut cards: Vec<_> =
             self.shelf.cards().filter(|card| card.matches(&self.search)).cloned().collect();
-        cards.sort_by_key(|card| self.refusal(card).is_some());
+        let search = self.search.trim().to_lowercase();
+        cards.sort_by_cached_key(|card| {
+            (self.refusal(card).is_some(), !card.name.to_lowercase().contains(&search))
+        });
         cards
     }
 

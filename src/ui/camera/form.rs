@@ -42,7 +42,7 @@ impl Form {
                 widgets::time(ui, label, time, Time::ZERO..=LONGEST, Time::nanos(100))
             });
         };
-        widgets::row(ui, "Camera exposure", "What to set in the camera", |ui| {
+        widgets::row(ui, "Exposes for", "The exposure to set in the camera", |ui| {
             widgets::time(
                 ui,
                 "Camera exposure",
@@ -62,6 +62,9 @@ impl Form {
             ui.checkbox(&mut camera.overlap, "Overlap")
                 .on_hover_text("It can expose while it reads the frame before out");
         });
+        if camera.readout == Time::ZERO {
+            widgets::hint(ui, "Enter your camera's readout: 0 is taken as instant.");
+        }
         widgets::row(ui, "Shutter", "", |ui| {
             widgets::choice(
                 ui,

@@ -71,7 +71,12 @@ impl Lesson for Sharing {
         }
         let (palette, places) =
             (Palette::of(ui), self.plan.packing.as_ref().map_or(&[][..], |packing| &packing.places));
-        ui.weak("The 24 bits of one pixel, from bit 7 to bit 0 of red, green and blue, each with the pattern that it goes to. The mode leaves grey ones unused:");
+        let unused = if places.iter().map(|place| place.bits).sum::<u8>() < 24 {
+            ". This mode leaves the grey ones unused"
+        } else {
+            ""
+        };
+        ui.weak(format!("The 24 bits of one pixel, from bit 7 to bit 0 of red, green and blue, each with the pattern that it goes to{unused}:"));
         let area = canvas(ui, "The bits of a pixel", 30.0);
         for index in 0..24_u8 {
             let (channel, bit) = (usize::from(index / 8), 7 - index % 8);

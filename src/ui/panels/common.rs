@@ -45,6 +45,12 @@ pub fn leds_row(ui: &mut Ui, label: &str, leds: &mut Leds) {
     });
 }
 
+pub fn video_rate_row(ui: &mut Ui, rate: &mut u32, range: RangeInclusive<u32>) {
+    widgets::row(ui, "Video rate", "Of the signal that you send", |ui| {
+        widgets::number(ui, "Video rate", egui::DragValue::new(rate).range(range).speed(0.2).suffix(" Hz"))
+    });
+}
+
 /// 0 is endless.
 pub fn passes_row(ui: &mut Ui, passes: &mut u32, most: u32) {
     widgets::row(ui, "Passes", "Times through the sequence. 0 is endless", |ui| {

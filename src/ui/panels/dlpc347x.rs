@@ -81,13 +81,7 @@ fn mode_ui(ui: &mut Ui, settings: &mut Settings, sequence: &mut Sequence, setup:
         }
     }
     if settings.takes_video() {
-        widgets::whole_row(
-            ui,
-            "Video rate, Hz",
-            "Of the signal that you send",
-            &mut settings.video_rate_hz,
-            Evm::of(plan.model).video_rates(),
-        );
+        common::video_rate_row(ui, &mut settings.video_rate_hz, Evm::of(plan.model).video_rates());
     }
     if settings.mode == Mode::Splash
         || (settings.mode, settings.source) == (Mode::Video, VideoSource::SplashImage)

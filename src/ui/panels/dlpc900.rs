@@ -72,13 +72,9 @@ fn source_ui(ui: &mut Ui, settings: &mut Settings) {
     let offered = &sources[..if settings.mode == Mode::Video { 5 } else { 2 }];
     widgets::row(ui, "Source", "", |ui| widgets::choice(ui, "Source", &mut settings.source, offered));
     match &mut settings.source {
-        VideoSource::Hdmi | VideoSource::DisplayPort => widgets::whole_row(
-            ui,
-            "Video rate, Hz",
-            "Of the signal that you send",
-            &mut settings.video_rate_hz,
-            VIDEO_RATES,
-        ),
+        VideoSource::Hdmi | VideoSource::DisplayPort => {
+            common::video_rate_row(ui, &mut settings.video_rate_hz, VIDEO_RATES)
+        }
         VideoSource::TestPattern(number) => common::test_pattern_row(ui, number, &TEST_PATTERNS),
         VideoSource::FlashImage(number) => {
             widgets::whole_row(ui, "Image", "Its number in the flash", number, 0..=255)
@@ -108,7 +104,7 @@ fn playback_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd, setup: &Setup, h
     if settings.mode != Mode::VideoPattern {
         let help = "Entry numbers to play in place of the table's order, with no new upload";
         widgets::row(ui, "Play order", help, |ui| {
-            widgets::list(ui, "Play order", help, &mut settings.order, true)
+            widgets::list(ui, "Play order", help, &mut settings.order, Some("As in the table"))
         });
     }
     ui.horizontal(|ui| {

@@ -38,7 +38,7 @@ pub fn ui(ui: &mut Ui, params: Vec<Param<'_>>) {
                     .on_hover_text(help),
                 );
             }
-            Value::List(numbers, ..) => widgets::list(ui, label, help, numbers, false),
+            Value::List(numbers, ..) => widgets::list(ui, label, help, numbers, None),
             Value::Axis(axis) => widgets::choice(ui, label, axis, &AXES),
             Value::Origin(origin) => {
                 widgets::choice(ui, label, origin, &[(Origin::Zero, "Zero"), (Origin::Centred, "Centred")])

@@ -76,3 +76,14 @@ fn an_ambiguous_stripe_file_is_asked_about() {
     window.click("Import");
     assert!(window.shows("26 patterns") && window.shows("old 0, rows"));
 }
+
+#[test]
+fn the_console_opens_at_the_log_s_end_and_counts_a_report_s_zeros() {
+    let mut window = Window::with(preset("tj25", "loop", &["white"]));
+    window.click("Console");
+    window.enter("Raw command", "LA 75");
+    assert!(window.shows("hid w 4c 41 20 37 35 0d 0a  and 57 zeros"));
+    assert!(
+        window.app().console.text().contains(&format!("hid w 4c 41 20 37 35 0d 0a{}\n", " 00".repeat(57)))
+    );
+}

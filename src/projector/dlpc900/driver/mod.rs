@@ -331,7 +331,8 @@ impl Driver for Dlpc900 {
             .ok_or_else(|| DriverError::wrong_projector(plan))?;
         self.vet_awake()?;
         if !options.live {
-            (self.settings, self.table) = Default::default();
+            // A reply that was garbled once must not hold for the whole connection.
+            (self.settings, self.table, self.identity) = Default::default();
             self.in_standby = self.channel.byte(run, op::POWER)? == 1;
             self.vet_awake()?;
         }
