@@ -56,6 +56,7 @@ pub fn duration(time: std::time::Duration) -> String {
     match time.as_secs_f64().round() as u64 {
         ..10 => format!("{} s", decimal(time.as_secs_f64().max(0.1), 1)),
         seconds @ ..90 => format!("{seconds} s"),
+        seconds @ ..3600 if seconds % 60 == 0 => format!("{} min", seconds / 60),
         seconds @ ..3600 => format!("{} min {} s", seconds / 60, seconds % 60),
         seconds => format!("{} h {} min", seconds / 3600, seconds / 60 % 60),
     }

@@ -40,6 +40,13 @@ pub fn buttons(ui: &mut Ui, content: impl FnOnce(&mut Ui)) {
     ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), content));
 }
 
+/// The harmless answer, which Enter gives too unless another button has the focus.
+pub fn usual_answer(ui: &mut Ui, name: &str) -> bool {
+    let entered = ui.memory(|memory| memory.focused().is_none())
+        && ui.input(|input| input.key_pressed(egui::Key::Enter));
+    widgets::primary(ui, name, None).clicked() || entered
+}
+
 impl App {
     pub fn dialog_ui(&mut self, ui: &Ui, frame: &eframe::Frame) {
         let Some(mut dialog) = self.dialog.take().or_else(|| self.hookup.erase.take().map(Dialog::Erase))
@@ -51,17 +58,14 @@ impl App {
             Dialog::Unsaved(next) => modal(ui, "Save your changes?", 380.0, |ui| {
                 ui.label(format!("{} has changes that are not saved.", self.document.title()));
                 buttons(ui, |ui| {
-                    let (save, cancel, discard) = (
-                        widgets::primary(ui, "Save", None),
-                        ui.button("Cancel"),
-                        ui.button("Discard changes"),
-                    );
-                    if save.clicked() {
+                    let (save, cancel, discard) =
+                        (usual_answer(ui, "Save"), ui.button("Cancel"), ui.button("Discard changes"));
+                    if save {
                         self.save_then(ui, Some(next.clone()));
                     } else if discard.clicked() {
                         self.carry_out(ui, frame, next.clone());
                     }
-                    answered = save.clicked() || cancel.clicked() || discard.clicked();
+                    answered = save || cancel.clicked() || discard.clicked();
                 });
             }),
             Dialog::Video(chooser) => modal(ui, "Video output", 480.0, |ui| {
@@ -106,13 +110,13 @@ impl App {
                 ));
                 buttons(ui, |ui| {
                     let (copy, cancel, overwrite) =
-                        (widgets::primary(ui, "Save as…", None), ui.button("Cancel"), ui.button("Overwrite"));
-                    if copy.clicked() {
+                        (usual_answer(ui, "Save as…"), ui.button("Cancel"), ui.button("Overwrite"));
+                    if copy {
                         self.ask_for(ui, Purpose::Save(next.clone().map(Box::new)));
                     } else if let Some(path) = self.document.path.clone().filter(|_| overwrite.clicked()) {
                         self.save_to(&path, next.clone());
                     }
-                    answered = copy.clicked() || cancel.clicked() || overwrite.clicked();
+                    answered = copy || cancel.clicked() || overwrite.clicked();
                 });
             }),
             Dialog::Recovery(orphan) => {
@@ -120,13 +124,13 @@ impl App {
             }
             Dialog::Shortcuts => modal(ui, "Keys and mouse", 680.0, |ui| {
                 shortcuts_ui(ui);
-                buttons(ui, |ui| answered = widgets::primary(ui, "Close", None).clicked());
+                buttons(ui, |ui| answered = usual_answer(ui, "Close"));
             }),
             Dialog::About => modal(ui, concat!("Stripelab ", env!("CARGO_PKG_VERSION")), 420.0, |ui| {
                 ui.label("Configures DLP structured-light projectors and designs their patterns.");
                 ui.label("No real projector has confirmed it yet. Where a feature rests on an unconfirmed fact, it is marked as unverified.");
                 widgets::hint(ui, "MIT licence. Icons from Lucide.");
-                buttons(ui, |ui| answered = widgets::primary(ui, "Close", None).clicked());
+                buttons(ui, |ui| answered = usual_answer(ui, "Close"));
             }),
         };
         if answered || dismissed {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use eframe::egui::Ui;
 
 use super::app::App;
-use super::{dialogs, widgets};
+use super::dialogs;
 use crate::preset::Preset;
 use crate::preset::recovery::{Autosave, Orphan};
 
@@ -57,7 +57,7 @@ impl App {
         let (mut recover, mut discard, mut later) = (false, false, false);
         dialogs::buttons(ui, |ui| {
             (recover, later, discard) = (
-                widgets::primary(ui, "Recover", None).clicked(),
+                dialogs::usual_answer(ui, "Recover"),
                 ui.button("Later").clicked(),
                 ui.button("Discard the edits").clicked(),
             );

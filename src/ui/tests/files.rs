@@ -98,7 +98,7 @@ fn edits_outlive_a_window_that_ends_without_saving() {
     );
     drop(window.harness);
     let mut window = Window::in_folder(window.folder, None);
-    window.click("Recover");
+    window.press(Modifiers::NONE, Key::Enter);
     assert!(window.app().document.preset == edited && window.app().document.has_unsaved_edits());
     window.press(Modifiers::COMMAND, Key::S);
     window.enter_path("kept.ron");
