@@ -10,6 +10,7 @@ check apply hid tj25
 check apply hid a41
 check apply hid dlp5500
 check permission hid tj25
+check interruption hid tj25
 check unplugging hid tj25
 check unplugging hid dlp5500
 

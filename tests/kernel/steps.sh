@@ -113,6 +113,21 @@ check_unplugging() {
   passed "is unplugged during an apply"
 }
 
+# Ctrl-C in the middle of a download is owned up to, and the next apply works.
+check_interruption() {
+  plug "$@"
+  stripelab apply "/presets/$projector.ron" --device "$id" --yes >out 2>&1 &
+  client=$! status=0
+  await awk 'END { exit NR < 100 }' received.log
+  kill -INT "$client"
+  wait "$client" || status=$?
+  [ "$status" = 1 ] && grep -q 'flash is incomplete' out || fail "the interrupted apply ended with $status"
+  succeeds apply
+  unplug
+  diff -r "/presets/$projector" shown >out || fail "it shows other patterns"
+  passed "is interrupted, and applies again"
+}
+
 # check_silence ADAPTER TEXT: the projector on the bus has another address than the preset's.
 check_silence() {
   plug "$1" dlp5500
