@@ -93,6 +93,12 @@ pub fn run(path: Option<PathBuf>, bench: Option<Option<PathBuf>>) -> Result<()> 
         })?;
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
-    eframe::run_native("Stripelab", options, Box::new(create))
-        .map_err(|error| anyhow!("cannot open the window: {error}. {NEEDS}"))
+    eframe::run_native("Stripelab", options, Box::new(create)).map_err(|error| {
+        // The libraries' own messages hold their settings and source paths before the cause.
+        let cause = match error {
+            eframe::Error::NoGlutinConfigs(..) => "no OpenGL driver was found".to_owned(),
+            other => other.to_string().rsplit(": ").next().unwrap_or_default().to_owned(),
+        };
+        anyhow!("cannot open the window: {cause}. {NEEDS}.")
+    })
 }
