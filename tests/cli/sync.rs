@@ -26,7 +26,9 @@ fn a_slow_camera_misses_triggers_until_it_is_solved_at_its_own_top_rate() {
     let shell = gray();
     // Of 11 triggers 1 ms apart, a camera that is busy for 6.01 ms takes those at 0 and 7 ms.
     assert_eq!(shell.json(&format!("sync a.ron {SLOW} --json"))["missed_triggers"], 9);
-    assert!(shell.ok(&format!("sync a.ron {SLOW} --solve -o b.ron")).contains("Dark from 0 µs to 5.01 ms"));
+    assert!(
+        shell.ok(&format!("sync a.ron {SLOW} --solve -o b.ron")).contains("Dark time from 0 µs to 5.01 ms")
+    );
     assert_eq!(shell.json("sync b.ron --json")["frames"].as_array().unwrap().len(), 11);
     shell.ok("sync b.ron");
     assert!(
