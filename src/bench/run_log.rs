@@ -27,7 +27,7 @@ pub fn append(
         let mut file = OpenOptions::new().create(true).append(true).open(path)?;
         // The byte-order mark makes Excel read UTF-8.
         let head = if file.metadata()?.len() == 0 {
-            "\u{feff}time,preset,file,sha256,device,device_id,result,message\r\n"
+            "\u{feff}time,preset,file,sha256,device,device_id,result,message,projector\r\n"
         } else {
             ""
         };
@@ -37,11 +37,22 @@ pub fn append(
             .from_writer(Vec::from(head));
         let (time, name) = (
             humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
-            card.path.display().to_string(),
+            std::path::absolute(&card.path).unwrap_or_else(|_| card.path.clone()).display().to_string(),
         );
         let (word, message) = result.as_ref().map_or_else(|cause| ("failed", cause), |text| ("ok", text));
         line.write_record(
-            [&time, &card.name, &name, &card.hash, &device.title, &device.id, word, message].map(as_text),
+            [
+                time.as_str(),
+                &card.name,
+                &name,
+                &card.hash,
+                &device.title,
+                &device.id,
+                word,
+                message,
+                card.plan.as_ref().map_or("", |plan| plan.model.name),
+            ]
+            .map(as_text),
         )?;
         file.write_all(&line.into_inner().map_err(io::Error::other)?)?;
         file.sync_all()

@@ -25,6 +25,7 @@ mod tests;
 
 pub use brush::Brush;
 pub use cue::Cue;
+pub use generate::Wave;
 pub use geometry::{Axis, Size};
 pub use params::{Param, Value, parse_list};
 pub use raster::{Pattern, Shape, narrow, widen};

@@ -111,6 +111,21 @@ impl Entry {
             }
     }
 
+    /// Takes another generator or picture size. Where that changes the number of planes, a run that came after them
+    /// stays on the same images.
+    fn refit(&mut self, old_size: Size, source: Source, size: Size) {
+        let planes =
+            generate::leading_planes(&self.pattern, old_size).zip(generate::leading_planes(&source, size));
+        self.pattern = source;
+        let Some((old, new)) = planes.map(|(old, new)| (old as u32, new as u32)).filter(|_| !self.is_whole())
+        else {
+            return;
+        };
+        let moved = |at: u32| if at < old { at.min(new) } else { (at - old).saturating_add(new) };
+        self.count = self.count.map(|count| moved(self.first.saturating_add(count)) - moved(self.first));
+        self.first = moved(self.first);
+    }
+
     fn is_whole(&self) -> bool {
         self.first == 0 && self.count.is_none()
     }
@@ -176,10 +191,15 @@ impl Sequence {
     }
 
     /// Changes the generator of entry `index` and of the rest of its set.
-    pub fn set_source(&mut self, index: usize, source: &Source) {
+    pub fn set_source(&mut self, size: Size, index: usize, source: &Source) {
         for member in self.set_of(index) {
-            self.entries[member].pattern = source.clone();
+            self.entries[member].refit(size, source.clone(), size);
         }
+    }
+
+    /// For another projector.
+    pub fn resize(&mut self, old: Size, new: Size) {
+        self.entries.iter_mut().for_each(|entry| entry.refit(old, entry.pattern.clone(), new));
     }
 
     /// Runs `change` on the sequence laid out as one entry per pattern. A sequence above the limit is left alone.

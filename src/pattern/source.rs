@@ -162,7 +162,7 @@ pub const FAMILIES: &[Family] = families! {
         "white" Source::White, "White", "Every mirror on.";
         "black" Source::Black, "Black", "Every mirror off.";
         "solid" Source::Solid(Solid::default()), "Solid grey", "One level everywhere.";
-        "stripes" Source::Stripes(Stripes::default()), "Stripes", "Type the widths, or draw on the preview.";
+        "stripes" Source::Stripes(Stripes::default()), "Stripes", "Type the widths, or press Draw and drag over the preview.";
         "ramp" Source::Ramp(Ramp::default()), "Ramp", "Dark to lit, for checking that the response is linear.";
         "checkerboard" Source::Checkerboard(Checkerboard::default()), "Checkerboard", "For focus and calibration.";
         "grid" Source::Grid(Lattice::default()), "Grid", "For alignment and distortion.";

@@ -184,7 +184,7 @@ fn a_split_set_still_follows_its_parameters_and_its_projector() {
     let mut gray = sequence(&["gray"]);
     gray.delete(PICO, &BTreeSet::from([3]));
     assert_eq!((gray.entries.len(), gray.len(PICO), gray.len(Size::new(1920, 1080))), (2, 8, 10));
-    gray.set_source(1, &parse_spec("gray:axis=y").unwrap().pattern);
+    gray.set_source(PICO, 1, &parse_spec("gray:axis=y").unwrap().pattern);
     assert!(render(&gray, PICO).iter().all(|slot| slot.pattern.shape() == Shape::Line(Axis::Y)));
 }
 

@@ -104,6 +104,7 @@ impl Preset {
 
     /// Keeps the sequence, the camera, and whatever words are the user's own.
     pub fn switch_to(&mut self, projector: Settings) {
+        self.sequence.resize(self.projector.model().size, projector.model().size);
         self.projector = projector;
         // The new projector has outputs of its own.
         self.camera.iter_mut().for_each(|camera| camera.output = None);
@@ -122,6 +123,9 @@ impl Preset {
         match change {
             Change::Settings(settings) => self.projector = *settings,
             Change::Sequence(sequence) => self.sequence = sequence,
+            Change::Remove(patterns) => {
+                self.sequence.delete(self.projector.model().size, &patterns.into_iter().collect())
+            }
             Change::Camera(camera) => self.camera = Some(*camera),
             Change::Solve => {
                 if let Ok(solved) = self.solve(false) {

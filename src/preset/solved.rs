@@ -81,10 +81,10 @@ fn compare(name: &str, old: &Value, new: &Value, changes: &mut Vec<String>) {
             compare(
                 &format!(
                     "{name}{} ",
-                    PANEL_WORDS
-                        .iter()
-                        .find(|(field, _)| field == key)
-                        .map_or_else(|| key.replace('_', " "), |(_, words)| (*words).to_owned())
+                    PANEL_WORDS.iter().find(|(field, _)| field == key).map_or_else(
+                        || key.replace('_', " ").replace("auxsync", "AUXSYNC"),
+                        |(_, words)| (*words).to_owned()
+                    )
                 ),
                 &old[key],
                 &new[key],

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::sync::Synchrony;
 use super::{Change, Consent, Model, Problem, Settings, Severity};
+use crate::pattern::Wave;
 use crate::pattern::frames::Packing;
 use crate::pattern::proof::Proof;
 use crate::pattern::{Canvas, Cue, Fit, Pattern, Renderer, Role, Sequence, Slot, Source};
@@ -123,6 +124,7 @@ impl Plan {
             family.plan(model, sequence, &slots);
         let mut problems = pattern_problems(sequence, &slots, canvas);
         problems.extend(own);
+        problems.extend(unequal_steps(sequence, &slots, canvas, &*program));
         problems.extend(led_risk.iter().map(|risk| {
             Problem::warning(format!("{risk}. It is sent only with the LEDs unlocked (--unlock-leds)"))
         }));
@@ -187,7 +189,7 @@ fn pattern_problems(sequence: &Sequence, slots: &[Slot], canvas: Canvas) -> Vec<
             Problem::error(format!("pattern {number} ({}): {fault}", words::one_line(source.title())));
         problems.push(match source {
             Source::Image(image) if image.fit == Fit::Refuse && image.mismatch(canvas.size).is_some() => {
-                problem.with_fix("Crop to fit", Change::Sequence(cropped(sequence, canvas)))
+                problem.with_fix("Crop or pad", Change::Sequence(cropped(sequence, canvas)))
             }
             _ => problem,
         });
@@ -220,6 +222,35 @@ fn pattern_problems(sequence: &Sequence, slots: &[Slot], canvas: Canvas) -> Vec<
         )));
     }
     problems
+}
+
+/// The steps of one set of fringes are compared level for level, so they must get the same light.
+fn unequal_steps(
+    sequence: &Sequence,
+    slots: &[Slot],
+    canvas: Canvas,
+    program: &dyn Program,
+) -> Option<Problem> {
+    let light = |index: usize| (program.cue(index).exposure_us, program.cue(index).leds);
+    let set = |index: usize| match slots[index].role {
+        Role::Fringe(wave) if canvas.cued => Some(Wave { step: 0, ..wave }),
+        _ => None,
+    };
+    let odd = (1..slots.len()).find(|&index| {
+        let follows = matches!(slots[index].role, Role::Fringe(wave) if wave.step > 0);
+        follows && set(index).is_some() && set(index) == set(index - 1) && light(index) != light(index - 1)
+    })?;
+    let mut even = sequence.clone();
+    even.edit(canvas.size, |singles| {
+        for (_, single) in singles.iter_mut().enumerate().filter(|&(index, _)| set(index) == set(odd)) {
+            (single.cue.exposure_us, single.cue.leds) = (None, None);
+        }
+    });
+    let problem = Problem::warning(format!(
+        "patterns {} and {odd} are steps of one phase shift, but differ in exposure or colour, which bends the phase. Give them the same",
+        odd - 1
+    ));
+    Some(problem.with_fix("Make them equal", Change::Sequence(even)))
 }
 
 fn cropped(sequence: &Sequence, canvas: Canvas) -> Sequence {

@@ -34,6 +34,8 @@ impl Severity {
 pub enum Change {
     Settings(Box<Settings>),
     Sequence(Sequence),
+    /// The patterns of these numbers.
+    Remove(Vec<usize>),
     Camera(Box<Camera>),
     /// Whatever solving the camera sync finds.
     Solve,
@@ -111,6 +113,17 @@ impl<'a, S: Clone> Findings<'a, S> {
     pub fn refuse(&mut self, patterns: &[usize], message: impl FnOnce(String) -> String) {
         if !patterns.is_empty() {
             self.add(Problem::error(message(words::patterns(patterns))));
+        }
+    }
+
+    /// As [`Self::refuse`], for patterns that the projector cannot show: the fix removes them.
+    pub fn unfit(&mut self, patterns: &[usize], message: impl FnOnce(String) -> String) {
+        if !patterns.is_empty() {
+            let label = if patterns.len() == 1 { "Remove it" } else { "Remove them" };
+            self.add(
+                Problem::error(message(words::patterns(patterns)))
+                    .with_fix(label, Change::Remove(patterns.to_vec())),
+            );
         }
     }
 

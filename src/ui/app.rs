@@ -223,7 +223,10 @@ impl App {
                 ui.add_space(self.tabs_left - ui.cursor().left());
             }
             self.tabs_left = ui.cursor().left();
-            widgets::segments(ui, &mut self.view, &View::ALL);
+            // The old view is drawn once more, so that a number that was being typed in it is taken.
+            let mut view = self.view;
+            widgets::segments(ui, &mut view, &View::ALL);
+            self.actions.extend((view != self.view).then_some(Action::Show(view)));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| match self.view {
                 View::Patterns => {
                     self.video.button_ui(ui, &self.document.plan, &mut self.actions);

@@ -23,6 +23,9 @@ impl App {
         let folder = near.and_then(|path| Some(std::path::absolute(path).ok()?.parent()?.to_owned()));
         let folder = folder.or_else(|| std::env::current_dir().ok()).unwrap_or_default();
         let stem = match &self.document.path {
+            _ if matches!(purpose, Purpose::Report) => {
+                format!("{}-test-report", self.document.plan.model.name)
+            }
             Some(path) => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             None => self.document.title().to_lowercase().replace(|c: char| !c.is_alphanumeric(), "-"),
         };

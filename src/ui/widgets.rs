@@ -148,7 +148,19 @@ pub fn segments<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T, 
 /// A number to type or drag. A typed one counts only once it is complete, so Live never sends half of it.
 pub fn number(ui: &mut Ui, name: &str, field: egui::DragValue<'_>) -> Response {
     let field = field.update_while_editing(false).clamp_existing_to_range(false);
-    ui.add(field.min_size(vec2(FIELD_WIDTH, ROW_HEIGHT))).accessible_name(name)
+    cancellable(ui, |ui| ui.add(field.min_size(vec2(FIELD_WIDTH, ROW_HEIGHT)))).accessible_name(name)
+}
+
+/// egui's number fields take what was typed one frame after Escape has cancelled it. So Escape gives the field a new
+/// identity, which has nothing typed.
+fn cancellable(ui: &mut Ui, field: impl FnOnce(&mut Ui) -> Response) -> Response {
+    let id = ui.next_auto_id().with("cancelled");
+    let cancelled: u32 = ui.data(|data| data.get_temp(id)).unwrap_or_default();
+    let response = ui.push_id((id, cancelled), field).inner;
+    if response.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Escape)) {
+        ui.data_mut(|data| data.insert_temp(id, cancelled + 1));
+    }
+    response
 }
 
 /// A time, typed with any unit or dragged. A drag stays within `range` and on whole `step`s; a typed time is
@@ -271,6 +283,6 @@ pub fn slider_row(ui: &mut Ui, label: &str, help: &str, level: &mut u32, most: u
         let slider = egui::Slider::new(level, 0..=most)
             .clamping(egui::SliderClamping::Edits)
             .update_while_editing(false);
-        ui.name_inputs(label, |ui| ui.add(slider));
+        ui.name_inputs(label, |ui| cancellable(ui, |ui| ui.add(slider)));
     });
 }

@@ -35,6 +35,11 @@ fn planes(source: &Source, size: Size) -> Option<Planes> {
     })
 }
 
+/// How many planes come first, in a family that has other images after them.
+pub fn leading_planes(source: &Source, size: Size) -> Option<usize> {
+    planes(source, size).map(|planes| planes.count()).filter(|&planes| planes < count(source, size))
+}
+
 /// How many images a source gives. Never 0, whatever its parameters.
 pub fn count(source: &Source, size: Size) -> usize {
     let sets = |sets: &[u32], steps: u32| sets.len().saturating_mul(steps as usize);

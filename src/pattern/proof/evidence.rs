@@ -40,6 +40,8 @@ pub struct Evidence {
     pub has_free_greys: bool,
     /// A part of the code that is missing.
     pub fault: Option<String>,
+    /// The first of a generator's planes that was deleted from before others.
+    pub lost_plane: Option<usize>,
     pub remarks: Vec<String>,
 }
 
@@ -64,6 +66,7 @@ impl Evidence {
             promised_cell: None,
             has_free_greys: false,
             fault: None,
+            lost_plane: None,
             remarks: Vec::new(),
         };
         evidence.take_fringes(&mine);
@@ -72,6 +75,10 @@ impl Evidence {
     }
 
     fn take_planes(&mut self, slots: &[(usize, &Slot)]) {
+        let planes = slots.iter().filter(|(_, slot)| matches!(slot.role, Role::Plane { .. }));
+        let images: BTreeSet<usize> = planes.map(|(_, slot)| slot.image).collect();
+        self.lost_plane =
+            (0..).zip(images).find(|(expected, image)| expected != image).map(|(expected, _)| expected);
         // Each plane once, by which positions differ from its first: a plane and its complement share a key.
         let mut seen: HashMap<Vec<u8>, (usize, bool)> = HashMap::new();
         let mut wants_partner = Vec::new();

@@ -6,7 +6,7 @@ use crate::projector::model::{Checkup, trial};
 pub static CHECKUP: Checkup = Checkup {
     reads: &["status"],
     trials: &[
-        trial("", &["stripes:widths=64/64"], "Are there even blue vertical stripes, dark at the left?"),
+        trial("", &["stripes:widths=64/64"], "Are there even blue vertical stripes, lit at the left?"),
         trial("passes: 3", &["white"], "On a scope or a camera, does trigger out 2 give exactly three pulses?"),
         trial(r#"out2: (delay: "-100us")"#, &["white"], "On a scope, does trigger out 2 rise 100 µs before the light?"),
         trial("vertical_flips: (long_axis: true)", &["ramp"], "Does the ramp run the same way as in the window's preview?"),

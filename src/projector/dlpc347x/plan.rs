@@ -44,7 +44,7 @@ fn patterns(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
         found.add(Problem::error("the sequence is empty. Add at least one pattern"));
     }
     if mode == Mode::Internal || settings.takes_video() {
-        found.refuse(&numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown), |which| {
+        found.unfit(&numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown), |which| {
             format!("built-in patterns exist only in splash mode. Remove {which}")
         });
     }

@@ -210,7 +210,11 @@ impl Program for Setup {
             let set = &self.table.block.sets[usize::from(row.set)];
             let [exposure, before, after] = row.times.map(|micros| Time::micros(micros.into()).to_string());
             let cells = [
-                format!("{} to {}", span.start, span.end - 1),
+                if span.len() == 1 {
+                    span.start.to_string()
+                } else {
+                    format!("{} to {}", span.start, span.end - 1)
+                },
                 row.set.to_string(),
                 format!("{} of {}", row.count, self.evm.capacity(set.axis, set.depth)),
                 if set.axis == Axis::X { "Vertical" } else { "Horizontal" }.to_owned(),

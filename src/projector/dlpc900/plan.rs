@@ -47,9 +47,9 @@ fn patterns(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
         let planes = table.packed.planes;
         found.add(Problem::error(format!("the patterns need {planes} bit planes, but the {name} holds {}. Remove some, or lower their depth", dmd.planes)));
     }
-    found.refuse(&numbers(slots, |slot| slot.pattern.is_colour()), |which| {
+    found.unfit(&numbers(slots, |slot| slot.pattern.is_colour()), |which| {
         format!(
-            "the pattern modes light each pattern in one colour, so they cannot show {which}. Use video mode"
+            "the pattern modes light each pattern in one colour, so they cannot show {which}. Use grey patterns, or video mode"
         )
     });
     found.refuse(&table.misplaced, |which| {
@@ -59,7 +59,7 @@ fn patterns(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
     });
     match mode {
         Mode::OnTheFly => {
-            found.refuse(&numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown), |which| {
+            found.unfit(&numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown), |which| {
                 format!(
                     "built-in patterns exist only in the pre-stored and video pattern modes. Remove {which}"
                 )
@@ -244,7 +244,7 @@ fn video(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
             );
         }
         (Mode::Video, _) if settings.takes_video() && !slots.is_empty() => {
-            found.refuse(&numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown), |which| {
+            found.unfit(&numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown), |which| {
                 format!("video mode has no built-in patterns. Remove {which}")
             });
             let problem = Problem::warning(
@@ -292,7 +292,7 @@ fn video_patterns(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
                 || (table.misplaced.is_empty() && shares_bits(index))
         })
         .collect();
-    found.refuse(&unfit, |which| format!("our video gives each pattern bits of its own within one colour's byte. Reset the depth and bit position of {which}"));
+    found.unfit(&unfit, |which| format!("our video gives each pattern bits of its own within one colour's byte. Reset the depth and bit position of {which}"));
     if slots.len() > entries.len() {
         found.add(Problem::note(format!(
             "the sequence takes several video frames, which all use the table settings of the first {}",

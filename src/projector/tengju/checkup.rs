@@ -6,7 +6,7 @@ use crate::projector::model::{Checkup, Trial, trial};
 pub static CHECKUP: Checkup = Checkup {
     reads: &["v", "Ma"],
     trials: &[
-        trial("mode: step", &["stripes:widths=160/160"], "Are there even vertical stripes, dark at the left, with no white bars?"),
+        trial("mode: step", &["stripes:widths=160/160"], "Are there vertical stripes, all of one width, and lit at the left?"),
         trial("mode: step, download: fast", &["stripes:widths=80/80"], "Are there even vertical stripes, half as wide as before?"),
         trial("mode: loop, repeats: 1, download: fast", &["phase:axis=left,period=160,steps=3"], "Do the moving fringes slant as the window's preview shows?"),
         trial("mode: step, download: fast, long_rows: true", &["stripes:widths=160/160"], "Are the stripes upright, and not slanted?"),

@@ -47,7 +47,7 @@ fn patterns(found: &mut Found<'_>, setup: &Setup, slots: &[Slot]) {
             engine.capacity()
         )));
     }
-    found.refuse(
+    found.unfit(
         &numbers(slots, |slot| matches!(slot.pattern.shape(), Shape::Picture | Shape::Unknown)),
         |which| {
             format!("the {name} stores one line for each image, so it shows only stripes. Remove {which}")

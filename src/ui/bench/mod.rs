@@ -37,6 +37,8 @@ pub struct Bench {
     lit: Option<Arc<Card>>,
     result: Option<Result<String, String>>,
     stopped: bool,
+    /// How often Next was pressed since Apply.
+    steps: usize,
 }
 
 impl Bench {
@@ -73,6 +75,7 @@ impl Bench {
             lit: None,
             result: None,
             stopped: false,
+            steps: 0,
         }
     }
 
@@ -131,7 +134,7 @@ impl Bench {
         let obstacle = hookup.obstacle().filter(|_| hookup.status != Status::Connecting);
         match card.runnable(self.model).and_then(|plan| obstacle.map_or(Ok(plan), Err)) {
             Ok(plan) => {
-                (self.model, self.lit) = (Some(plan.model), None);
+                (self.model, self.lit, self.steps) = (Some(plan.model), None, 0);
                 hookup.apply(self.running.insert(Arc::clone(plan)));
             }
             Err(cause) => self.finish(Err(cause)),
@@ -251,6 +254,10 @@ impl Bench {
                         || ui.input(|input| input.key_pressed(Key::PageDown)))
                 {
                     hookup.raw(command.to_owned());
+                    self.steps += 1;
+                    let (name, steps) =
+                        (self.lit.as_ref().map_or("", |lit| &lit.name), words::count(self.steps, "step"));
+                    self.result = Some(Ok(format!("\"{name}\" is running, {steps} from its start.")));
                 }
                 // An Apply that will be refused can still be pressed, to be told why.
                 let promising = hookup.obstacle().is_none()
@@ -294,7 +301,7 @@ impl Bench {
         ui.add_enabled_ui(self.sending.is_none(), |ui| {
             if let Some(model) = toolbar::projector_ui(ui, hookup.model()) {
                 hookup.pick_for(model, Device::simulator());
-                (self.model, self.result, self.lit) = (Some(model), None, None);
+                (self.model, self.result, self.lit, self.stopped) = (Some(model), None, None, false);
             }
             toolbar::device_ui(ui, hookup);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

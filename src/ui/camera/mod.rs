@@ -124,11 +124,12 @@ impl CameraView {
             Some((_, Err(Unsolvable { reason, dimmer }))) => {
                 widgets::message(
                     ui,
-                    Palette::of(ui).severity(Severity::Error),
-                    format!("There is no solution. {reason}"),
+                    Palette::of(ui).severity(if dimmer.is_some() { Severity::Note } else { Severity::Error }),
+                    format!("There is no {}solution. {reason}", if dimmer.is_some() { "exact " } else { "" }),
                 );
-                if let Some(dimmer) =
-                    dimmer.clone().filter(|_| ui.button("Use the closest settings").clicked())
+                if let Some(dimmer) = dimmer
+                    .clone()
+                    .filter(|_| widgets::primary(ui, "Use the closest settings", None).clicked())
                 {
                     self.adopt(Ok(document.preset.with(*dimmer)), document);
                 }

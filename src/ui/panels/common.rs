@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use eframe::egui::{self, Align, Button, Layout, RichText, Ui};
 use lucide_icons::Icon;
 
+use crate::projector::Consent;
 use crate::timing::{Leds, Time};
 use crate::ui::device::Hookup;
 use crate::ui::theme::Palette;
@@ -37,6 +38,14 @@ pub fn time_or_shortest(
             *own = (!shortest || time != before).then_some(time);
         }
     });
+}
+
+/// The tick box that unlocks the LEDs. Returns whether it was just unticked: the drive must then come down, or the
+/// projector would stay above the limit.
+pub fn locks_leds(ui: &mut Ui, consent: &mut Consent, label: &str, about: &str) -> bool {
+    let tick = ui.checkbox(&mut consent.unlock_leds, label);
+    tick.on_hover_text(format!("{about}. The unlock is never saved in a preset.")).changed()
+        && !consent.unlock_leds
 }
 
 pub fn leds_row(ui: &mut Ui, label: &str, leds: &mut Leds) {

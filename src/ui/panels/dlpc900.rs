@@ -223,8 +223,19 @@ fn leds_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd, hookup: &mut Hookup)
     widgets::row(ui, "Polarity", "It must suit the LED driver", |ui| {
         widgets::choice(ui, "Current polarity", &mut settings.inverted_current, &polarities)
     });
-    ui.checkbox(&mut hookup.consent.unlock_leds, "Unlock higher currents")
-        .on_hover_text("What is safe depends on your light engine. The unlock is never saved in a preset.");
+    if common::locks_leds(
+        ui,
+        &mut hookup.consent,
+        "Unlock higher currents",
+        "What is safe depends on your light engine",
+    ) {
+        settings
+            .current
+            .iter_mut()
+            .flatten()
+            .zip(SAFE_CURRENT)
+            .for_each(|(code, safe)| *code = safe.min(*code));
+    }
     let range = settings.delay_range(dmd);
     for (led, output) in Led::ALL.into_iter().zip(&mut settings.led_delays) {
         output_ui(

@@ -139,8 +139,8 @@ impl<'a> Editor<'a> {
     pub fn set_source(&mut self, source: &Source) {
         let Some((slot, _)) = self.current() else { return };
         let mut sequence = self.sequence.clone();
-        sequence.set_source(slot.entry, source);
         let size = self.size();
+        sequence.set_source(size, slot.entry, source);
         if sequence.check_length(size).is_ok() {
             // The selection stays on its generator, even if that now has fewer images.
             let start: usize =

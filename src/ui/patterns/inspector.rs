@@ -45,7 +45,7 @@ impl Inspector {
             widgets::segments(ui, &mut tab, &tabs);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| selection_buttons(ui, editor));
         });
-        if tab != Tab::Decoding {
+        if before != Tab::Decoding {
             let verdict = egui::Panel::bottom("verdict")
                 .frame(egui::Frame::new().inner_margin(egui::Margin { top: 5, ..Default::default() }));
             if verdict.show(ui, |ui| proof::verdict_ui(ui, editor.proofs)).inner {
@@ -54,8 +54,10 @@ impl Inspector {
         }
         if tab != before {
             self.tab = tab;
+            ui.request_repaint();
         }
-        egui::ScrollArea::vertical().id_salt(tab as u8).auto_shrink(false).show(ui, |ui| match tab {
+        // The old tab is drawn once more, so that a number that was being typed in it is taken.
+        egui::ScrollArea::vertical().id_salt(before as u8).auto_shrink(false).show(ui, |ui| match before {
             Tab::Slots => panels::pico2_slots_ui(ui, editor),
             Tab::Pattern => self.pattern_ui(ui, editor),
             Tab::Entry => cues::ui(ui, editor),

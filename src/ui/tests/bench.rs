@@ -104,7 +104,10 @@ fn a_new_bench_takes_its_first_preset_s_projector_and_keeps_it_running_until_sto
     window.start_typing("Search", "stepped");
     window.press(Modifiers::NONE, Key::Enter);
     window.press(Modifiers::NONE, Key::PageDown);
-    assert!(window.shows("\"Stepped\" is running") && window.app().console.text().contains("hid w 4e 0d 0a"));
+    assert!(
+        window.shows("\"Stepped\" is running, 1 step")
+            && window.app().console.text().contains("hid w 4e 0d 0a")
+    );
 
     window.click("Device");
     window.press(Modifiers::NONE, Key::Escape);

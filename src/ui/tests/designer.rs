@@ -143,7 +143,7 @@ fn dropped_files_are_imported_and_exported_again() {
     let mut window = designer("4", &["white"]);
     window.drop_files(&[fixture("inputs/stripe-comma.csv"), fixture("inputs/sine-8bit.png")]);
     assert!(window.shows("it has 1280 columns, but the projector has 480"));
-    window.click("Crop to fit");
+    window.click("Crop or pad");
     assert_eq!(patterns(&window)[2].samples()[..9], [255, 255, 255, 0, 0, 0, 0, 0, 255]);
     window.choose("File", "Export");
     window.click("Packed video frames…");
@@ -193,4 +193,59 @@ fn no_view_asks_for_a_frame_while_nothing_moves() {
             assert!(!window.harness.ctx.has_requested_repaint(), "{model} in {view}");
         }
     }
+}
+
+#[test]
+fn escape_cancels_a_typed_number_and_leaving_its_tab_takes_it() {
+    let mut window = Window::with(preset("dlp5500", "on-the-fly", &["phase:period=32"]));
+    window.start_typing("Period", "99");
+    window.press(Modifiers::NONE, Key::Escape);
+    assert!(!window.app().document.has_unsaved_edits());
+    for (period, tab) in [("40", "Console"), ("50", "Decoding")] {
+        window.click("Patterns");
+        window.start_typing("Period", period);
+        window.click(tab);
+        assert_eq!(
+            window.app().document.preset.sequence,
+            crate::testing::sequence(&[&format!("phase:period={period}")])
+        );
+    }
+}
+
+#[test]
+fn own_exposures_stay_on_their_phase_steps_and_must_be_equal() {
+    let mut own = preset("dlp6500", "on-the-fly", &["gray-phase:period=64,steps=4"]);
+    let (size, set) = (own.projector.model().size, |single: &mut crate::pattern::Entry| {
+        single.cue.exposure_us = Some(8000)
+    });
+    own.sequence.edit(size, |singles| singles[5..].iter_mut().for_each(set));
+    own.sequence.set_source(
+        size,
+        0,
+        &crate::testing::sequence(&["gray-phase:period=16,steps=4"]).entries[0].pattern,
+    );
+    let lengthened = |preset: &crate::preset::Preset| -> Vec<usize> {
+        let plan = preset.plan();
+        (0..plan.slots.len()).filter(|&index| plan.program.cue(index).exposure_us == Some(8000)).collect()
+    };
+    assert_eq!(lengthened(&own), [7, 8, 9, 10]);
+    own.switch_to(preset("dlp2010", "internal", &[]).projector);
+    assert_eq!(lengthened(&own), [6, 7, 8, 9]);
+
+    own.sequence.edit(own.projector.model().size, |singles| singles[9].cue.exposure_us = None);
+    let problem = own
+        .plan()
+        .problems
+        .into_iter()
+        .find(|problem| problem.message.contains("8 and 9 are steps of one phase shift"));
+    own.change(problem.unwrap().fix.unwrap().change);
+    assert_eq!(lengthened(&own), [0; 0]);
+}
+
+#[test]
+fn a_code_with_a_spare_plane_fails_all_the_same_when_one_is_deleted() {
+    let mut window = Window::with(preset("dlp6500", "on-the-fly", &["complementary-gray-phase:period=60"]));
+    window.click_containing("Pattern 1: ");
+    window.press(Modifiers::NONE, Key::Delete);
+    assert!(window.app().document.proofs[0].failure.as_ref().unwrap().contains("plane"));
 }

@@ -109,7 +109,7 @@ fn a_raw_current_waits_for_the_unlock() {
     window.enter("Red code", "2a0");
     assert_eq!(window.last_transfer(), "i2c 1b w 0e 00 00 02 a0");
     window.click("Unlock raw current codes");
-    assert!(window.node("Apply").accesskit_node().is_disabled());
+    assert_eq!(window.last_transfer(), "i2c 1b w 0e 00 00 02 87");
 }
 
 #[test]

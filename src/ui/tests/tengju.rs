@@ -87,3 +87,23 @@ fn the_console_opens_at_the_log_s_end_and_counts_a_report_s_zeros() {
         window.app().console.text().contains(&format!("hid w 4c 41 20 37 35 0d 0a{}\n", " 00".repeat(57)))
     );
 }
+
+#[test]
+fn taking_back_the_word_on_cooling_brings_the_brightness_down() {
+    let mut window = Window::with(preset("a41", "loop", &["white"]));
+    window.click("This engine has extra cooling");
+    window.enter("Brightness", "150");
+    window.click("This engine has extra cooling");
+    let log = window.app().console.text();
+    assert_eq!(
+        log.lines().filter(|line| line.starts_with("# LA")).collect::<Vec<_>>()[1..],
+        ["# LA 150", "# LA 100"]
+    );
+}
+
+#[test]
+fn a_pattern_that_is_no_stripe_is_removed_by_its_problem_s_button() {
+    let mut window = Window::with(preset("a41", "loop", &["white", "checkerboard"]));
+    window.click("Remove it");
+    assert_eq!(window.app().document.preset.sequence, crate::testing::sequence(&["white"]));
+}

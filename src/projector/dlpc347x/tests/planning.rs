@@ -36,10 +36,10 @@ fn the_sequence_is_split_by_depth_direction_and_capacity() {
     let expected = [
         "0 to 12, 0, 13 of 51, Vertical, 1",
         "13 to 18, 1, 6 of 6, Vertical, 8",
-        "19 to 19, 2, 1 of 6, Vertical, 8",
+        "19, 2, 1 of 6, Vertical, 8",
         "20 to 30, 3, 11 of 64, Horizontal, 1",
         "31 to 36, 1, 6 of 6, Vertical, 8",
-        "37 to 37, 2, 1 of 6, Vertical, 8",
+        "37, 2, 1 of 6, Vertical, 8",
     ];
     assert_eq!(sets(&preset), expected);
     assert!(messages(&preset).contains("before patterns 13, 19, 20, 31, 37"));

@@ -9,7 +9,7 @@ use crate::projector::Consent;
 use crate::projector::pico2::limits::{self, Kind, MODES, Mode, OUTPUTS, TICK};
 use crate::projector::pico2::settings::{Current, Mapping, Settings, Strobe};
 use crate::projector::sync::Port;
-use crate::timing::Led;
+use crate::timing::{Led, Time};
 use crate::ui::widgets;
 
 pub fn ui(ui: &mut Ui, settings: &mut Settings, consent: &mut Consent) {
@@ -124,9 +124,15 @@ fn current_ui(ui: &mut Ui, settings: &mut Settings, consent: &mut Consent) {
     } else if let Some(reason) = needed {
         widgets::hint(ui, &format!("The current is lowered first: {reason}."));
     }
-    ui.checkbox(&mut consent.unlock_leds, "Unlock raw current codes").on_hover_text(
-        "Any code but x287 may overdrive and ruin an LED. The unlock is never saved in a preset.",
-    );
+    if super::common::locks_leds(
+        ui,
+        consent,
+        "Unlock raw current codes",
+        "Any code but x287 may overdrive and ruin an LED",
+    ) && matches!(settings.current, Current::Raw(..))
+    {
+        settings.current = Current::Reduced;
+    }
 }
 
 fn output_ui(ui: &mut Ui, output: &Port, routed: &mut bool, what: &str) {
@@ -167,8 +173,17 @@ fn strobe_ui(ui: &mut Ui, output: &Port, strobe: &mut Strobe, now: &Settings) {
                 );
                 let achieved = now.achieved(*time);
                 if achieved != *time {
-                    ui.add(egui::Label::new(RichText::new(format!("= {achieved}")).weak()).truncate())
-                        .on_hover_text("The nearest that the timer can make");
+                    let text = RichText::new(format!("= {achieved}"));
+                    let is_far = (achieved - *time).abs() > Time::micros(1);
+                    ui.add(
+                        egui::Label::new(if is_far {
+                            text.color(ui.visuals().error_fg_color)
+                        } else {
+                            text.weak()
+                        })
+                        .truncate(),
+                    )
+                    .on_hover_text("The nearest that the timer can make");
                 } else if limits::is_long_strobe(achieved) {
                     widgets::unverified(ui, limits::LONG_STROBE);
                 }

@@ -19,7 +19,6 @@ pub fn ui(ui: &mut Ui, engine: Engine, hookup: &mut Hookup) {
         if commands.is_empty() {
             continue;
         }
-        ui.add_space(3.0);
         ui.label(RichText::new(group).weak());
         ui.horizontal_wrapped(|ui| {
             commands
@@ -32,9 +31,10 @@ pub fn ui(ui: &mut Ui, engine: Engine, hookup: &mut Hookup) {
         }
         let is_ours =
             |sent: &str| commands.iter().any(|command| sent.split(' ').next() == Some(command.word));
-        if let Some((sent, reply)) = hookup.reply.as_ref().filter(|(sent, _)| is_ours(sent)) {
-            ui.label(RichText::new(format!("{sent}: {reply}")).monospace().color(Palette::of(ui).accent));
-        }
+        // The line is always there, so that a reply moves no button under the pointer.
+        let reply = hookup.reply.as_ref().filter(|(sent, _)| is_ours(sent));
+        let text = reply.map_or_else(|| " ".to_owned(), |(sent, reply)| format!("{sent}: {reply}"));
+        ui.add(egui::Label::new(RichText::new(text).monospace().color(Palette::of(ui).accent)).truncate());
     }
 }
 

@@ -5,6 +5,7 @@ mod device;
 use eframe::egui::{self, Ui};
 use lucide_icons::Icon;
 
+use super::common;
 use crate::projector::Plan;
 use crate::projector::tengju::limits::{self, MOST_BRIGHTNESS, SAFE_BRIGHTNESS};
 use crate::projector::tengju::settings::{Colour, Exposure, Method, Playback, Rate, Settings};
@@ -103,9 +104,14 @@ fn light_ui(ui: &mut Ui, engine: Engine, settings: &mut Settings, hookup: &mut H
             || [settings.brightness; 3],
         );
     }
-    ui.checkbox(&mut hookup.consent.unlock_leds, "This engine has extra cooling").on_hover_text(
-        "Allows a brightness above 100, which ruins an engine without it. It is never saved in a preset.",
-    );
+    let about = "Allows a brightness above 100, which ruins an engine without it";
+    if common::locks_leds(ui, &mut hookup.consent, "This engine has extra cooling", about) {
+        let levels = settings.per_led.iter_mut().flatten().chain([&mut settings.brightness]);
+        levels.for_each(|level| *level = SAFE_BRIGHTNESS.min(*level));
+    }
+    if !hookup.consent.unlock_leds && settings.brightness == SAFE_BRIGHTNESS {
+        widgets::hint(ui, "100 is the most without it.");
+    }
 }
 
 fn download_ui(ui: &mut Ui, engine: Engine, settings: &mut Settings, setup: &Setup, hookup: &mut Hookup) {
