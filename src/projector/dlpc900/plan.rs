@@ -292,7 +292,7 @@ fn video_patterns(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
                 || (table.misplaced.is_empty() && shares_bits(index))
         })
         .collect();
-    found.unfit(&unfit, |which| format!("our video gives each pattern bits of its own within one colour's byte. Reset the depth and bit position of {which}"));
+    found.refuse(&unfit, |which| format!("our video gives each pattern bits of its own within one colour's byte. Reset the depth and bit position of {which}"));
     if slots.len() > entries.len() {
         found.add(Problem::note(format!(
             "the sequence takes several video frames, which all use the table settings of the first {}",

@@ -91,3 +91,12 @@ fn each_lesson_works_its_figures_out_and_opens_as_a_preset_that_runs() {
         assert!(!window.shows("Open this as a preset"));
     }
 }
+
+#[test]
+fn the_lesson_on_frames_shares_the_bits_out_in_other_ways_too() {
+    let mut window = Window::new();
+    for label in ["Learn", "One frame, many patterns", "3 patterns, 180 Hz"] {
+        window.click(label);
+    }
+    assert!(window.shows("3 patterns of 7 bits each, at 180 Hz") && window.shows("grey ones unused"));
+}

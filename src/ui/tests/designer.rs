@@ -247,5 +247,5 @@ fn a_code_with_a_spare_plane_fails_all_the_same_when_one_is_deleted() {
     let mut window = Window::with(preset("dlp6500", "on-the-fly", &["complementary-gray-phase:period=60"]));
     window.click_containing("Pattern 1: ");
     window.press(Modifiers::NONE, Key::Delete);
-    assert!(window.app().document.proofs[0].failure.as_ref().unwrap().contains("plane"));
+    assert!(window.app().document.proofs[0].failure.as_ref().unwrap().contains("lost its plane 2"));
 }

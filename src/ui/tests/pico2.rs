@@ -110,6 +110,8 @@ fn a_raw_current_waits_for_the_unlock() {
     assert_eq!(window.last_transfer(), "i2c 1b w 0e 00 00 02 a0");
     window.click("Unlock raw current codes");
     assert_eq!(window.last_transfer(), "i2c 1b w 0e 00 00 02 87");
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert!(window.node("Apply").accesskit_node().is_disabled());
 }
 
 #[test]
