@@ -210,6 +210,7 @@ fn pattern_problems(sequence: &Sequence, slots: &[Slot], canvas: Canvas) -> Vec<
             words::patterns(&cued)
         )));
     }
+    // Ruling one-bit patterns out first is far quicker than finding their brightest level.
     let dim = numbers(slots, |slot| {
         slot.role == Role::Free
             && !slot.pattern.is_one_bit()
@@ -231,14 +232,17 @@ fn unequal_steps(
     canvas: Canvas,
     program: &dyn Program,
 ) -> Option<Problem> {
-    let light = |index: usize| (program.cue(index).exposure_us, program.cue(index).leds);
+    let light = |index: usize| {
+        let cue = program.cue(index);
+        (cue.exposure_us, cue.leds)
+    };
     let set = |index: usize| match slots[index].role {
-        Role::Fringe(wave) if canvas.cued => Some(Wave { step: 0, ..wave }),
+        Role::Fringe(wave) => Some(Wave { step: 0, ..wave }),
         _ => None,
     };
     let odd = (1..slots.len()).find(|&index| {
-        let follows = matches!(slots[index].role, Role::Fringe(wave) if wave.step > 0);
-        follows && set(index).is_some() && set(index) == set(index - 1) && light(index) != light(index - 1)
+        let follows = canvas.cued && matches!(slots[index].role, Role::Fringe(wave) if wave.step > 0);
+        follows && set(index) == set(index - 1) && light(index) != light(index - 1)
     })?;
     let mut even = sequence.clone();
     even.edit(canvas.size, |singles| {

@@ -87,15 +87,6 @@ impl Time {
         (self.0 + tick.0 / 2).div_euclid(tick.0)
     }
 
-    /// The largest that keeps the number at 1 or more, from µs up.
-    pub fn unit(self) -> &'static str {
-        ["µs", "ms", "s"][self.thousands()]
-    }
-
-    fn thousands(self) -> usize {
-        [1_000_000, 1_000_000_000].into_iter().filter(|&from| self.0.unsigned_abs() >= from).count()
-    }
-
     /// The time to four significant digits, for read-outs.
     pub fn rounded(self) -> Self {
         let tick = Self(10_i64.pow(self.0.unsigned_abs().max(1).ilog10().saturating_sub(3)));
@@ -104,10 +95,14 @@ impl Time {
 }
 
 impl fmt::Display for Time {
-    /// Exact.
+    /// Exact, in the largest unit that keeps the number at 1 or more.
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (places, unit) = (3 + 3 * self.thousands(), self.unit());
-        write!(formatter, "{} {unit}", words::decimal(self.0 as f64 / 10_f64.powi(places as i32), places))
+        let (places, unit) = match self.0.unsigned_abs() {
+            1_000_000_000.. => (9, "s"),
+            1_000_000.. => (6, "ms"),
+            _ => (3, "µs"),
+        };
+        write!(formatter, "{} {unit}", words::decimal(self.0 as f64 / 10_f64.powi(places), places as usize))
     }
 }
 

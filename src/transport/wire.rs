@@ -35,9 +35,8 @@ impl fmt::Display for LogLine {
 impl LogLine {
     /// For reading on a screen: the zeros that fill a report are counted, not spelt out.
     pub fn brief(&self) -> String {
-        let (mut text, Self::Transfer { bus: Bus::Hid, bytes, .. }) = (self.to_string(), self) else {
-            return self.to_string();
-        };
+        let mut text = self.to_string();
+        let Self::Transfer { bus: Bus::Hid, bytes, .. } = self else { return text };
         let zeros = bytes.iter().skip(1).rev().take_while(|&&byte| byte == 0).count();
         if zeros > 8 {
             text.replace_range(text.len() - " 00".len() * zeros.., &format!("  and {zeros} zeros"));

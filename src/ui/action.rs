@@ -193,9 +193,7 @@ impl App {
             Action::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
             Action::About => self.dialog = Some(Dialog::About),
             Action::SwitchTo(model) => match (model.settings)(&Wishes::default()) {
-                Ok(settings) => {
-                    self.document.preset.switch_to(settings);
-                }
+                Ok(settings) => self.document.preset.switch_to(settings),
                 Err(cause) => self.notices.fail(cause),
             },
             Action::Solve | Action::Fix(Change::Solve) => {

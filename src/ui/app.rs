@@ -289,7 +289,8 @@ impl eframe::App for App {
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
         let ctx = ui.ctx().clone();
-        self.document.dragging = ctx.input(|input| input.pointer.any_down());
+        let dragging = ctx.input(|input| input.pointer.any_down());
+        self.document.dragging = dragging;
         self.take_keys(&ctx);
         self.take_files(ui);
         self.replan(&ctx);
@@ -315,10 +316,10 @@ impl eframe::App for App {
         }
         self.replan(&ctx);
         // A drag, or a spell of typing, is one step to undo.
-        if !ctx.input(|input| input.pointer.any_down()) && !ctx.text_edit_focused() {
+        if !dragging && !ctx.text_edit_focused() {
             self.document.settle();
         }
-        if !ctx.input(|input| input.pointer.any_down()) {
+        if !dragging {
             self.keep_edits_safe();
         }
         if !self.is_locked() {

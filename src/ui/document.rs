@@ -102,17 +102,17 @@ impl Document {
 
     /// Returns whether there are new proofs.
     fn prove(&mut self) -> bool {
-        let proofs = if self.dragging {
-            let finished = self.proving.take_if(|thread| thread.is_finished());
-            if self.proving.is_none() && std::mem::take(&mut self.unproved) {
-                let plan = Arc::clone(&self.plan);
-                self.proving = Some(std::thread::spawn(move || proof::prove(&plan.slots)));
-            }
-            finished.and_then(|thread| thread.join().ok())
+        // After a drag, a proof that is under way is waited for, unless it is out of date already.
+        let done = self.proving.take_if(|thread| !self.dragging || thread.is_finished());
+        let proofs = if !self.dragging && std::mem::take(&mut self.unproved) {
+            Some(proof::prove(&self.plan.slots))
         } else {
-            let is_behind = self.proving.take().is_some() | std::mem::take(&mut self.unproved);
-            is_behind.then(|| proof::prove(&self.plan.slots))
+            done.and_then(|thread| thread.join().ok())
         };
+        if self.proving.is_none() && std::mem::take(&mut self.unproved) {
+            let plan = Arc::clone(&self.plan);
+            self.proving = Some(std::thread::spawn(move || proof::prove(&plan.slots)));
+        }
         proofs.map(|proofs| self.proofs = proofs).is_some()
     }
 

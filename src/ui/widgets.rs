@@ -148,17 +148,17 @@ pub fn segments<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T, 
 /// A number to type or drag. A typed one counts only once it is complete, so Live never sends half of it.
 pub fn number(ui: &mut Ui, name: &str, field: egui::DragValue<'_>) -> Response {
     let field = field.update_while_editing(false).clamp_existing_to_range(false);
-    cancellable(ui, |ui| ui.add(field.min_size(vec2(FIELD_WIDTH, ROW_HEIGHT)))).accessible_name(name)
+    typed(ui, field.min_size(vec2(FIELD_WIDTH, ROW_HEIGHT))).accessible_name(name)
 }
 
-/// egui's number fields take what was typed one frame after Escape has cancelled it. So Escape gives the field a new
-/// identity, which has nothing typed.
-fn cancellable(ui: &mut Ui, field: impl FnOnce(&mut Ui) -> Response) -> Response {
-    let id = ui.next_auto_id().with("cancelled");
-    let cancelled: u32 = ui.data(|data| data.get_temp(id)).unwrap_or_default();
-    let response = ui.push_id((id, cancelled), field).inner;
-    if response.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Escape)) {
-        ui.data_mut(|data| data.insert_temp(id, cancelled + 1));
+/// Adds a number field or a slider. egui's read their text once more after they have lost the focus, which would undo
+/// an Escape, and read a bare time in its new unit. So each then gets a new identity, which has nothing typed.
+pub fn typed(ui: &mut Ui, field: impl egui::Widget) -> Response {
+    let id = ui.next_auto_id().with("edits");
+    let edits: u32 = ui.data(|data| data.get_temp(id)).unwrap_or_default();
+    let response = ui.push_id((id, edits), |ui| ui.add(field)).inner;
+    if response.lost_focus() {
+        ui.data_mut(|data| data.insert_temp(id, edits + 1));
     }
     response
 }
@@ -168,10 +168,8 @@ fn cancellable(ui: &mut Ui, field: impl FnOnce(&mut Ui) -> Response) -> Response
 pub fn time(ui: &mut Ui, name: &str, value: &mut Time, range: RangeInclusive<Time>, step: Time) {
     let before = *value;
     let mut micros = before.as_micros_f64();
-    // A bare number has the unit that was shown when the typing began. The field parses its text
-    // once more after it has lost the focus, when the new value may have another unit.
-    let id = ui.next_auto_id().with("unit");
-    let unit = ui.data(|data| data.get_temp(id)).unwrap_or(before.unit());
+    let shown = before.to_string();
+    let unit = shown.rsplit(' ').next().unwrap_or_default();
     let field = egui::DragValue::new(&mut micros)
         .speed(step.as_micros_f64().max(before.abs().as_micros_f64() / 200.0))
         .max_decimals(3)
@@ -184,9 +182,7 @@ pub fn time(ui: &mut Ui, name: &str, value: &mut Time, range: RangeInclusive<Tim
         range.start(),
         range.end()
     ));
-    if response.gained_focus() {
-        ui.data_mut(|data| data.insert_temp(id, before.unit()));
-    }
+
     if response.changed() {
         *value = Time::from_micros_f64(micros);
         if response.dragged() {
@@ -283,6 +279,6 @@ pub fn slider_row(ui: &mut Ui, label: &str, help: &str, level: &mut u32, most: u
         let slider = egui::Slider::new(level, 0..=most)
             .clamping(egui::SliderClamping::Edits)
             .update_while_editing(false);
-        ui.name_inputs(label, |ui| cancellable(ui, |ui| ui.add(slider)));
+        ui.name_inputs(label, |ui| typed(ui, slider));
     });
 }

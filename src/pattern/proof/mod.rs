@@ -173,10 +173,10 @@ fn judge(evidence: &Evidence) -> Proof {
     };
     proof.stripes = decoder.stripes().filter(|_| !evidence.has_free_greys);
     proof.remarks = evidence.remarks.clone();
-    // A missing part is the cause, and collisions only its effect.
     let lost = evidence.lost_plane.map(|plane| {
         format!("the code has lost its plane {}. The rest still differ, but only a decoder made for them could read them. Put the plane back", plane + 1)
     });
+    // A missing part is the cause, and collisions only its effect.
     proof.failure =
         evidence.fault.clone().or(proof.failure).or(lost).map(|failure| words::sentence(&failure));
     if proof.failure.is_none() && !evidence.has_free_greys {

@@ -110,15 +110,25 @@ impl Bench {
 
     /// A bench that has no projector yet takes that of the chosen preset, or else of the first.
     fn follow_choice(&self, hookup: &mut Hookup) {
+        if self.model.is_some() {
+            return;
+        }
         let cards = self.card().into_iter().chain(self.shelf.cards().cloned());
         let model = cards.filter_map(|card| Some(card.plan.as_ref().ok()?.model)).next();
-        if let Some(model) = model.filter(|&model| self.model.is_none() && model != hookup.model()) {
+        if let Some(model) = model.filter(|&model| model != hookup.model()) {
             hookup.pick_for(model, Device::simulator());
         }
     }
 
     fn step_command(&self) -> Option<&'static str> {
         self.lit.as_ref()?.plan.as_ref().ok()?.program.step_command()
+    }
+
+    fn step(&mut self, hookup: &mut Hookup, command: &str) {
+        hookup.raw(command.to_owned());
+        self.steps += 1;
+        let (name, steps) = (self.lit.as_ref().map_or("", |lit| &lit.name), words::count(self.steps, "step"));
+        self.result = Some(Ok(format!("\"{name}\" is running, {steps} from its start.")));
     }
 
     fn card(&self) -> Option<Arc<Card>> {
@@ -214,6 +224,7 @@ impl Bench {
             .show(ui, |ui| ui.horizontal(|ui| self.bar_ui(ui, hookup, actions)));
         let listed = self.listed();
         let moved = !in_dialog && !in_list && self.take_keys(ui, &listed, actions);
+        let card = listed.iter().find(|card| Some(&card.path) == self.chosen.as_ref());
         let (symbol, colour, text) = self.verdict(palette, hookup);
         let tinted = palette
             .frame(palette.bar.lerp_to_gamma(colour, if colour == palette.weak { 0.0 } else { 0.22 }))
@@ -244,7 +255,7 @@ impl Bench {
                 let obstacle = if self.sending.is_some() {
                     Some("Wait for this one, or press Stop.")
                 } else {
-                    self.card().is_none().then_some("Choose a preset first.")
+                    card.is_none().then_some("Choose a preset first.")
                 };
                 let large = |text: &str, colour| {
                     Button::new(RichText::new(text).size(20.0).color(colour)).min_size(vec2(136.0, 56.0))
@@ -253,15 +264,11 @@ impl Bench {
                     && (ui.add(large("Next", palette.text)).on_hover_text("Page Down").clicked()
                         || ui.input(|input| input.key_pressed(Key::PageDown)))
                 {
-                    hookup.raw(command.to_owned());
-                    self.steps += 1;
-                    let (name, steps) =
-                        (self.lit.as_ref().map_or("", |lit| &lit.name), words::count(self.steps, "step"));
-                    self.result = Some(Ok(format!("\"{name}\" is running, {steps} from its start.")));
+                    self.step(hookup, command);
                 }
                 // An Apply that will be refused can still be pressed, to be told why.
-                let promising = hookup.obstacle().is_none()
-                    && self.card().is_some_and(|card| self.refusal(&card).is_none());
+                let promising =
+                    hookup.obstacle().is_none() && card.is_some_and(|card| self.refusal(card).is_none());
                 let apply = if promising {
                     large("Apply", palette.on_accent).fill(palette.accent)
                 } else {

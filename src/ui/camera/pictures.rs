@@ -168,7 +168,8 @@ impl Pictures {
                 ("Ambient", &mut self.scene.ambient, 255.0, " levels"),
             ] {
                 ui.weak(name);
-                ui.add(
+                widgets::typed(
+                    ui,
                     egui::DragValue::new(value)
                         .range(0.0..=most)
                         .speed(most / 300.0)

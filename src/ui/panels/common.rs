@@ -79,10 +79,15 @@ pub fn signal_heading(ui: &mut Ui, name: &str, about: &str, polarity: Option<(&s
     ui.horizontal(|ui| {
         ui.label(name).on_hover_text(about);
         if let Some((word, value)) = polarity {
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                ui.checkbox(value, word).accessible_name(format!("{name} {}", word.to_lowercase()))
-            });
+            polarity_box(ui, name, word, value);
         }
+    });
+}
+
+/// At the right end of a signal's line.
+pub fn polarity_box(ui: &mut Ui, name: &str, word: &str, value: &mut bool) {
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        ui.checkbox(value, word).accessible_name(format!("{name} {}", word.to_lowercase()))
     });
 }
 

@@ -196,9 +196,7 @@ fn output_ui(
     ui.horizontal(|ui| {
         ui.checkbox(&mut output.enabled, name).on_hover_text(about);
         if output.enabled {
-            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                ui.checkbox(&mut output.invert, "Inverted").accessible_name(format!("{name} inverted"))
-            });
+            common::polarity_box(ui, name, "Inverted", &mut output.invert);
         }
     });
     if output.enabled {

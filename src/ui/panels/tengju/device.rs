@@ -68,7 +68,7 @@ fn row_ui(ui: &mut Ui, command: &Command, hookup: &mut Hookup) {
 fn field_ui(ui: &mut Ui, name: &str, arg: &Arg, value: &mut u32, width: f32) {
     if arg.choices.is_empty() {
         let field = egui::DragValue::new(value).range(arg.least..=arg.most).min_size(vec2(width, 22.0));
-        ui.add(field).accessible_name(name).on_hover_text(crate::words::sentence(arg.name));
+        widgets::typed(ui, field).accessible_name(name).on_hover_text(crate::words::sentence(arg.name));
     } else {
         widgets::choice(ui, name, value, &(arg.least..).zip(arg.choices.iter().copied()).collect::<Vec<_>>());
     }
