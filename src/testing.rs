@@ -95,6 +95,14 @@ impl Rig {
         }
     }
 
+    /// The simulator as one of its variants.
+    pub fn varied(model: &Model, variant: &str) -> Self {
+        let mut simulator = (model.simulator)();
+        assert!(simulator.variants().iter().any(|known| known.name == variant), "{variant}");
+        simulator.vary(variant);
+        Self::around(model, &Simulation::new(simulator), |simulation| simulation.link(Faults::default()))
+    }
+
     /// A simulation of the test's own, behind whatever `link` puts in front of it.
     pub fn around(
         model: &Model,

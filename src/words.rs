@@ -75,3 +75,10 @@ pub fn bytes(number: usize) -> String {
 pub fn set_bits(byte: u8, words: &[(u8, &'static str)]) -> Vec<&'static str> {
     words.iter().filter(|(bit, _)| byte >> bit & 1 == 1).map(|(_, words)| *words).collect()
 }
+
+/// Whether a number is written like "1,000", which is one to some and a thousand to others.
+pub fn is_ambiguous(number: &str) -> bool {
+    number.split_once(',').is_some_and(|(whole, part)| {
+        part.len() == 3 && whole.trim_start_matches(['-', '+']).starts_with(|digit| digit != '0')
+    })
+}

@@ -9,7 +9,7 @@ use clap::{Parser, Subcommand};
 use crate::export::{FORMATS, Format};
 use crate::pattern::import::tjimg;
 use crate::pattern::recipes::RECIPES;
-use crate::projector::{Consent, MODELS, Model};
+use crate::projector::{Consent, LedCurrent, MODELS, Model};
 use crate::timing::{PROFILES, Time};
 
 /// Configure DLP structured-light projectors and design their patterns. With no command, opens the window.
@@ -116,6 +116,9 @@ pub struct New {
     /// LED drive, on the projector's own scale
     #[arg(long, value_name = "N")]
     pub brightness: Option<u32>,
+    /// LED current: the driver's code, or a value such as 300mA where its law is known
+    #[arg(long, value_name = "I", conflicts_with = "brightness")]
+    pub current: Option<LedCurrent>,
     /// The timing rules of a DLPC347x
     #[arg(long, value_name = "VERSION", value_parser = ["0.5.70", "0.5.46"])]
     pub sequence_version: Option<String>,

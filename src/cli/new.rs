@@ -22,7 +22,7 @@ pub fn run(args: &New) -> Result<()> {
         let message = format!("{} has no mode '{mode}'. Use one of {}", model.name, words::list(model.modes));
         Args::command().error(clap::error::ErrorKind::InvalidValue, message).exit();
     }
-    let New { exposure, dark, pre_dark, post_dark, brightness, .. } = *args;
+    let New { exposure, dark, pre_dark, post_dark, brightness, current, .. } = *args;
     let wishes = Wishes {
         mode: args.mode.clone(),
         exposure,
@@ -30,6 +30,7 @@ pub fn run(args: &New) -> Result<()> {
         pre_dark,
         post_dark,
         brightness,
+        current,
         sequence_version: args.sequence_version.clone(),
     };
 

@@ -18,11 +18,11 @@ use crate::pattern::is_default;
 pub use batch::{Batch, Explained};
 pub use catalog::{MODELS, Settings, reaches};
 pub use driver::{ApplyOptions, Consent, Driver, DriverError, Progress, Reply, Run};
-pub use model::{Family, Imported, Mark, Model, Trial, Wishes};
+pub use model::{Family, Imported, LedCurrent, Mark, Model, Trial, Wishes};
 pub use plan::{Cost, Draft, Exported, Listing, NativeFormat, Plan, Program};
 use problem::Findings;
-pub use problem::{Change, Problem, Severity};
-pub use simulator::{Seen, Simulation, Simulator};
+pub use problem::{Change, FrameFix, Problem, Severity};
+pub use simulator::{Lighting, Seen, Simulation, Simulator, Variant};
 
 /// For leaving the usual video rate out of a preset.
 fn is_sixty(rate: &u32) -> bool {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::sync::{Need, Port, Proposal};
+use super::sync::{Need, Port, Proposal, Rules};
 use super::{Draft, Driver, Explained, MODELS, Plan, Settings, Simulator};
 use crate::pattern::{Canvas, Entry, Sequence, Size, Slot};
 use crate::timing::{Edge, Time};
@@ -19,8 +19,7 @@ pub struct Model {
     pub modes: &'static [&'static str],
     /// The outputs that can trigger a camera, the usual one first.
     pub ports: &'static [Port],
-    /// What can keep a camera from being served, in whole sentences.
-    pub sync_limit: &'static str,
+    pub rules: &'static Rules,
     pub checkup: &'static Checkup,
     /// An example for the console's command field.
     pub console_hint: &'static str,
@@ -90,7 +89,49 @@ pub struct Wishes {
     pub pre_dark: Option<Time>,
     pub post_dark: Option<Time>,
     pub brightness: Option<u32>,
+    pub current: Option<LedCurrent>,
     pub sequence_version: Option<String>,
+}
+
+/// An LED current as users give it: `300` or `740mA`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LedCurrent {
+    Code(u32),
+    Milliamps(f64),
+}
+
+impl std::str::FromStr for LedCurrent {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let number = text.trim().trim_end_matches(char::is_alphabetic);
+        let scale = match text.trim()[number.len()..].to_lowercase().as_str() {
+            "" => None,
+            "ma" => Some(1.0),
+            "a" => Some(1e3),
+            _ => Some(f64::NAN),
+        };
+        let number = number.trim();
+        if crate::words::is_ambiguous(number) {
+            return Err(format!(
+                "\"{}\" is ambiguous. Write it without the comma",
+                crate::words::excerpt(text)
+            ));
+        }
+        let current = match scale {
+            None => number.parse().ok().map(Self::Code),
+            Some(scale) => {
+                let milliamps = number.replace(',', ".").parse::<f64>().ok().map(|value| value * scale);
+                milliamps.filter(|value| (0.0..=1e6).contains(value)).map(Self::Milliamps)
+            }
+        };
+        current.ok_or_else(|| {
+            format!(
+                "\"{}\" is not an LED current. Write a code such as 300, or a value such as 740mA",
+                crate::words::excerpt(text)
+            )
+        })
+    }
 }
 
 impl Wishes {

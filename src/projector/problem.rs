@@ -82,6 +82,15 @@ impl Problem {
     }
 }
 
+/// How to make patterns fit into their video frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FrameFix {
+    PerFrame(u32),
+    /// Shorten every exposure by this much.
+    Trim(Time),
+    Shortest,
+}
+
 /// Collects the problems of one family's settings `S`.
 pub struct Findings<'a, S> {
     pub settings: &'a S,
@@ -146,9 +155,14 @@ impl<'a, S: Clone> Findings<'a, S> {
         nearest == value
     }
 
-    /// An error if patterns of these periods overrun a video frame. Its fix hands `mend` the number that fit, or
-    /// `None` if not even one does.
-    pub fn fit_frame(&mut self, periods: &[Time], frame: Time, mend: impl FnOnce(&mut S, Option<u32>)) {
+    /// An error if patterns of these periods overrun a video frame. `spare` is how much shorter the exposures may be.
+    pub fn fit_frame(
+        &mut self,
+        periods: &[Time],
+        frame: Time,
+        spare: Time,
+        mend: impl FnOnce(&mut S, FrameFix),
+    ) {
         let ends: Vec<Time> = periods
             .iter()
             .scan(Time::ZERO, |end, &period| {
@@ -157,25 +171,23 @@ impl<'a, S: Clone> Findings<'a, S> {
             })
             .collect();
         let Some(total) = ends.last().filter(|&&total| total > frame) else { return };
+        let [shown_frame, shown_total] = frame.apart(*total);
         let cause = format!(
-            "a video frame lasts {}, too little for {} in {total}",
-            frame.rounded(),
+            "a video frame lasts {shown_frame}, too little for {} in {shown_total}",
             words::count(periods.len(), "pattern")
         );
-        match ends.partition_point(|&end| end <= frame) as u32 {
-            0 => self.fix(
-                Problem::error(format!("{cause}. Shorten the times")),
-                "Use the shortest",
-                |settings| mend(settings, None),
-            ),
-            fitting => {
-                let problem =
-                    Problem::error(format!("{cause}. Put {fitting} in each frame, or shorten the times"));
-                self.fix(problem, format!("{fitting} in each frame"), |settings| {
-                    mend(settings, Some(fitting))
-                });
-            }
-        }
+        let trim = Time::micros((*total - frame).ticks_up(Time::micros(periods.len() as i64)));
+        let fitting = ends.partition_point(|&end| end <= frame) as u32;
+        // A time that was only rounded the wrong way should not cost a pattern its place.
+        let (remedy, label, fix) = if trim <= spare && (fitting == 0 || trim * 100 <= periods[0]) {
+            (format!("Shorten the exposure by {trim}"), format!("Shorten by {trim}"), FrameFix::Trim(trim))
+        } else if fitting > 0 {
+            let remedy = format!("Put {fitting} in each frame, or shorten the times");
+            (remedy, format!("{fitting} in each frame"), FrameFix::PerFrame(fitting))
+        } else {
+            ("Shorten the times".to_owned(), "Use the shortest".to_owned(), FrameFix::Shortest)
+        };
+        self.fix(Problem::error(format!("{cause}. {remedy}")), label, |settings| mend(settings, fix));
     }
 
     /// A note if the patterns do not fill their last video frame.

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::pattern::Pattern;
+use crate::timing::{Leds, Time};
 use crate::transport::{Bus, Faults, Link, LinkError};
 
 /// What a simulated projector is showing.
@@ -11,6 +12,8 @@ use crate::transport::{Bus, Faults, Link, LinkError};
 pub struct Seen {
     /// One pass, in play order. Empty when there is no light.
     pub patterns: Vec<Pattern>,
+    /// How each of `patterns` is lit.
+    pub lighting: Vec<Lighting>,
     /// The one that it is holding, if it is not playing them.
     pub held: Option<usize>,
     /// Its state in a few words.
@@ -19,8 +22,33 @@ pub struct Seen {
     pub hazards: Vec<String>,
 }
 
+/// The light of one pattern, as the bytes that a simulator received have set it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lighting {
+    /// Every LED that is on for some of the exposure.
+    pub leds: Leds,
+    /// `None` where no byte sets it, because the mode or the engine does.
+    pub exposure: Option<Time>,
+}
+
+/// Another way in which real projectors may behave, where the sources disagree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Variant {
+    /// As in `sim:variant=NAME`.
+    pub name: &'static str,
+    /// What it does, and which source says so.
+    pub behaviour: &'static str,
+}
+
 pub trait Simulator: Send {
     fn bus(&self) -> Bus;
+
+    fn variants(&self) -> &'static [Variant] {
+        &[]
+    }
+
+    /// Behaves as one of [`Self::variants`] from now on.
+    fn vary(&mut self, _name: &str) {}
 
     /// Asks a projector that has both USB and I2C to listen on I2C.
     fn use_i2c(&mut self) {}

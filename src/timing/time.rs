@@ -89,8 +89,18 @@ impl Time {
 
     /// The time to four significant digits, for read-outs.
     pub fn rounded(self) -> Self {
-        let tick = Self(10_i64.pow(self.0.unsigned_abs().max(1).ilog10().saturating_sub(3)));
+        self.to_digits(4)
+    }
+
+    fn to_digits(self, digits: u32) -> Self {
+        let tick = Self(10_i64.pow(self.0.unsigned_abs().max(1).ilog10().saturating_sub(digits - 1)));
         tick * self.ticks(tick)
+    }
+
+    /// Two times that a message compares, rounded only as far as they still read differently.
+    pub fn apart(self, other: Self) -> [Self; 2] {
+        let mut pairs = (4..19).map(|digits| [self.to_digits(digits), other.to_digits(digits)]);
+        pairs.find(|[a, b]| a != b).unwrap_or([self.rounded(); 2])
     }
 }
 
@@ -120,11 +130,7 @@ impl FromStr for Time {
             _ => return Err(format!("\"{}\" needs a unit of time, as in 250us or 1.5ms", quoted())),
         };
         let number = number.trim().replace('\u{2212}', "-");
-        // "1,000" is one to some and a thousand to others.
-        if let Some((whole, part)) = number.split_once(',')
-            && part.len() == 3
-            && whole.trim_start_matches(['-', '+']).starts_with(|digit| digit != '0')
-        {
+        if let Some((whole, part)) = number.split_once(',').filter(|_| words::is_ambiguous(&number)) {
             return Err(format!("\"{}\" is ambiguous. Write {whole}{part} or {whole}.{part}", quoted()));
         }
         match number.replace(',', ".").parse::<f64>().map(|value| value * scale) {

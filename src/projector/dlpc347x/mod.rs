@@ -38,7 +38,7 @@ macro_rules! model {
             reach: Reach { i2c: Some(0x1b), cypress: true, hid: None },
             modes: &["internal", "external", "splash", "video"],
             ports: &sync::PORTS,
-            sync_limit: sync::LIMIT,
+            rules: &sync::RULES,
             checkup: &checkup::CHECKUP,
             console_hint: "status   or   read d6   or   W 36 9E 01 00",
             settings: |wishes| Settings::wished(wishes).map(super::Settings::$variant),

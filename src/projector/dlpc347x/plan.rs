@@ -8,7 +8,7 @@ use super::table::{Play, Table, timing};
 use super::{Setup, timeline};
 use crate::pattern::{Axis, Cue, Sequence, Shape, Slot};
 use crate::projector::plan::numbers;
-use crate::projector::{Change, Draft, Findings, Problem};
+use crate::projector::{Change, Draft, Findings, FrameFix, Problem};
 use crate::timing::{Leds, Time};
 use crate::words;
 
@@ -114,9 +114,11 @@ fn external(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
     let settings = found.settings;
     found.unverified(if settings.leds == Leds::White { limits::RGB_PLANES } else { limits::PLANE_ORDER });
     let periods = vec![table.plays.first().map_or(Time::ZERO, Play::period); table.per_frame];
-    found.fit_frame(&periods, settings.video_frame(), |settings, count| match count {
-        Some(count) => settings.per_frame = Some(count),
-        None => (settings.exposure, settings.pre_dark, settings.post_dark) = (None, None, None),
+    found.fit_frame(&periods, settings.video_frame(), Time::ZERO, |settings, fix| match fix {
+        FrameFix::PerFrame(count) => settings.per_frame = Some(count),
+        FrameFix::Trim(_) | FrameFix::Shortest => {
+            (settings.exposure, settings.pre_dark, settings.post_dark) = (None, None, None)
+        }
     });
     found.spare_places(slots.len(), table.per_frame);
 }

@@ -365,6 +365,12 @@ impl Simulator for SimulatedEvm {
                 }
             },
         };
-        Seen { patterns, held: self.playing.flatten(), status, hazards: self.harm.iter().cloned().collect() }
+        Seen {
+            lighting: Vec::new(),
+            patterns,
+            held: self.playing.flatten(),
+            status,
+            hazards: self.harm.iter().cloned().collect(),
+        }
     }
 }

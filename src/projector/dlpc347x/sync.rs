@@ -23,7 +23,9 @@ pub static PORTS: [Port; 2] = [
     },
 ];
 
-pub const LIMIT: &str = "A trigger pulse lasts as long as the exposure, external patterns must fit into their video frame, and splash patterns have a longest period.";
+pub static RULES: crate::projector::sync::Rules = crate::projector::sync::Rules {
+    limit: "A trigger pulse lasts as long as the exposure, external patterns must fit into their video frame, and splash patterns have a longest period.",
+};
 
 pub fn propose(setup: &Setup, sequence: &Sequence, need: Need) -> Vec<Proposal> {
     let (old, plays) = (&setup.settings, &setup.table.plays);

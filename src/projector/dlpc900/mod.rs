@@ -43,7 +43,7 @@ macro_rules! model {
             },
             modes: &["on-the-fly", "video-pattern", "pre-stored", "video"],
             ports: &sync::PORTS,
-            sync_limit: sync::LIMIT,
+            rules: &sync::RULES,
             checkup: &checkup::CHECKUP,
             console_hint: "status   or   read 1a1b   or   PAT_START_STOP 2",
             settings: |wishes| Settings::wished(wishes).map(super::Settings::$variant),

@@ -8,7 +8,7 @@ use super::table::Table;
 use super::{Setup, timeline};
 use crate::pattern::{Cue, Sequence, Shape, Slot};
 use crate::projector::plan::numbers;
-use crate::projector::{Change, Draft, Findings, Problem};
+use crate::projector::{Change, Draft, Findings, FrameFix, Problem};
 use crate::timing::{Leds, Time};
 use crate::words;
 
@@ -272,9 +272,9 @@ fn video_patterns(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
         .iter()
         .map(|entry| Time::micros(i64::from(entry.exposure_us) + i64::from(entry.dark_us)))
         .collect();
-    found.fit_frame(&periods, frame, |settings, count| match count {
-        Some(count) => settings.per_frame = Some(count),
-        None => (settings.exposure, settings.dark) = (None, Time::ZERO),
+    found.fit_frame(&periods, frame, Time::ZERO, |settings, fix| match fix {
+        FrameFix::PerFrame(count) => settings.per_frame = Some(count),
+        FrameFix::Trim(_) | FrameFix::Shortest => (settings.exposure, settings.dark) = (None, Time::ZERO),
     });
     let ours = |index: &usize| slots[*index].pattern.shape() != Shape::Unknown;
     let shares_bits = |index: usize| {

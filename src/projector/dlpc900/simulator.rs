@@ -409,6 +409,7 @@ impl Simulator for SimulatedController {
             })
             .collect();
         Seen {
+            lighting: Vec::new(),
             patterns,
             held: (self.run == 1).then_some(0),
             status: status.join(", "),

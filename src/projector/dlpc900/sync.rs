@@ -23,7 +23,9 @@ pub static PORTS: [Port; 2] = [
     },
 ];
 
-pub const LIMIT: &str = "The DLPC900's triggers lead the light by at most 20 µs, lead-ins take table entries, and video patterns must fit into their frame.";
+pub static RULES: crate::projector::sync::Rules = crate::projector::sync::Rules {
+    limit: "The DLPC900's triggers lead the light by at most 20 µs, lead-ins take table entries, and video patterns must fit into their frame.",
+};
 
 pub fn propose(setup: &Setup, sequence: &Sequence, need: Need) -> Vec<Proposal> {
     let (dmd, old) = (setup.dmd, &setup.settings);

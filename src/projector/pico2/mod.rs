@@ -29,7 +29,7 @@ pub static MODEL: Model = Model {
     reach: Reach { i2c: Some(protocol::ADDRESS), cypress: false, hid: None },
     modes: &["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11"],
     ports: &limits::OUTPUTS,
-    sync_limit: sync::LIMIT,
+    rules: &sync::RULES,
     checkup: &checkup::CHECKUP,
     console_hint: "read 1f   or   write c1 0a   (hexadecimal)",
     settings: |wishes| Settings::wished(wishes).map(super::Settings::Pico2),

@@ -173,6 +173,12 @@ impl Simulator for SimulatedPico {
             )
         };
         let state = if patterns.is_empty() { state.to_owned() } else { format!("{} Hz", mode.rate_hz) };
-        Seen { patterns, held: None, status: format!("mode {}, {state}", mode.number), hazards }
+        Seen {
+            lighting: Vec::new(),
+            patterns,
+            held: None,
+            status: format!("mode {}, {state}", mode.number),
+            hazards,
+        }
     }
 }

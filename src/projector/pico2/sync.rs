@@ -6,7 +6,9 @@ use crate::pattern::Sequence;
 use crate::projector::sync::{Need, Proposal, lead_ins};
 use crate::timing::{Slope, Time};
 
-pub const LIMIT: &str = "The Pico's mode fixes its times. Its strobes cannot lead the light or wait longer than 680 µs, and modes 10 and 11 pause once in each 60 Hz frame.";
+pub static RULES: crate::projector::sync::Rules = crate::projector::sync::Rules {
+    limit: "The Pico's mode fixes its times. Its strobes cannot lead the light or wait longer than 680 µs, and modes 10 and 11 pause once in each 60 Hz frame.",
+};
 
 pub fn propose(settings: &Settings, light: Time, sequence: &Sequence, need: Need) -> Vec<Proposal> {
     let mut early = sequence.clone();

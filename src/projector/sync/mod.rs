@@ -26,6 +26,11 @@ pub struct Port {
     pub pins: &'static str,
 }
 
+/// What a family knows about serving a camera.
+pub struct Rules {
+    pub limit: &'static str,
+}
+
 pub struct Synchrony {
     pub camera: Camera,
     /// `None` if the projector has no output of the camera's name.

@@ -137,7 +137,7 @@ pub fn solve(
                 least.whole_micros_up()
             )
         } else {
-            model.sync_limit.to_owned()
+            model.rules.limit.to_owned()
         };
     Err(Unsolvable {
         reason: format!("{limit} With the closest settings: {fault}"),

@@ -305,6 +305,12 @@ impl Simulator for SimulatedEngine {
         };
         let unfinished =
             (self.written < self.flash.len()).then(|| "The image flash is incomplete.".to_owned());
-        Seen { patterns, held, status, hazards: self.harm.iter().cloned().chain(unfinished).collect() }
+        Seen {
+            lighting: Vec::new(),
+            patterns,
+            held,
+            status,
+            hazards: self.harm.iter().cloned().chain(unfinished).collect(),
+        }
     }
 }

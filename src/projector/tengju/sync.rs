@@ -14,7 +14,9 @@ pub static TJ25_PORTS: [Port; 1] =
     port("Either 4-pin PH2.0 trigger socket; the order of its pins is only in a picture of the manual");
 pub static A41_PORTS: [Port; 1] = port("Either 4-pin PH2.0 trigger socket: pin 2; its ground on pin 1");
 
-pub const LIMIT: &str = "The engine's trigger cannot move, and it shows a pattern for 1 to 256 whole frames.";
+pub static RULES: crate::projector::sync::Rules = crate::projector::sync::Rules {
+    limit: "The engine's trigger cannot move, and it shows a pattern for 1 to 256 whole frames.",
+};
 
 pub fn propose(engine: Engine, settings: &Settings, sequence: &Sequence, need: Need) -> Vec<Proposal> {
     let mut base = Settings { repeats: 0, ..settings.clone() };
