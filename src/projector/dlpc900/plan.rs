@@ -26,7 +26,7 @@ pub fn draft(dmd: &'static Dmd, settings: &Settings, sequence: &Sequence, slots:
     }
     video(&mut found, dmd, &table, slots);
     let led_risk = leds(&mut found);
-    let (timeline, rate_hz) = timeline::timeline(settings, &table, slots.len());
+    let (timeline, rate_hz) = timeline::timeline(settings, &table, slots.len(), None);
     let packing = table.packing.clone();
     let patterns = slots.iter().map(|slot| slot.pattern.clone()).collect();
     let program = Arc::new(Setup { dmd, settings: settings.clone(), table, patterns });

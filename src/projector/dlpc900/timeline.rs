@@ -12,8 +12,14 @@ pub const IN1: &str = "In 1";
 pub const LED_LANES: [&str; 3] = ["Red LED", "Green LED", "Blue LED"];
 const BOTH: &[Edge] = &[Edge::Leading, Edge::Trailing];
 
-/// The timeline, and the patterns per second.
-pub fn timeline(settings: &Settings, table: &Table, patterns: usize) -> (Timeline, f64) {
+/// The timeline, and the patterns per second. With a `trigger_period`, trigger in 1 gets an edge at each multiple of it
+/// from time 0. Without one, each edge comes as soon as the controller is ready for it.
+pub fn timeline(
+    settings: &Settings,
+    table: &Table,
+    patterns: usize,
+    trigger_period: Option<Time>,
+) -> (Timeline, f64) {
     if settings.mode == Mode::Video {
         let timeline =
             Timeline::of_video(settings.video_frame(), if settings.takes_video() { patterns } else { 0 });
@@ -24,7 +30,16 @@ pub fn timeline(settings: &Settings, table: &Table, patterns: usize) -> (Timelin
     let turns_per_pass = if by_video { patterns.div_ceil(order.len().max(1)).max(1) } else { 1 };
     let passes = if settings.passes == 1 { 1 } else { 2 };
     let mut timeline = Timeline { filler: "black", ..Timeline::default() };
-    let (mut exposures, mut now): (Vec<(Span, &TableEntry)>, _) = (Vec::new(), Time::ZERO);
+    let trigger_period = trigger_period.filter(|&period| period > Time::ZERO && !by_video);
+    let delay = settings.in1.delay.max(Time::ZERO);
+    let edge_from = |ready: Time| trigger_period.map_or(ready, |period| period * ready.ticks_up(period));
+    // A pass then runs from one edge to another, and its light follows by the input's delay.
+    let first_waits = order.first().is_some_and(|&index| table.entries[index].wait);
+    let lag = if trigger_period.is_some() && first_waits { delay } else { Time::ZERO };
+    if lag > Time::ZERO {
+        timeline.gaps.push(Gap { span: Span::new(Time::ZERO, lag), reason: "The delay of trigger in 1" });
+    }
+    let (mut exposures, mut now): (Vec<(Span, &TableEntry)>, _) = (Vec::new(), lag);
     for turn in 0..turns_per_pass * passes {
         for (position, &index) in order.iter().enumerate() {
             let entry = &table.entries[index];
@@ -39,7 +54,7 @@ pub fn timeline(settings: &Settings, table: &Table, patterns: usize) -> (Timelin
                 let (end, reason) = match by_video {
                     true => (frame * (now.ticks_up(frame)), "Waits for the next video frame"),
                     false => (
-                        now + BLACK_FRAME + settings.in1.delay.max(Time::ZERO),
+                        edge_from(now + BLACK_FRAME) + delay,
                         "A black frame, then the wait for trigger in 1",
                     ),
                 };
@@ -48,14 +63,15 @@ pub fn timeline(settings: &Settings, table: &Table, patterns: usize) -> (Timelin
             }
         }
         if turn + 1 == turns_per_pass {
-            timeline.pass = now;
+            timeline.pass = now - lag;
         }
     }
     (timeline.pass, timeline.end) = (timeline.pass.max(PULSE), now.max(PULSE));
     let rate_hz = timeline.pass.rate_hz() * (order.len() * turns_per_pass) as f64;
     timeline.light = exposures.iter().flat_map(|&(span, entry)| light(settings, span, entry)).collect();
     timeline.signals = signals(settings, &exposures, by_video);
-    timeline.caveat = if order.iter().any(|&index| table.entries[index].wait) && !by_video {
+    let waits = !by_video && order.iter().any(|&index| table.entries[index].wait);
+    timeline.caveat = if waits && trigger_period.is_none() {
         Some("A pattern that waits is drawn as if its trigger came at the first moment.")
     } else {
         table

@@ -1,6 +1,8 @@
 use super::{cued, fly, with};
 use crate::pattern::Cue;
 use crate::preset::Preset;
+use crate::projector::dlpc900::Setup;
+use crate::projector::dlpc900::timeline::timeline;
 use crate::timing::{Edge, Leds, Span, Time};
 
 fn span(start: i64, end: i64) -> Span {
@@ -104,4 +106,21 @@ fn video_frames_run_through_green_red_and_blue() {
     slow.change(slow.plan().first_error().unwrap().fix.clone().unwrap().change);
     let slow = slow.plan();
     assert_eq!((slow.packing.as_ref().unwrap().places.len(), slow.first_error()), (3, None));
+}
+
+#[test]
+fn a_waiting_entry_is_released_by_the_first_edge_that_finds_the_controller_ready() {
+    let waits = Cue { wait: Some(true), ..Cue::default() };
+    let preset = cued(fly(&["white", "black"], |s| s.exposure = Some(Time::micros(1000))), &[waits; 2]);
+    let plan = preset.plan();
+    let setup = plan.program::<Setup>().unwrap();
+    // The delay, the exposure and the black frame take 1210 µs.
+    for (period, step) in [(1210, 1210), (1209, 2418), (5000, 5000)] {
+        let (timeline, _) = timeline(&setup.settings, &setup.table, 2, Some(Time::micros(period)));
+        let edges: Vec<_> =
+            timeline.signals[2].pulses.iter().map(|pulse| (pulse.span, pulse.anchor.start)).collect();
+        let expected = [0, 1, 2, 3].map(|n| (span(n * step, n * step), Time::micros(n * step + 105)));
+        assert_eq!(edges, expected);
+        assert_eq!((timeline.light[0].span, timeline.pass), (span(105, 1105), Time::micros(2 * step)));
+    }
 }
