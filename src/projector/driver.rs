@@ -64,6 +64,11 @@ impl DriverError {
         |cause| Self::Link { doing: doing.into(), cause }
     }
 
+    /// Whether a transfer failed although the device is still there, so that the next may work.
+    pub fn is_passing(&self) -> bool {
+        matches!(self, Self::Link { cause, .. } if *cause != LinkError::Unplugged)
+    }
+
     pub fn leaving(self, warning: &'static str) -> Self {
         Self::Unsafe { warning, cause: Box::new(self) }
     }

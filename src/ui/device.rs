@@ -58,6 +58,8 @@ pub struct Hookup {
     pub danger: Option<&'static str>,
     /// After Stop, Live sends nothing until Apply: an edit must not turn the light on.
     pub stopped: bool,
+    /// A command has changed the projector since Stop, so it may be lit.
+    roused: bool,
     /// The last plan handed to the worker, and the last that it got through.
     offered: Option<Arc<Plan>>,
     applied: Option<Arc<Plan>>,
@@ -86,6 +88,7 @@ impl Hookup {
             seen: None,
             danger: None,
             stopped: false,
+            roused: false,
             offered: None,
             applied: None,
             last_notes: Vec::new(),
@@ -195,12 +198,17 @@ impl Hookup {
         self.worker.send(Command::Batch(batch, Consent { erase_flash: true, ..self.consent }));
     }
 
+    /// Whether the projector is as Stop left it.
+    pub fn rests(&self) -> bool {
+        self.stopped && !self.roused
+    }
+
     pub fn is_busy(&self) -> bool {
         self.worker.is_busy()
     }
 
-    pub fn holds(&self, plan: &Arc<Plan>) -> bool {
-        self.applied.as_ref().is_some_and(|applied| Arc::ptr_eq(applied, plan))
+    pub fn holds(&self, plan: &Plan) -> bool {
+        self.applied.as_deref().is_some_and(|applied| std::ptr::eq(applied, plan))
     }
 
     /// Why nothing can be sent.
@@ -266,8 +274,12 @@ impl Hookup {
                 notices.clear_failure();
                 notes
             }
-            Ok(Outcome::Stopped(notes)) => notes,
+            Ok(Outcome::Stopped(notes)) => {
+                self.roused = false;
+                notes
+            }
             Ok(Outcome::Replied(command, reply)) => {
+                self.roused |= reply.changes_settings;
                 self.applied = before.filter(|_| !reply.changes_settings);
                 notices.clear_failure();
                 if command.is_empty() {

@@ -104,7 +104,7 @@ impl App {
                 () if hookup.holds(&self.document.plan) => {
                     (Icon::Sun, palette.good, format!("Running on {}", hookup.picked.title))
                 }
-                () if hookup.stopped => {
+                () if hookup.rests() => {
                     (Icon::Moon, palette.weak, "Stopped. Apply starts it again".to_owned())
                 }
                 () if hookup.patterns_wait => {

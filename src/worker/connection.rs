@@ -145,6 +145,7 @@ impl Connection {
         // The black that fills up the last frame is not part of the sequence.
         let black = Pattern::flat(plan.canvas.size, 0);
         while seen.patterns.len() > patterns.len() && seen.patterns.pop_if(|last| *last == black).is_some() {}
+        seen.lighting.truncate(seen.patterns.len());
         Some(seen)
     }
 }

@@ -1,9 +1,9 @@
 //! Sending steps to a kit, with retries and the guarded halt and restart.
 
 use std::iter::zip;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::limits::{Kind, MODES, OUTPUTS};
+use super::limits::{self, Kind, MODES, OUTPUTS};
 use super::program::{self, HALTED, Known, PAUSE, RESTART_PAUSE, RESTART_TRIES, Setup, Step, WRITE_TIME};
 use super::protocol::*;
 use super::settings::Current;
@@ -13,6 +13,13 @@ use crate::words;
 
 /// Some kits answer only now and then.
 const TRIES: usize = 3;
+/// How long a kit stays busy, as after a change of mode, is unknown. These give it about a second.
+const BUSY_RESTS: [Duration; 4] = [
+    Duration::from_millis(20),
+    Duration::from_millis(80),
+    Duration::from_millis(300),
+    Duration::from_millis(600),
+];
 
 #[derive(Default)]
 pub struct Pico {
@@ -23,8 +30,10 @@ pub struct Pico {
     halted: bool,
 }
 
+/// After the first tries, a kit that does not acknowledge gets one more after each of `rests`.
 fn retry<T>(
     wire: &mut Wire,
+    rests: &[Duration],
     mut attempt: impl FnMut(&mut Wire) -> Result<T, LinkError>,
 ) -> Result<T, LinkError> {
     for _ in 1..TRIES {
@@ -33,17 +42,29 @@ fn retry<T>(
             result => return result,
         }
     }
+    for &rest in rests {
+        match attempt(wire) {
+            Err(LinkError::NoAcknowledge) => wire.wait(rest),
+            result => return result,
+        }
+    }
     attempt(wire)
 }
 
 fn read(wire: &mut Wire, register: u8) -> Result<u32, LinkError> {
-    let bytes = retry(wire, |wire| {
+    let bytes = retry(wire, &[], |wire| {
         wire.write(&[READ_ADDRESS, register])?;
         wire.wait(PAUSE);
         wire.read(4)
     })?;
     wire.wait(PAUSE);
     Ok(bytes.iter().fold(0, |value, &byte| value << 8 | u32::from(byte)))
+}
+
+/// What to put after a register's value, if that is a known current.
+fn in_milliamps(register: u8, value: u32) -> String {
+    let current = limits::current_of(value).filter(|_| LED_CURRENT.contains(&register));
+    current.map_or_else(String::new, |current| format!(", {current}"))
 }
 
 impl Pico {
@@ -64,7 +85,9 @@ impl Pico {
     }
 
     fn write(&mut self, wire: &mut Wire, register: u8, value: u32) -> Result<(), DriverError> {
-        retry(wire, |wire| self.write_once(wire, register, value))
+        // A halted display cannot wait.
+        let rests: &[Duration] = if self.halted { &[] } else { &BUSY_RESTS };
+        retry(wire, rests, |wire| self.write_once(wire, register, value))
             .map_err(DriverError::link(format!("writing register x{register:02X}")))
     }
 
@@ -104,9 +127,24 @@ impl Pico {
                     self.write(run.wire, register, value)?;
                     run.wire.wait(PAUSE);
                 }
+                Step::EndSequence => self.end_sequence(run)?,
                 Step::Restart(sequence) => self.restart(run.wire, sequence)?,
             }
         }
+        Ok(())
+    }
+
+    fn end_sequence(&mut self, run: &mut Run<'_>) -> Result<(), DriverError> {
+        self.known.remove(&OUTPUT_PROCESSING);
+        match self.write(run.wire, SEQUENCE, 0) {
+            Err(error) if error.is_passing() => {
+                // Live would otherwise wait for the same refusal at every edit. A new sequence is sent regardless.
+                self.known.insert(SEQUENCE, 0);
+                run.note("The kit refused to switch its internal sequence off (xD2), which TI's example for this mode does without. If built-in stripes show, switch the projector off and on.");
+            }
+            result => result?,
+        }
+        run.wire.wait(PAUSE);
         Ok(())
     }
 
@@ -159,13 +197,14 @@ impl Pico {
                     "single mapping writes can give two LEDs one time slot. Choose a mapping under LEDs",
                 );
             }
-            _ if LED_CURRENT.contains(&register) && value == 0 => {
-                return refuse("a current code of 0 is never sent, since it may mean the most current");
-            }
-            _ if LED_CURRENT.contains(&register) && value != REDUCED && !consent.unlock_leds => {
-                return refuse(
-                    "only current code 287 is known to be safe. Unlock the raw code under LEDs to send another",
-                );
+            _ if LED_CURRENT.contains(&register) => {
+                if let Some(fault) = limits::current_fault(value) {
+                    return refuse(&fault);
+                } else if value != REDUCED && !consent.unlock_leds {
+                    return refuse(
+                        "only current code x287 (about 350 mA) is known to be safe. Unlock the raw code under LEDs to send another",
+                    );
+                }
             }
             DISPLAY_MODE => match MODES.get(value as usize) {
                 None => return refuse("the modes are 0 to b"),
@@ -219,13 +258,16 @@ impl Driver for Pico {
                 let value = read(run.wire, register as u8)
                     .map_err(DriverError::link(format!("reading register x{register:02X}")))?;
                 Ok(Reply {
-                    text: format!("x{register:02X} reads x{value:X} ({value})"),
+                    text: format!(
+                        "x{register:02X} reads x{value:X} ({value}){}",
+                        in_milliamps(register as u8, value)
+                    ),
                     changes_settings: false,
                 })
             }
             (Some("write" | "w"), Some(&[register @ ..=0xff, value])) => {
                 self.raw_write(run, register as u8, value, consent).map(|()| Reply {
-                    text: format!("x{register:02X} set to x{value:X}"),
+                    text: format!("x{register:02X} set to x{value:X}{}", in_milliamps(register as u8, value)),
                     changes_settings: true,
                 })
             }

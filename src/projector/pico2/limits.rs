@@ -13,6 +13,12 @@ pub const SLOTS: usize = 32;
 /// The longest sequence whose count fits the layout that TI's example shows.
 pub const ATTESTED_SLOTS: usize = 16;
 
+/// The LED current codes that may be sent. The scale may run backwards, so 0 is left out, and the registers'
+/// width is unknown: one of 10 bits would take x400 for 0.
+pub const CURRENT_CODES: std::ops::RangeInclusive<u32> = 1..=0x3ff;
+/// What the one documented code gives.
+pub const REDUCED_MILLIAMPS: f64 = 350.0;
+
 /// The strobe timer's clock: 3 x 33.333 ns.
 pub const TICK: Time = Time::nanos(100);
 const LONGEST_STROBE: Time = Time::micros(680);
@@ -37,6 +43,22 @@ pub const PACKING_ORDER: Mark = Mark(
 pub const SEVEN_BIT_WEIGHTS: Mark = Mark(
     "TI's table has bit 6 outweigh bit 7 in this mode, which looks like a misprint. Ordinary binary weights are used; a projected ramp would settle it",
 );
+
+/// The current of a code, if TI gives it.
+pub fn current_of(code: u32) -> Option<String> {
+    (code == super::protocol::REDUCED).then(|| format!("about {REDUCED_MILLIAMPS} mA"))
+}
+
+/// Why a current code is never sent, if it is not.
+pub fn current_fault(code: u32) -> Option<String> {
+    match code {
+        _ if CURRENT_CODES.contains(&code) => None,
+        0 => Some("an LED current code of 0 is never sent, since it may mean the most current".to_owned()),
+        _ => Some(format!(
+            "LED current code x{code:X} ({code}) is never sent, since a 10-bit register would take it for another. The codes are x001 to x3FF (1 to 1023)"
+        )),
+    }
+}
 
 /// Whether a delay or width needs more than one byte, for which its register may be too narrow.
 pub fn is_long_strobe(time: Time) -> bool {

@@ -5,6 +5,8 @@
 
 mod checkup;
 mod driver;
+#[cfg(test)]
+mod first_contact;
 pub mod limits;
 mod plan;
 pub mod pointers;

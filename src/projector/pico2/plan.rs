@@ -119,10 +119,12 @@ fn video_patterns(found: &mut Found<'_>, slots: &[Slot]) {
     found.spare_places(slots.len(), mode.per_frame());
     match mode.number {
         ..=3 if !slots.is_empty() => {
-            let problem = Problem::warning(
-                "the video modes are not linear, so they are unfit for measuring. Use mode 4",
-            );
-            found.fix(problem, "Use mode 4", |settings| settings.mode = 4);
+            // Mode 4 has no colour.
+            let linear = if slots.iter().any(|slot| slot.pattern.is_colour()) { 7 } else { 4 };
+            let problem = Problem::warning(format!(
+                "the video modes are not linear, so they are unfit for measuring. Use mode {linear}"
+            ));
+            found.fix(problem, format!("Use mode {linear}"), |settings| settings.mode = linear);
         }
         ..=3 | 6 => {}
         5 => [limits::PACKING_ORDER, limits::SEVEN_BIT_WEIGHTS]
@@ -144,20 +146,19 @@ fn leds(found: &mut Found<'_>) -> Option<String> {
         );
         found.fix(problem, "Switch the LEDs on", |settings| settings.enabled = Some([true; 3]));
     }
-    match settings.current {
-        Current::Raw(red, green, blue) if [red, green, blue].contains(&0) => {
-            let message = "an LED current code of 0 is never sent, since it may mean the most current. Use the reduced current";
-            found.fix(Problem::error(message), "Use the reduced current", |settings| {
-                settings.current = Current::Reduced
-            });
-            None
-        }
-        Current::Raw(..) if settings.current != Current::SAFE_RAW => Some(format!(
-            "only LED current code x{:X} is documented; any other may overdrive and ruin an LED",
-            protocol::REDUCED
-        )),
-        _ => None,
+    let Current::Raw(red, green, blue) = settings.current else { return None };
+    if let Some(fault) = [red, green, blue].into_iter().find_map(limits::current_fault) {
+        let problem = Problem::error(format!("{fault}. Use the reduced current"));
+        found.fix(problem, "Use the reduced current", |settings| settings.current = Current::Reduced);
+        return None;
     }
+    (settings.current != Current::SAFE_RAW).then(|| {
+        format!(
+            "only LED current code x{:X} (about {} mA) is documented; any other may overdrive and ruin an LED",
+            protocol::REDUCED,
+            limits::REDUCED_MILLIAMPS
+        )
+    })
 }
 
 fn strobes(found: &mut Found<'_>) {
@@ -187,7 +188,8 @@ fn strobes(found: &mut Found<'_>) {
             }
         }
         if achieved.delay + achieved.width > mode.slot() {
-            let slot = mode.slot().rounded();
+            // Rounded down, so that a pulse of the advised length fits.
+            let slot = TICK * mode.slot().ticks_down(TICK);
             found.add(Problem::warning(format!(
                 "the {name} pulse runs into the next pattern. Keep its delay and width together within {slot}"
             )));

@@ -29,6 +29,8 @@ pub type Known = BTreeMap<u8, u32>;
 pub enum Step {
     Comment(String),
     Write(u8, u32),
+    /// Switch the internal sequence off. TI's external example does without, so the kit may refuse it.
+    EndSequence,
     /// Halt, set this sequence register value, and restart: one block that must not be left half done.
     Restart(u32),
 }
@@ -135,8 +137,8 @@ impl Setup {
         if mode.kind != Kind::Video {
             out.group("linear response: no gain, colour adjustment or enhancement", LINEAR_RESPONSE);
         }
-        if !internal {
-            out.group("internal sequence off", [(SEQUENCE, 0)]);
+        if !internal && !out.holds([(SEQUENCE, 0)]) {
+            out.steps.extend([Step::Comment("internal sequence off".to_owned()), Step::EndSequence]);
         }
         out.group(
             format!("mode {}: {} Hz, {}", mode.number, mode.rate_hz, mode.content),
@@ -179,9 +181,11 @@ impl Setup {
             ("delay", STROBE_DELAY, strobes.map(|strobe| strobe.delay)),
             ("width", STROBE_WIDTH, strobes.map(|strobe| strobe.width)),
         ] {
-            for ((register, time), output) in zip(zip(registers, times), [&OUTPUTS[0], &OUTPUTS[3]]) {
+            for ((register, time), output) in
+                zip(zip(registers, times), [0, 3]).filter(|&(_, output)| routed[output])
+            {
                 out.group(
-                    format!("{} {what} {}", output.name, String::from(time)),
+                    format!("{} {what} {}", OUTPUTS[output].name, String::from(time)),
                     [(register, time.ticks(TICK) as u32)],
                 );
             }
@@ -206,7 +210,7 @@ impl Program for Setup {
         let fresh: Known = zip(LED_MAPPING, NORMAL_MAPPING).collect();
         let count = |step: &Step| match step {
             Step::Comment(_) => 0,
-            Step::Write(..) => 1,
+            Step::Write(..) | Step::EndSequence => 1,
             Step::Restart(sequence) => restart_writes(*sequence).len(),
         };
         let writes: usize = self.steps(&fresh, &Known::new(), false).iter().map(count).sum();
@@ -224,6 +228,10 @@ impl Program for Setup {
                 Step::Comment(text) => script.comment(&text),
                 Step::Write(register, value) => {
                     script.write(&write_bytes(register, value));
+                    script.wait(PAUSE);
+                }
+                Step::EndSequence => {
+                    script.write(&write_bytes(SEQUENCE, 0));
                     script.wait(PAUSE);
                 }
                 Step::Restart(sequence) => {

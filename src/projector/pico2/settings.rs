@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::limits::{self, Kind, MODES, Mode, OUTPUTS, TICK};
+use super::protocol::REDUCED;
 use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
 use crate::projector::sync::{Need, Proposal};
-use crate::projector::{Draft, Family, Model, Plan, Wishes};
+use crate::projector::{Draft, Family, LedCurrent, Model, Plan, Wishes};
 use crate::timing::{Edge, Led, Time};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,8 +60,22 @@ pub enum Current {
 
 impl Current {
     /// The raw form of [`Self::Reduced`], from which to start.
-    pub const SAFE_RAW: Self =
-        Self::Raw(super::protocol::REDUCED, super::protocol::REDUCED, super::protocol::REDUCED);
+    pub const SAFE_RAW: Self = Self::Raw(REDUCED, REDUCED, REDUCED);
+
+    fn wished(wish: LedCurrent) -> Result<Self, String> {
+        let known = limits::REDUCED_MILLIAMPS;
+        match wish {
+            LedCurrent::Code(REDUCED) => Ok(Self::Reduced),
+            LedCurrent::Code(code) => match limits::current_fault(code) {
+                Some(fault) => Err(format!("{fault}. Use {REDUCED}, which gives about {known} mA")),
+                None => Ok(Self::Raw(code, code, code)),
+            },
+            LedCurrent::Milliamps(milliamps) if (milliamps - known).abs() < 0.5 => Ok(Self::Reduced),
+            LedCurrent::Milliamps(_) => Err(format!(
+                "TI gives no law from mA to the Pico 2.0's current code, only that {REDUCED} (x{REDUCED:X}) gives about {known} mA. Use {known}mA, or a code"
+            )),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -109,6 +124,9 @@ impl Settings {
         // TI's example lowers the current for every external pattern mode.
         if settings.mode().kind == Kind::External {
             settings.current = Current::Reduced;
+        }
+        if let Some(wish) = wishes.current {
+            settings.current = Current::wished(wish)?;
         }
         Ok(settings)
     }

@@ -20,14 +20,14 @@ fn rig() -> Rig {
     Rig::new("pico2", "sim")
 }
 
-fn registers(rig: &Rig) -> String {
+pub(super) fn registers(rig: &Rig) -> String {
     let writes = rig.writes().into_iter().filter(|bytes| bytes.len() == 5);
     let text =
         |bytes: Vec<u8>| format!("{:02X}={:X}", bytes[0], u32::from_be_bytes(bytes[1..].try_into().unwrap()));
     writes.map(text).collect::<Vec<_>>().join(" ")
 }
 
-fn with(mode: u8, change: impl FnOnce(&mut Settings)) -> Preset {
+pub(super) fn with(mode: u8, change: impl FnOnce(&mut Settings)) -> Preset {
     let mut settings = Settings { mode, ..Settings::default() };
     change(&mut settings);
     Preset { projector: projector::Settings::Pico2(settings), ..preset("pico2", "11", &[]) }

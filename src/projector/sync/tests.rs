@@ -69,7 +69,13 @@ fn each_fault_is_named_and_its_fix_mends_it() {
             on("tj25", "once", Camera { logic: Some((2.0, 5.0)), ..camera(0, 8333, 0) }),
             "12 V, which can destroy",
         ),
-        (on("a41", "once", camera(0, 16_666, 0)), "Frame 0 holds no pattern"),
+        (
+            Preset {
+                projector: crate::projector::Settings::A41(Default::default()),
+                ..on("a41", "once", camera(0, 16_666, 0))
+            },
+            "Frame 0 holds no pattern",
+        ),
         (on("dlp3010", "internal", wired("AUXSYNC0", camera(0, 200, 0))), "does not have"),
     ] {
         let problem = sync(&preset)

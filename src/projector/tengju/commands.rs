@@ -8,6 +8,7 @@ use super::Engine;
 /// Behind the buttons that start a run and step through it. Both engines have them.
 pub const START: &str = "T";
 pub const NEXT: &str = "N";
+pub const SAVE_PLAYBACK: &str = "MS";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
@@ -175,6 +176,7 @@ static A41: &[Command] = &[
     planned("MI", &[A41_IMAGE, number("images", 1, 160)], Setting),
     planned("TC", &[], Trigger),
     planned("LP", &[number("patterns per frame", 0, 3), TIME, TIME, TIME], Setting),
+    offered(PLAYBACK, "Restore exposure", "LP", &[number("unused", 0, 0); 4], Setting),
     planned("D", &[number("source or form", 0, 5)], Setting),
     planned("P2", A41_RUN, Setting),
     planned("P3", A41_RUN, Setting),

@@ -39,7 +39,10 @@ pub const LONG_RUN: Mark = Mark(
     "The A41 stores 160 images, but its manual allows only 50 for the count and the first image of a run",
 );
 pub const IDLE_FRAME: Mark = Mark(
-    "Unless it is skipped, which needs at least one repeat, the first trigger may show the idle picture and not pattern 0",
+    "The manual describes the idle frame for a single run. That each later pass begins with it too is presumed",
+);
+pub const MIXED_DIRECTIONS: Mark = Mark(
+    "The A41's manual counts directions from image 0 in one place and from the first image of the run in another. With mixed directions and a first image above 0, stripes may come out turned",
 );
 pub const CONTINUOUS: Mark =
     Mark("The manual does not say how continuous triggering ends. Stop sends B 0 and switches the LED off");

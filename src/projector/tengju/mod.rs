@@ -4,6 +4,9 @@ mod checkup;
 pub mod commands;
 mod download;
 mod driver;
+mod exchange;
+#[cfg(test)]
+mod first_contact;
 mod images;
 pub mod limits;
 mod plan;
@@ -15,6 +18,7 @@ mod sync;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod variants;
 
 pub use limits::Engine;
 pub use program::Setup;

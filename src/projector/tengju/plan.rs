@@ -74,6 +74,10 @@ fn patterns(found: &mut Found<'_>, setup: &Setup, slots: &[Slot]) {
             }
         }
         Engine::A41 => {
+            let upright = images.images.iter().any(|image| image.axis != Axis::Y);
+            if found.settings.first > 0 && upright && images.has(Axis::Y) {
+                found.unverified(limits::MIXED_DIRECTIONS);
+            }
             if [Axis::X, Axis::Left, Axis::Right].into_iter().filter(|&axis| images.has(axis)).count() > 1 {
                 found.add(Problem::error(
                     "the A41 has one slant for all images that are not horizontal. Keep only one of vertical, left and right stripes",
@@ -142,12 +146,8 @@ fn playback(found: &mut Found<'_>, engine: Engine, stored: usize) {
     if engine == Engine::A41 && (run.len() > limits::ATTESTED_RUN || run.start > limits::ATTESTED_RUN) {
         found.unverified(limits::LONG_RUN);
     }
-    if settings.triggers_on_idle(engine) {
-        found.fix(Problem::unverified(limits::IDLE_FRAME), "Repeat once and skip it", |settings| {
-            settings.skip_idle_frame = true;
-            (settings.repeats, settings.rate) =
-                (settings.showings().max(2) - 1, settings.rate.and(Some(Rate::Base)));
-        });
+    if settings.triggers_on_idle(engine) && !run.is_empty() {
+        idle_frame(found, run.end - 1);
     }
     if settings.continuous && settings.mode == Playback::Step {
         found.fix(
@@ -157,6 +157,37 @@ fn playback(found: &mut Found<'_>, engine: Engine, stored: usize) {
         );
     } else if settings.continuous {
         found.unverified(limits::CONTINUOUS);
+    }
+}
+
+/// There are as many pulses as images, so one that is spent on the idle picture is missing at the end.
+fn idle_frame(found: &mut Found<'_>, last: usize) {
+    let settings = found.settings;
+    let mut mended = Settings {
+        skip_idle_frame: true,
+        repeats: settings.showings().max(2) - 1,
+        rate: settings.rate.and(Some(Rate::Base)),
+        ..settings.clone()
+    };
+    if settings.patterns_per_frame() > 1 {
+        (mended.trigger_source, mended.trigger_form) = (None, None);
+    }
+    let (remedy, label) = if settings.repeats > 0 && mended.rate == settings.rate {
+        ("Skip the idle frame".to_owned(), "Skip the idle frame")
+    } else {
+        let remedy = format!(
+            "Skip the idle frame, which needs repeats: use {} at the base rate, for {} Hz",
+            mended.repeats,
+            words::decimal(mended.rate_hz(Engine::A41), 2)
+        );
+        (remedy, "Repeat and skip it")
+    };
+    let problem = Problem::warning(format!(
+        "the first trigger comes with the idle picture, so pattern {last} gets none. {remedy}"
+    ));
+    found.fix(problem, label, |settings| *settings = mended);
+    if settings.mode == Playback::Loop || settings.continuous {
+        found.unverified(limits::IDLE_FRAME);
     }
 }
 
@@ -206,25 +237,28 @@ fn timing(found: &mut Found<'_>) {
     ) {
         return;
     }
-    let darks = format!("{} before and {} after", least.pre_dark, least.post_dark);
+    // The advised dark times must leave room for the exposure.
+    let advised = if least.period() <= slot { least } else { longest };
+    let mut darks = format!("{} before and {} after", advised.pre_dark, advised.post_dark);
+    if advised != least {
+        darks += &format!(", with an exposure of {}", advised.time);
+    }
     if exposure.pre_dark < limits::LEAST_DARK[0] || exposure.post_dark < limits::LEAST_DARK[1] {
         found.fix(
             Problem::error(format!("the dark times are too short. Use {darks}")),
             "Use those",
-            with(least),
+            with(advised),
         );
     } else if exposure.period() > slot {
-        let message = format!(
-            "the exposure and dark times add up to {}, but a pattern has {}. Use {darks}",
-            exposure.period(),
-            slot.rounded()
-        );
-        found.fix(Problem::error(message), "Use those", with(least));
+        let [period, slot] = exposure.period().apart(slot);
+        let message =
+            format!("the exposure and dark times add up to {period}, but a pattern has {slot}. Use {darks}");
+        found.fix(Problem::error(message), "Use those", with(advised));
     } else if exposure.pre_dark < least.pre_dark || exposure.post_dark < least.post_dark {
         found.fix(
             Problem::warning(format!("a longer exposure needs longer dark times, probably {darks}")),
             "Use those",
-            with(least),
+            with(advised),
         );
     } else if exposure.time > limits::LEAST_EXPOSURE {
         found.unverified(limits::DARK_TIMES);

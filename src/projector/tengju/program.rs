@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::download::Form;
-use super::images::Images;
+use super::images::{Image, Images};
 use super::protocol::Line;
 use super::settings::{Colour, Method, Playback, Rate, Settings};
 use super::{Engine, commands};
@@ -45,21 +45,43 @@ impl Setup {
         words.iter().map(|(word, values)| Line::new(self.engine, word, values)).collect()
     }
 
-    /// These last, as the images do. Which of `MD` and `MF` prevails is unknown, so the two never disagree.
+    /// Which of `MD` and `MF` prevails is unknown, so the two agree. The A41 saves these by itself.
     pub(super) fn directions(&self) -> Result<Vec<Line>, String> {
-        let mut words: Words = vec![("MD", vec![self.images.leading_horizontals()])];
-        words.extend(self.images.masks(Axis::Y).map(|mask| ("MF", mask.to_vec())));
-        if self.engine == Engine::Tj25 {
-            let slanted = self.images.has(Axis::Left) || self.images.has(Axis::Right);
-            words.extend(
-                self.images
-                    .masks(Axis::Left)
-                    .take(if slanted { 2 } else { 0 })
-                    .map(|mask| ("MX", mask.to_vec())),
-            );
-            words.push(("Ms", vec![]));
+        self.lines([vec![("MD", vec![self.images.leading_horizontals()])], self.masks()].concat())
+    }
+
+    fn masks(&self) -> Words {
+        let mut words: Words = self.images.masks(Axis::Y).map(|mask| ("MF", mask.to_vec())).collect();
+        if self.engine == Engine::Tj25 && (self.images.has(Axis::Left) || self.images.has(Axis::Right)) {
+            words.extend(self.images.masks(Axis::Left).take(2).map(|mask| ("MX", mask.to_vec())));
         }
-        self.lines(words)
+        words
+    }
+
+    /// The number for `MD` before a run. The A41's table counts from image 0, but its section 3.6 sends `MD 1`
+    /// for a horizontal image of any index. Under neither reading does this turn a vertical image of the run.
+    fn horizontals(&self) -> u32 {
+        let run = self.settings.run(self.images.images.len());
+        let are_horizontal = |images: &[Image]| images.iter().all(|image| image.axis == Axis::Y);
+        let count = match self.engine {
+            Engine::A41 if are_horizontal(&self.images.images[..run.end]) => run.end,
+            Engine::A41 if are_horizontal(&self.images.images[run.clone()]) => run.len(),
+            Engine::A41 if run.start > 0 => 0,
+            _ => return self.images.leading_horizontals(),
+        };
+        count as u32
+    }
+
+    fn parameters(&self) -> (&'static str, Vec<u32>) {
+        let (settings, run) = (&self.settings, self.settings.run(self.images.images.len()));
+        let skips = u32::from(settings.skip_idle_frame && settings.repeats > 0);
+        ("MA", vec![settings.repeats, run.len().max(1) as u32 - 1, skips, run.start as u32])
+    }
+
+    /// The console command that sets what "Save playback" stores, unless a setting is out of range.
+    pub fn parameters_command(&self) -> Option<String> {
+        let (word, values) = self.parameters();
+        Line::new(self.engine, word, &values).ok().map(|line| line.to_string())
     }
 
     /// A switchable source takes its brightness only while it is white.
@@ -81,12 +103,12 @@ impl Setup {
         self.lines(vec![(if self.settings.led_on { "LN" } else { "LL" }, vec![])])
     }
 
-    /// Follows a `B 0`. `B` reloads the saved `MA` values, so `MA` comes after it.
-    pub(super) fn playback(&self) -> Result<Vec<Line>, String> {
+    /// Follows a `B 0`. `B` reloads the saved `MA` values, so the directions and `MA` come after it.
+    /// The A41's `MF` writes its flash, and is left out unless `lasting` allows that.
+    pub(super) fn playback(&self, lasting: bool) -> Result<Vec<Line>, String> {
         let (settings, run) = (&self.settings, self.settings.run(self.images.images.len()));
         let (first, count) = (run.start as u32, run.len().max(1) as u32);
-        let skips = u32::from(settings.skip_idle_frame && settings.repeats > 0);
-        let parameters = ("MA", vec![settings.repeats, count - 1, skips, first]);
+        let parameters = self.parameters();
         let mut words: Words = Vec::new();
         if self.engine == Engine::A41 {
             if let Some(slant) = [Axis::Left, Axis::Right].iter().position(|&slant| self.images.has(slant)) {
@@ -96,6 +118,10 @@ impl Setup {
             words.extend((settings.mode == Playback::Step).then(|| parameters.clone()));
         }
         words.extend((settings.mode != Playback::Once).then(|| ("B", vec![settings.mode as u32])));
+        words.push(("MD", vec![self.horizontals()]));
+        if lasting || self.engine == Engine::Tj25 {
+            words.extend(self.masks());
+        }
         // The base rate leaves the repeats to `MA`; any other multiple sets them itself.
         let rate = |wanted: bool| {
             let word = |rate| ["P2", "P3", "P4", "P5", "P6"][rate as usize];
@@ -131,9 +157,9 @@ impl Program for Setup {
 
     fn cost(&self) -> Cost {
         let form = self.form(self.settings.download);
-        let lists = [self.directions(), self.brightness(), self.switch(), self.playback()];
-        // B 0, LL, MB and FE; and on the TJ25, Fp.
-        let opening = 4 + usize::from(self.engine == Engine::Tj25);
+        let lists = [self.directions(), self.brightness(), self.switch(), self.playback(true)];
+        // B 0, LL, MB and FE; and on the TJ25, Fp and Ms.
+        let opening = 4 + 2 * usize::from(self.engine == Engine::Tj25);
         let writes = opening
             + form.writes_per_image(&self.images) * self.images.images.len()
             + lists.iter().flatten().map(Vec::len).sum::<usize>();

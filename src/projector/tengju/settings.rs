@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::limits::{self, Engine};
 use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
 use crate::projector::sync::{Need, Proposal};
-use crate::projector::{Draft, Family, Model, Plan, Wishes, is_default};
+use crate::projector::{Draft, Family, LedCurrent, Model, Plan, Wishes, is_default};
 use crate::timing::Time;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -162,9 +162,25 @@ impl Settings {
             post_dark: post_dark.unwrap_or(least.post_dark),
             ..least
         };
+        let brightness = match wishes.current {
+            Some(LedCurrent::Milliamps(_)) => {
+                return Err(format!(
+                    "the {}'s manual does not say how many mA a brightness gives. Give the brightness itself: 0 to {}, or more with extra cooling",
+                    engine.name(),
+                    limits::SAFE_BRIGHTNESS
+                ));
+            }
+            Some(LedCurrent::Code(code)) => code,
+            None => wishes.brightness.unwrap_or(engine.power_on_brightness()),
+        };
+        let mode = wishes.mode_or(Playback::Once);
+        // Only with a repeat can the A41 skip its idle frame, and so trigger every pattern.
+        let skips = engine == Engine::A41 && mode != Playback::Step;
         Ok(Self {
-            mode: wishes.mode_or(Playback::Once),
-            brightness: wishes.brightness.unwrap_or(engine.power_on_brightness()),
+            mode,
+            repeats: u32::from(skips),
+            skip_idle_frame: skips,
+            brightness,
             // The A41's fast method is documented plainly; the TJ25's is not.
             download: if engine == Engine::A41 { Method::Fast } else { Method::Standard },
             exposure: timed.then_some(exposure),

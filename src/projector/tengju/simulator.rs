@@ -5,10 +5,11 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
+use super::variants::{self, Work};
 use super::{Engine, limits};
 use crate::pattern::{Axis, Pattern, Shape};
-use crate::projector::{Seen, Simulator};
-use crate::timing::Time;
+use crate::projector::{Lighting, Seen, Simulator, Variant};
+use crate::timing::{Leds, Time};
 use crate::transport::{Bus, LinkError, REPORT_BYTES};
 use crate::words;
 
@@ -24,7 +25,12 @@ enum Output {
 
 pub struct SimulatedEngine {
     engine: Engine,
+    /// One of [`variants::of`], or empty.
+    variant: String,
+    /// What is left of the last command's time. The replies come after it.
+    busy: Duration,
     replies: VecDeque<String>,
+    erases: u32,
     harm: BTreeSet<String>,
     /// The last values of each command that only stores them.
     kept: BTreeMap<String, Vec<u32>>,
@@ -37,6 +43,7 @@ pub struct SimulatedEngine {
     mode: u32,
     diagonal: bool,
     led_on: bool,
+    leds: Leds,
     output: Output,
 }
 
@@ -44,7 +51,10 @@ impl SimulatedEngine {
     pub fn new(engine: Engine) -> Self {
         Self {
             engine,
+            variant: String::new(),
+            busy: Duration::ZERO,
             replies: VecDeque::new(),
+            erases: 0,
             harm: BTreeSet::new(),
             kept: BTreeMap::new(),
             flash: Vec::new(),
@@ -56,6 +66,7 @@ impl SimulatedEngine {
             mode: 0,
             diagonal: false,
             led_on: true,
+            leds: Leds::White,
             output: Output::Picture(0),
         }
     }
@@ -113,6 +124,12 @@ impl SimulatedEngine {
                 return Some(self.store(Some(image), group, &values[2..], 3));
             }
             ("FE", []) => {
+                self.erases += 1;
+                match (self.variant.as_str(), self.erases % 3) {
+                    ("stubborn-erase", 1) => return Some(None),
+                    ("stubborn-erase", 2) => return answer("F1".to_owned()),
+                    _ => {}
+                }
                 let images = (self.get("MB", 0) as usize).min(self.engine.capacity());
                 (self.flash, self.written) = (vec![ERASED; images * self.row()], 0);
                 return answer("F0".to_owned());
@@ -154,6 +171,9 @@ impl SimulatedEngine {
             ("B", &[mode @ ..=2]) => {
                 (self.mode, self.diagonal) = (mode, self.diagonal && mode != 0);
                 self.output = if mode == 0 { Output::Picture(self.get("S8", 0)) } else { self.output };
+                if self.variant == "run-directions" {
+                    self.kept.remove("MD");
+                }
                 if mode < 2 {
                     self.kept.insert("MA".to_owned(), self.kept.get("saved").cloned().unwrap_or_default());
                 }
@@ -181,6 +201,10 @@ impl SimulatedEngine {
                 self.slants_left.get_or_insert_default()[block as usize] = mask(&values[1..])
             }
             ("LL" | "LN", []) => self.led_on = word == "LN",
+            ("LR", []) if !a41 => self.leds = Leds::Red,
+            ("LG", []) if !a41 => self.leds = Leds::Green,
+            ("LB", []) if !a41 => self.leds = Leds::Blue,
+            ("LC", []) if !a41 => self.leds = Leds::White,
             ("LA", [_]) | ("La" | "LE", [_, _, _])
                 if (word == "LA" || !a41) && values.iter().all(|&level| level <= 175) =>
             {
@@ -197,8 +221,7 @@ impl SimulatedEngine {
             ("pe", []) => self.user.clear(),
             ("X", []) if !a41 => (self.mode, self.output) = (0, Output::Picture(self.get("S8", 0))),
             ("S8" | "MB" | "MD", [_]) | ("LD", [0 | 1]) | ("MA", [..=255, _, 0, _]) => {}
-            ("S9", [..=3]) | ("S11", [_]) | ("FP", [0 | 1]) | ("Ms" | "LR" | "LG" | "LB" | "LC", [])
-                if !a41 => {}
+            ("S9", [..=3]) | ("S11", [_]) | ("FP", [0 | 1]) | ("Ms", []) if !a41 => {}
             ("MA", [..=255, _, 1, _])
             | ("MX" | "P", [0 | 1])
             | ("MI", [_, _])
@@ -210,6 +233,45 @@ impl SimulatedEngine {
             _ => return None,
         }
         Some(())
+    }
+
+    /// Queues the reply to a command, as the variant gives it.
+    fn answer(&mut self, word: &str, values: &[u32], reply: Option<String>) {
+        let work = Work::of(self.engine, word, values, reply.is_some());
+        let replies = match (self.variant.as_str(), work) {
+            ("silent", Work::Plain | Work::Save) => Vec::new(),
+            ("silent", Work::Page) if self.engine == Engine::A41 => Vec::new(),
+            ("few-pages", Work::Page) if self.written > 256 => Vec::new(),
+            ("terse", _) if word == "Fp" => Vec::new(),
+            ("wordy", Work::Erase) => ["erasing", "1", "2", "3", "flash F0 done"].map(String::from).to_vec(),
+            ("wordy", _) => vec![format!("{word} {}", reply.unwrap_or_default())],
+            _ => Vec::from_iter(reply),
+        };
+        self.page_reply_unread &= !replies.is_empty();
+        self.replies.extend(replies);
+        self.busy = work.time(&self.variant);
+    }
+
+    fn is_horizontal(&self, index: usize) -> bool {
+        let masked = self.horizontal.get(index / 32).is_some_and(|mask| mask >> (index % 32) & 1 == 1);
+        let leading = self.get("MD", 0) as usize;
+        match self.output {
+            Output::Run { first, count, .. } if self.variant == "run-directions" => {
+                index - first < leading || (masked && count > 1)
+            }
+            _ => index < leading || masked,
+        }
+    }
+
+    /// By section 3.3 of the A41's manual, only a run with repeats can skip the idle frame.
+    fn loses_last_trigger(&self) -> bool {
+        self.engine == Engine::A41 && self.mode != 2 && (self.get("MA", 0) == 0 || self.get("MA", 2) == 0)
+    }
+
+    fn lighting(&self) -> Lighting {
+        // `LP 0` goes back to the engine's own exposure.
+        let exposure = (self.get("LP", 0) > 0).then(|| Time::micros(self.get("LP", 1).into()));
+        Lighting { leds: self.leds, exposure }
     }
 
     fn rate_hz(&self) -> f64 {
@@ -224,7 +286,7 @@ impl SimulatedEngine {
         let is_padded =
             || [[0; 3], ERASED].iter().any(|padding| line[size.width..].iter().all(|value| value == padding));
         let axis = match self.slants_left.filter(|_| row == 2000) {
-            _ if bit(&self.horizontal) || index < self.get("MD", 0) as usize => Axis::Y,
+            _ if self.is_horizontal(index) => Axis::Y,
             _ if self.diagonal => [Axis::Left, Axis::Right][self.get("MX", 0) as usize],
             Some(_) if is_padded() => Axis::X,
             Some(slants) if bit(&slants) => Axis::Left,
@@ -258,11 +320,23 @@ impl Simulator for SimulatedEngine {
         Bus::Hid
     }
 
+    fn variants(&self) -> &'static [Variant] {
+        variants::of(self.engine)
+    }
+
+    fn vary(&mut self, name: &str) {
+        name.clone_into(&mut self.variant);
+    }
+
     fn receive(&mut self, report: &[u8]) -> Result<(), LinkError> {
+        if !self.busy.is_zero() {
+            self.harm.insert("A command was lost, since the engine was busy with the one before.".to_owned());
+            return Ok(());
+        }
         let text = String::from_utf8_lossy(report.split(|&byte| byte == 0).next().unwrap_or_default());
         let command = text.strip_suffix("\r\n").filter(|_| report.len() == REPORT_BYTES).and_then(split);
-        match command.and_then(|(word, values)| self.obey(word, &values)) {
-            Some(reply) => self.replies.extend(reply),
+        match command.and_then(|(word, values)| Some((self.obey(word, &values)?, word, values))) {
+            Some((reply, word, values)) => self.answer(word, &values, reply),
             None => drop(self.harm.insert(format!(
                 "The {} has no command \"{}\".",
                 self.engine.name(),
@@ -273,13 +347,21 @@ impl Simulator for SimulatedEngine {
     }
 
     fn report(&mut self) -> Option<Vec<u8>> {
-        let mut report = format!("{}\r\n", self.replies.pop_front()?).into_bytes();
-        report.resize(REPORT_BYTES, 0);
+        if !self.busy.is_zero() {
+            return None;
+        }
+        let mut report = self.replies.pop_front()?.into_bytes();
+        if self.variant != "terse" {
+            report.extend(b"\r\n");
+            report.resize(REPORT_BYTES, 0);
+        }
         self.page_reply_unread = false;
         Some(report)
     }
 
-    fn advance(&mut self, _: Duration) {}
+    fn advance(&mut self, time: Duration) {
+        self.busy = self.busy.saturating_sub(time);
+    }
 
     fn seen(&self, _: &mut dyn Iterator<Item = Pattern>) -> Seen {
         let size = self.engine.size();
@@ -291,11 +373,14 @@ impl Simulator for SimulatedEngine {
             Output::Picture(number) => (vec![Pattern::unknown(size)], format!("built-in picture S{number}")),
             Output::Run { first, count, step } => {
                 let rate = words::decimal(self.rate_hz(), 2);
-                let status = match self.mode {
+                let mut status = match self.mode {
                     0 => format!("one run at {rate} Hz"),
                     1 => format!("looping at {rate} Hz"),
                     _ => format!("holding image {}", first + step),
                 };
+                if self.loses_last_trigger() {
+                    status += ", no trigger for the last image";
+                }
                 ((first..first + count).map_while(|index| self.image(index)).collect(), status)
             }
         };
@@ -306,7 +391,7 @@ impl Simulator for SimulatedEngine {
         let unfinished =
             (self.written < self.flash.len()).then(|| "The image flash is incomplete.".to_owned());
         Seen {
-            lighting: Vec::new(),
+            lighting: vec![self.lighting(); patterns.len()],
             patterns,
             held,
             status,

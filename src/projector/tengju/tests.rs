@@ -13,7 +13,7 @@ use crate::timing::Time;
 use crate::transport::{Bus, Faults, Link, LinkError};
 use crate::worker::Connection;
 
-fn with(model: &str, specs: &[&str], change: impl FnOnce(&mut Settings)) -> Preset {
+pub(super) fn with(model: &str, specs: &[&str], change: impl FnOnce(&mut Settings)) -> Preset {
     let mut preset = preset(model, "once", specs);
     let (projector::Settings::Tj25(settings) | projector::Settings::A41(settings)) = &mut preset.projector
     else {
@@ -23,12 +23,12 @@ fn with(model: &str, specs: &[&str], change: impl FnOnce(&mut Settings)) -> Pres
     preset
 }
 
-fn sent(rig: &Rig) -> Vec<String> {
+pub(super) fn sent(rig: &Rig) -> Vec<String> {
     rig.writes().iter().map(|report| reply_text(report)).collect()
 }
 
 /// The commands that are not image data.
-fn course(rig: &Rig) -> String {
+pub(super) fn course(rig: &Rig) -> String {
     let is_data = |line: &String| ["FW", "Fw", "FF", "Ff"].iter().any(|word| line.starts_with(word));
     sent(rig).into_iter().filter(|line| !is_data(line)).collect::<Vec<_>>().join(", ")
 }
@@ -112,12 +112,15 @@ fn the_manuals_direction_example_gives_mask_41() {
     let specs = [h, v, v, h, v, h, v, v];
     let mut rig = Rig::new("tj25", "sim");
     rig.apply(&preset("tj25", "loop", &specs)).unwrap();
-    assert_eq!(course(&rig), "B 0, LL, Fp, MB 8, FE, MD 0, MF 0 41 0 0 0, Ms, LA 75, LN, B 1, MA 0 7 0 0, T");
+    assert_eq!(
+        course(&rig),
+        "B 0, LL, Fp, MB 8, FE, MD 0, MF 0 41 0 0 0, Ms, LA 75, LN, B 1, MD 0, MF 0 41 0 0 0, MA 0 7 0 0, T"
+    );
     let mut rig = Rig::new("a41", "sim");
     rig.apply(&preset("a41", "step", &specs)).unwrap();
     assert_eq!(
         course(&rig),
-        "B 0, LL, MB 8, FE, MD 0, MF 0 41 0 0 0, LA 10, LN, MA 0 7 0 0, B 2, MA 0 7 0 0, T"
+        "B 0, LL, MB 8, FE, MD 0, MF 0 41 0 0 0, LA 10, LN, MA 0 7 0 0, B 2, MD 0, MF 0 41 0 0 0, MA 0 7 0 0, T"
     );
 }
 
@@ -201,7 +204,7 @@ fn settings_alone_never_download_and_live_never_writes_what_lasts() {
         (s.repeats, s.first, s.colour) = (3, 1, Some(Colour::Blue))
     }))
     .unwrap();
-    assert_eq!(sent(&rig).join(", "), "B 0, LC, LA 75, LB, LN, MA 3 0 0 1, T");
+    assert_eq!(sent(&rig).join(", "), "B 0, LC, LA 75, LB, LN, MD 0, MF 0 0 0 0 0, MA 3 0 0 1, T");
 
     let live = ApplyOptions { live: true, ..ApplyOptions::default() };
     assert_eq!(
@@ -216,7 +219,7 @@ fn settings_alone_never_download_and_live_never_writes_what_lasts() {
     .unwrap();
     assert_eq!(
         sent(&rig).join(", "),
-        "B 0, LC, LA 75, LN, MA 0 0 0 0, T",
+        "B 0, LC, LA 75, LN, MD 0, MF 0 0 0 0 0, MA 0 0 0 0, T",
         "a coloured source dims only in white"
     );
 }
@@ -226,12 +229,18 @@ fn the_a41_s_rate_exposure_and_triggers_are_sent() {
     let preset = with("a41", &["phase"], |s| {
         (s.mode, s.rate, s.continuous, s.trigger_source) =
             (Playback::Loop, Some(Rate::Triple), true, Some(2));
-        s.exposure = Some(Exposure::of(Time::micros(2555)));
+        (s.repeats, s.exposure) = (0, Some(Exposure::of(Time::micros(2555))));
     });
     let mut rig = Rig::new("a41", "sim");
     rig.apply(&preset).unwrap();
-    assert!(course(&rig).ends_with("B 1, MA 0 3 0 0, P4 4 0, LP 3 2555 171 31, D 2, MI 0 4, TC"));
-    assert_eq!((preset.plan().rate_hz, rig.seen().status.as_str()), (180.0, "looping at 180 Hz"));
+    assert!(
+        course(&rig)
+            .ends_with("B 1, MD 0, MF 0 0 0 0 0, MA 0 3 0 0, P4 4 0, LP 3 2555 171 31, D 2, MI 0 4, TC")
+    );
+    assert_eq!(
+        (preset.plan().rate_hz, rig.seen().status.as_str()),
+        (180.0, "looping at 180 Hz, no trigger for the last image")
+    );
     assert!(
         first_error(&with("a41", &["white"], |s| s.exposure = Some(Exposure::of(Time::micros(2000)))))
             .ends_with("Use 2.555 ms.")

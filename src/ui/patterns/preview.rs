@@ -100,7 +100,7 @@ impl Preview {
                     Some(held) => self.playhead = held,
                     None => self.play(ui, seen.patterns.len()),
                 }
-                let state = if hookup.stopped { "stopped" } else { &seen.status };
+                let state = if hookup.rests() { "stopped" } else { &seen.status };
                 let (pattern, title) = match seen.patterns.get(self.playhead) {
                     Some(pattern) if seen.patterns.len() > 1 && seen.held.is_none() => (
                         pattern.clone(),

@@ -12,7 +12,7 @@ fn has_sent(window: &Window, command: &str) -> bool {
 fn switching_projector_keeps_the_sequence() {
     let mut window = Window::new();
     window.choose("Projector", "Tengju A41");
-    assert!(window.shows("13 patterns at 60 Hz") && window.shows("Running on Simulator"));
+    assert!(window.shows("13 patterns at 30 Hz") && window.shows("Running on Simulator"));
     assert!(window.app().hookup.seen.as_ref().unwrap().patterns == window.app().document.plan.patterns());
 }
 
@@ -28,6 +28,22 @@ fn live_follows_settings_and_leaves_patterns_for_apply() {
     assert!(window.shows("New patterns wait for Apply") && !has_sent(&window, "MB 5"));
     window.click("Apply");
     assert!(window.shows("Running on Simulator") && has_sent(&window, "MB 5"));
+}
+
+#[test]
+fn after_stop_play_has_light_and_save_playback_stores_what_the_window_shows() {
+    let mut window = Window::with(preset("tj25", "loop", &["phase"]));
+    window.click("Stop");
+    window.enter("Repeats", "3");
+    window.click("Device commands");
+    for button in ["Save playback", "Play"] {
+        window.node(button).click_accesskit();
+        window.settle();
+    }
+    let log = window.app().console.text();
+    let sent: Vec<&str> = log.lines().filter(|line| line.starts_with("# ") && *line != "# OK").collect();
+    assert!(sent.ends_with(&["# MA 3 3 0 0", "# MS", "# LN", "# T"]), "{sent:?}");
+    assert!(window.shows("looping at 30 Hz") && !window.shows("Stopped"));
 }
 
 #[test]

@@ -111,14 +111,19 @@ fn current_ui(ui: &mut Ui, settings: &mut Settings, consent: &mut Consent) {
     if let Current::Raw(red, green, blue) = &mut settings.current {
         for (led, code) in Led::ALL.into_iter().zip([red, green, blue]) {
             let name = format!("{} code", led.name());
-            widgets::row(ui, &name, "Hexadecimal. A lower code may mean more current", |ui| {
+            widgets::row(ui, &name, "Hexadecimal, x001 to x3FF. A lower code may mean more current", |ui| {
                 // A drag would sweep through codes that nobody meant to send.
-                let field =
-                    DragValue::new(code).range(1..=u32::MAX).speed(0).hexadecimal(3, false, true).prefix("x");
+                let field = DragValue::new(code)
+                    .range(limits::CURRENT_CODES)
+                    .clamp_existing_to_range(false)
+                    .speed(0)
+                    .hexadecimal(3, false, true)
+                    .prefix("x");
                 ui.add_enabled_ui(consent.unlock_leds, |ui| {
                     widgets::number(ui, &name, field)
                         .on_disabled_hover_text("Unlock raw current codes first.")
                 });
+                ui.weak(limits::current_of(*code).unwrap_or_else(|| "mA unknown".to_owned()));
             });
         }
     } else if let Some(reason) = needed {

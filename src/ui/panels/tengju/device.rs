@@ -3,13 +3,15 @@
 use eframe::egui::{self, Button, RichText, Ui, vec2};
 use lucide_icons::Icon;
 
-use crate::projector::tengju::Engine;
-use crate::projector::tengju::commands::{Arg, Command, Effect, GROUPS};
+use crate::projector::Plan;
+use crate::projector::tengju::commands::{Arg, Command, Effect, GROUPS, SAVE_PLAYBACK};
+use crate::projector::tengju::{Engine, Setup};
 use crate::ui::device::Hookup;
 use crate::ui::theme::Palette;
 use crate::ui::widgets;
 
-pub fn ui(ui: &mut Ui, engine: Engine, hookup: &mut Hookup) {
+pub fn ui(ui: &mut Ui, plan: &Plan, hookup: &mut Hookup) {
+    let engine = Engine::of(plan.model);
     widgets::hint(
         ui,
         "Each button acts at once. Those with a disk write to the engine's own memory, and last.",
@@ -21,12 +23,17 @@ pub fn ui(ui: &mut Ui, engine: Engine, hookup: &mut Hookup) {
         }
         ui.label(RichText::new(group).weak());
         ui.horizontal_wrapped(|ui| {
-            commands
-                .iter()
-                .filter(|command| command.args.is_empty())
-                .for_each(|command| button_ui(ui, command, &[], hookup))
+            for command in commands.iter().filter(|command| !has_fields(command)) {
+                let values = least_values(command);
+                if button_ui(ui, command, &values, hookup) {
+                    if command.word == SAVE_PLAYBACK {
+                        send_parameters(plan, hookup);
+                    }
+                    hookup.raw(command.text(&values));
+                }
+            }
         });
-        for command in commands.iter().filter(|command| !command.args.is_empty()) {
+        for command in commands.iter().filter(|command| has_fields(command)) {
             ui.push_id(command.word, |ui| ui.horizontal(|ui| row_ui(ui, command, hookup)));
         }
         let is_ours =
@@ -38,24 +45,40 @@ pub fn ui(ui: &mut Ui, engine: Engine, hookup: &mut Hookup) {
     }
 }
 
-fn button_ui(ui: &mut Ui, command: &Command, values: &[u32], hookup: &mut Hookup) {
+fn has_fields(command: &Command) -> bool {
+    command.args.iter().any(|arg| arg.least < arg.most)
+}
+
+fn least_values(command: &Command) -> Vec<u32> {
+    command.args.iter().map(|arg| arg.least).collect()
+}
+
+/// What is saved must be what the window shows, even if that has not been applied.
+fn send_parameters(plan: &Plan, hookup: &mut Hookup) {
+    let is_applied = hookup.holds(plan);
+    if let Some(command) = plan.program::<Setup>().and_then(Setup::parameters_command).filter(|_| !is_applied)
+    {
+        hookup.raw(command);
+    }
+}
+
+/// Returns whether it was clicked.
+fn button_ui(ui: &mut Ui, command: &Command, values: &[u32], hookup: &Hookup) -> bool {
     let button = match command.effect {
         Effect::Lasting | Effect::Images => Button::new((widgets::icon(Icon::Save), command.title)),
         _ => Button::new(command.title),
     };
-    let button = if values.is_empty() { button } else { button.min_size(vec2(136.0, 0.0)) };
+    let button = if has_fields(command) { button.min_size(vec2(136.0, 0.0)) } else { button };
     let response = widgets::guarded(ui, button, hookup.obstacle().as_deref()).accessible_name(command.title);
-    if response.on_hover_text(format!("Sends {}", command.text(values))).clicked() {
-        hookup.raw(command.text(values));
-    }
+    response.on_hover_text(format!("Sends {}", command.text(values))).clicked()
 }
 
 fn row_ui(ui: &mut Ui, command: &Command, hookup: &mut Hookup) {
     let id = ui.scope_id();
-    let mut values: Vec<u32> = ui
-        .data(|data| data.get_temp(id))
-        .unwrap_or_else(|| command.args.iter().map(|arg| arg.least).collect());
-    button_ui(ui, command, &values, hookup);
+    let mut values: Vec<u32> = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| least_values(command));
+    if button_ui(ui, command, &values, hookup) {
+        hookup.raw(command.text(&values));
+    }
     ui.spacing_mut().item_spacing.x = 3.0;
     let width = ui.available_width() / command.args.len() as f32 - 3.0;
     for (arg, value) in command.args.iter().zip(&mut values) {

@@ -25,7 +25,7 @@ pub fn ui(ui: &mut Ui, settings: &mut Settings, plan: &Plan, hookup: &mut Hookup
     if engine == Engine::A41 {
         widgets::section(ui, "Rate, exposure and trigger", false, |ui| timing_ui(ui, settings));
     }
-    widgets::section(ui, "Device commands", false, |ui| device::ui(ui, engine, hookup));
+    widgets::section(ui, "Device commands", false, |ui| device::ui(ui, plan, hookup));
 }
 
 fn playback_ui(ui: &mut Ui, engine: Engine, settings: &mut Settings, plan: &Plan, hookup: &mut Hookup) {
