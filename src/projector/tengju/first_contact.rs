@@ -74,7 +74,7 @@ fn a_stored_preset_that_loses_its_last_trigger_is_told_so_and_its_fix_works() {
         );
         let (mut stored, mut rig) = (Preset::read(text.as_bytes()).unwrap(), Rig::new("a41", "sim"));
         rig.apply(&stored).unwrap();
-        assert!(rig.seen().status.ends_with("no trigger for the last image"), "{settings}");
+        assert!(rig.seen().status.ends_with("last trigger lost"), "{settings}");
         let warning = problems(&stored, Severity::Warning).remove(0);
         assert!(warning.message.contains("pattern 1 gets none"), "{settings}");
         stored.change(warning.fix.unwrap().change);

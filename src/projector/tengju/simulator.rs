@@ -379,7 +379,7 @@ impl Simulator for SimulatedEngine {
                     _ => format!("holding image {}", first + step),
                 };
                 if self.loses_last_trigger() {
-                    status += ", no trigger for the last image";
+                    status += ", last trigger lost";
                 }
                 ((first..first + count).map_while(|index| self.image(index)).collect(), status)
             }

@@ -239,7 +239,7 @@ fn the_a41_s_rate_exposure_and_triggers_are_sent() {
     );
     assert_eq!(
         (preset.plan().rate_hz, rig.seen().status.as_str()),
-        (180.0, "looping at 180 Hz, no trigger for the last image")
+        (180.0, "looping at 180 Hz, last trigger lost")
     );
     assert!(
         first_error(&with("a41", &["white"], |s| s.exposure = Some(Exposure::of(Time::micros(2000)))))
