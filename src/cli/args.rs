@@ -119,6 +119,9 @@ pub struct New {
     /// LED current: the driver's code, or a value such as 300mA where its law is known
     #[arg(long, value_name = "I", conflicts_with = "brightness")]
     pub current: Option<LedCurrent>,
+    /// The LED driver chip of a DLPC347x board, which decides the milliamps of a code
+    #[arg(long, value_name = "CHIP", ignore_case = true, value_parser = ["dlpa2000", "dlpa2005", "dlpa3000", "dlpa3005"])]
+    pub led_driver: Option<String>,
     /// The timing rules of a DLPC347x
     #[arg(long, value_name = "VERSION", value_parser = ["0.5.70", "0.5.46"])]
     pub sequence_version: Option<String>,
@@ -130,7 +133,7 @@ pub struct New {
 #[derive(clap::Args)]
 pub struct Apply {
     pub preset: PathBuf,
-    /// `sim`, `sim:fail=N`, `sim:unplug=N`, or an ID printed by `devices`
+    /// `sim`, `sim:fail=N`, `sim:unplug=N`, `sim:variant=NAME`, or an ID printed by `devices`
     #[arg(long, value_name = "ID")]
     pub device: String,
     /// Send the settings and leave stored patterns alone

@@ -9,7 +9,7 @@ use super::terminal::say;
 use crate::pattern::proof::{self, Proof};
 use crate::preset::Preset;
 use crate::projector::sync::Synchrony;
-use crate::projector::{Plan, Problem};
+use crate::projector::{Plan, Problem, dlpc347x};
 use crate::words;
 
 pub fn run(path: &Path, as_json: bool) -> Result<()> {
@@ -59,6 +59,15 @@ pub fn problem_json(problem: &Problem) -> Value {
     json!({ "severity": problem.severity, "message": problem.message, "fix": problem.fix.as_ref().map(|fix| &fix.label) })
 }
 
+/// Red, green and blue, where a preset sets currents whose milliamps we can estimate.
+fn led_currents(plan: &Plan) -> Option<Value> {
+    let setup = plan.program::<dlpc347x::Setup>()?;
+    let (codes, driver) = (setup.codes()?, setup.led_driver());
+    Some(
+        json!({ "driver": driver.name(), "codes": codes, "milliamps": codes.map(|code| driver.milliamps(code)) }),
+    )
+}
+
 fn report(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> Value {
     let cost = plan.program.cost();
     let proof = |proof: &Proof| {
@@ -87,6 +96,7 @@ fn report(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> Value {
         "upload_bytes": cost.bytes,
         "upload_writes": cost.writes,
         "upload_seconds": cost.time.as_secs_f64(),
+        "led_currents": led_currents(plan),
         "decode": proofs.iter().map(proof).collect::<Vec<_>>(),
     })
 }

@@ -68,6 +68,7 @@ pub fn batch(args: &args::Batch) -> Result<()> {
     let batch = Batch::read(args.projector, &files::read(&args.file)?)
         .map_err(|cause| anyhow!("{}: {cause}", args.file.display()))?;
     say(&batch.listing.join("\n"))?;
+    batch.warnings.iter().for_each(|warning| complain("warning", warning));
     let Some(id) = &args.device else { return say("Nothing was sent. Add --device to run it.") };
     let device = Device::find(id, &reaches()).map_err(Error::msg)?;
     send(&device, args.projector, &args.sending, |connection, watch| {

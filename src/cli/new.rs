@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Error, Result};
+use anyhow::{Error, Result, bail};
 use clap::CommandFactory;
 
 use super::args::{Args, New};
@@ -13,7 +13,7 @@ use crate::pattern::recipes::RECIPES;
 use crate::pattern::source::FAMILIES;
 use crate::pattern::{self, Entry, Sequence};
 use crate::preset::Preset;
-use crate::projector::{Imported, Wishes};
+use crate::projector::{Imported, Wishes, dlpc347x};
 use crate::words;
 
 pub fn run(args: &New) -> Result<()> {
@@ -31,6 +31,7 @@ pub fn run(args: &New) -> Result<()> {
         post_dark,
         brightness,
         current,
+        led_driver: args.led_driver.clone(),
         sequence_version: args.sequence_version.clone(),
     };
 
@@ -48,6 +49,9 @@ pub fn run(args: &New) -> Result<()> {
     }
     let sequence = Some(sequence).filter(|sequence| !sequence.entries.is_empty());
     let mut preset = Preset::new(model, &wishes, sequence).map_err(Error::msg)?;
+    if args.led_driver.is_some() && dlpc347x::Settings::within(&mut preset.projector).is_none() {
+        bail!("the {} has no choice of LED driver. Leave out --led-driver", model.title);
+    }
     changes.iter().for_each(|change| change(&mut preset.projector));
     preset.name = args.output.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     preset.save(&args.output)?;
@@ -55,6 +59,10 @@ pub fn run(args: &New) -> Result<()> {
     let plan = preset.plan();
     if let Some(error) = plan.first_error() {
         complain("warning", &format!("the preset cannot run yet. {}", error.message));
+    } else if let Some(setup) = plan.program::<dlpc347x::Setup>()
+        && let Some(codes) = setup.codes()
+    {
+        complain("note", &format!("the LED current is {}", setup.led_driver().describe_all(codes)));
     }
     say(&format!(
         "Wrote {}: {}, {}",

@@ -1,7 +1,10 @@
 //! A vendor's batch file: read and explained in full before any of it runs.
 
-use super::{Consent, Model};
-use crate::files;
+use super::{Consent, Model, dlpc347x, dlpc900};
+use crate::{files, words};
+
+/// Beyond a screenful, more warnings help nobody.
+const MOST_WARNINGS: usize = 6;
 
 /// What one line of a batch file does.
 pub struct Explained {
@@ -16,6 +19,8 @@ pub struct Batch {
     pub commands: Vec<String>,
     /// What they do. A run of lines that mean the same is one item.
     pub listing: Vec<String>,
+    /// What a preset with the same times would be told, in whole sentences.
+    pub warnings: Vec<String>,
     pub led_risk: Option<String>,
     pub erases: bool,
 }
@@ -25,13 +30,21 @@ impl Batch {
         let explain = model.explain.ok_or_else(|| {
             format!("the {} has no batch files. Choose the projector that it is for", model.title)
         })?;
-        let mut batch = Self { commands: Vec::new(), listing: Vec::new(), led_risk: None, erases: false };
+        let mut batch = Self {
+            commands: Vec::new(),
+            listing: Vec::new(),
+            warnings: Vec::new(),
+            led_risk: None,
+            erases: false,
+        };
         let mut meanings: Vec<(usize, String, usize)> = Vec::new();
+        let mut lines = Vec::new();
         let text = files::decode_text(bytes).0;
         for (number, line) in (1..).zip(text.lines().flat_map(|line| line.split('\r'))) {
             let Some(explained) = explain(line).map_err(|cause| format!("line {number}: {cause}"))? else {
                 continue;
             };
+            lines.push((number, line));
             batch.commands.push(line.to_owned());
             batch.led_risk =
                 batch.led_risk.or(explained.led_risk.map(|risk| format!("line {number}: {risk}")));
@@ -51,10 +64,25 @@ impl Batch {
             )
         };
         batch.listing = meanings.into_iter().map(item).collect();
+        batch.warnings = warnings(model, &lines);
         Ok(batch)
     }
 
     pub fn permit(&self, consent: Consent) -> Result<(), String> {
         consent.permit_leds(self.led_risk.as_deref())
     }
+}
+
+/// Each message once, with the first line that earns it.
+fn warnings(model: &Model, lines: &[(usize, &str)]) -> Vec<String> {
+    let mut found = [dlpc347x::review(model, lines), dlpc900::review(model, lines)].concat();
+    found.sort_by_key(|(number, _)| *number);
+    let mut told = std::collections::HashSet::new();
+    found.retain(|(_, message)| told.insert(message.clone()));
+    let word = |(number, message): &(usize, String)| format!("Line {number}: {}", words::sentence(message));
+    let mut warnings: Vec<String> = found.iter().take(MOST_WARNINGS).map(word).collect();
+    if let Some((number, _)) = found.get(MOST_WARNINGS) {
+        warnings.push(format!("More times are wrong, from line {number} on."));
+    }
+    warnings
 }

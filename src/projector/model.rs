@@ -90,6 +90,7 @@ pub struct Wishes {
     pub post_dark: Option<Time>,
     pub brightness: Option<u32>,
     pub current: Option<LedCurrent>,
+    pub led_driver: Option<String>,
     pub sequence_version: Option<String>,
 }
 

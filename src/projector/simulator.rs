@@ -82,6 +82,22 @@ impl Simulation {
         Self(Arc::new(Mutex::new(simulator)))
     }
 
+    /// The simulator as the variant of this name. The error lists those that it has.
+    pub fn varied(mut simulator: Box<dyn Simulator>, name: &str) -> Result<Self, String> {
+        let variants = simulator.variants();
+        if variants.iter().any(|variant| variant.name == name) {
+            simulator.vary(name);
+            return Ok(Self::new(simulator));
+        }
+        let known: String =
+            variants.iter().map(|variant| format!("\n  {}: {}", variant.name, variant.behaviour)).collect();
+        let remedy = if known.is_empty() { "Use sim" } else { "Use one of these:" };
+        Err(format!(
+            "this projector's simulator has no variant \"{}\". {remedy}{known}",
+            crate::words::excerpt(name)
+        ))
+    }
+
     pub fn link(&self, faults: Faults) -> Box<dyn Link> {
         if faults.i2c {
             self.lock().use_i2c();

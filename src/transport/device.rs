@@ -81,6 +81,11 @@ impl Device {
         matches!(self.route, Route::Simulator(_))
     }
 
+    /// The NAME of `sim:variant=NAME`.
+    pub fn variant(&self) -> Option<&str> {
+        self.id.strip_prefix("sim:")?.rsplit(',').find_map(|option| option.strip_prefix("variant="))
+    }
+
     /// Whether `other` is the same piece of hardware. Bus numbers are reused, so the name must match too.
     pub fn is(&self, other: &Self) -> bool {
         self.id == other.id && self.title == other.title
@@ -108,11 +113,13 @@ impl Device {
         for option in options.split(',').filter(|option| !option.is_empty()) {
             match option.split_once('=').map(|(key, number)| (key, number.parse())) {
                 None if option == "i2c" => faults.i2c = true,
+                // Only the projector's simulator knows its variants.
+                Some(("variant", _)) => {}
                 Some(("fail", Ok(number @ 1..))) => faults.fail = Some(number),
                 Some(("unplug", Ok(number @ 1..))) => faults.unplug = Some(number),
                 _ => {
                     return Err(format!(
-                        "\"{quoted}\" is not a device. Use sim:fail=N or sim:unplug=N, with N from 1"
+                        "\"{quoted}\" is not a device. Use sim:fail=N or sim:unplug=N, with N from 1, or sim:variant=NAME"
                     ));
                 }
             }

@@ -20,13 +20,18 @@ pub fn ui(ui: &mut Ui, batch: &Arc<Batch>, hookup: &mut Hookup) -> bool {
     ));
     palette.frame(palette.well).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
-        let area = egui::ScrollArea::both().max_height(300.0).auto_shrink([false, true]);
+        let area = egui::ScrollArea::both()
+            .max_height(if batch.warnings.is_empty() { 300.0 } else { 160.0 })
+            .auto_shrink([false, true]);
         area.show_rows(ui, ui.text_style_height(&TextStyle::Monospace), batch.listing.len(), |ui, rows| {
             batch.listing[rows]
                 .iter()
                 .for_each(|line| drop(ui.add(egui::Label::new(RichText::new(line).monospace()).extend())));
         });
     });
+    for warning in &batch.warnings {
+        widgets::message(ui, palette.severity(Severity::Warning), warning);
+    }
     if let Some(risk) = &batch.led_risk {
         widgets::message(ui, palette.severity(Severity::Warning), words::sentence(risk));
         ui.checkbox(&mut hookup.consent.unlock_leds, "Unlock the LEDs");

@@ -29,7 +29,10 @@ impl Connection {
     ) -> Result<Self, LinkError> {
         Ok(match device.route {
             Route::Simulator(faults) => {
-                let simulation = Simulation::new((model.simulator)());
+                let simulation = match device.variant() {
+                    Some(name) => Simulation::varied((model.simulator)(), name).map_err(LinkError::Other)?,
+                    None => Simulation::new((model.simulator)()),
+                };
                 Self::over(simulation.link(faults), Some(simulation), model, log)
             }
             _ => Self::over(device.open(model.reach)?, None, model, log),

@@ -56,3 +56,42 @@ fn more_patterns_than_a_set_holds_are_rebuilt_from_the_log_in_order() {
         shell.ok("batch b.bf --projector dlp3010").contains("3 of set 2, blue, 171 us dark, 3464 us lit")
     );
 }
+
+#[test]
+fn a_batch_file_whose_pattern_outlasts_the_frame_gets_the_preset_s_warning() {
+    let shell = Shell::new();
+    std::fs::write(shell.path("a.bf"), "W 36 96 03 01 07 98 3A 00 00 D0 07 00 00 B8 0B 00 00\nW 36 05 03\n")
+        .unwrap();
+    let ran = shell.run("batch a.bf --projector dlp4710");
+    assert!(
+        ran.status == 0 && ran.err.contains("lasts 16.67 ms, too little for 1 pattern in 20 ms"),
+        "{}",
+        ran.err
+    );
+}
+
+#[test]
+fn a_current_is_taken_and_given_as_code_and_milliamps() {
+    let shell = Shell::new();
+    shell.ok("new --projector dlp3010 --current 741mA --led-driver DLPA2005 -o a.ron");
+    assert!(shell.ok("check a.ron").contains("code 300 (about 741 mA)"));
+    assert_eq!(
+        shell.json("check a.ron --json")["led_currents"],
+        serde_json::json!({ "driver": "DLPA2005", "codes": [300, 300, 300], "milliamps": [741.0, 741.0, 741.0] })
+    );
+    shell.ok("apply a.ron --device sim --log a.log");
+    assert_eq!(shell.transfers("a.log", "i2c 1b w 54"), [[44, 1, 44, 1, 44, 1]]);
+    assert!(shell.fails("new --projector pico2 --led-driver dlpa2005 -o b.ron").contains("--led-driver"));
+}
+
+#[test]
+fn a_new_preset_has_no_warning_is_in_sync_and_applies_on_a_named_variant() {
+    let shell = Shell::new();
+    for model in ["dlp2010", "dlp3010", "dlp4710"] {
+        shell.ok(&format!("new --projector {model} -o a.ron"));
+        assert!(!shell.ok("check a.ron").contains("warning"), "{model}");
+        assert!(!shell.ok("sync a.ron").contains("warning"), "{model}");
+    }
+    assert!(shell.run("apply a.ron --device sim:variant=no-optional-reads").err.contains("did not say"));
+    assert!(shell.fails("apply a.ron --device sim:variant=odd").contains("silent-erase: erases for 3 s"));
+}

@@ -1,6 +1,7 @@
 //! The lines of TI's `.bf` batch files, which the console takes too: `W 36`, an opcode and its parameters, in hex.
 
 use super::protocol::{self as op, WRITES};
+use super::{Evm, LedDriver, current};
 use crate::projector::Explained;
 use crate::timing::Leds;
 use crate::transport::{hex, little_endian};
@@ -85,13 +86,9 @@ pub fn describe(command: &[u8]) -> String {
         ]),
         op::CONTROL => named(&["start", "stop", "pause", "step", "resume", "reset"]),
         op::LED_ENABLE => colour(data[0]),
-        op::LED_CURRENT
-        | op::LED_MAXIMUM
-        | op::CROP
-        | op::DISPLAY_SIZE
-        | op::INPUT_SIZE
-        | op::FLASH_LENGTH
-        | op::PAUSE => words::list(data.chunks(2).map(little_endian)),
+        op::CROP | op::DISPLAY_SIZE | op::INPUT_SIZE | op::FLASH_LENGTH | op::PAUSE => {
+            words::list(data.chunks(2).map(little_endian))
+        }
         op::TRIGGER_OUT => format!(
             "out {} {}, delay {} us",
             (data[0] & 1) + 1,
@@ -110,9 +107,17 @@ pub fn describe(command: &[u8]) -> String {
     format!("{name}: {details}").trim_end_matches([':', ' ']).to_owned()
 }
 
-pub fn explain(line: &str) -> Result<Option<Explained>, String> {
+/// As [`describe`], with an LED current as code and milliamps.
+pub fn describe_for(command: &[u8], driver: LedDriver) -> String {
+    match op::name(command[0]).filter(|_| [op::LED_CURRENT, op::LED_MAXIMUM].contains(&command[0])) {
+        Some(name) => format!("{name}: {}", driver.describe_all(current::codes(&command[1..]))),
+        None => describe(command),
+    }
+}
+
+pub fn explain(evm: &Evm, line: &str) -> Result<Option<Explained>, String> {
     Ok(parse(line)?.map(|command| Explained {
-        meaning: describe(&command),
+        meaning: describe_for(&command, evm.led_driver),
         led_risk: led_risk(&command),
         erases: changes_flash(&command),
     }))

@@ -101,6 +101,20 @@ impl Set {
         Ok(Self { axis, depth: depth as u32, patterns })
     }
 
+    /// The set as the EVM shows it, taking its usual flips to give an upright picture.
+    fn upright(mut self, evm: &Evm) -> Self {
+        let flips = evm.usual_flips()[usize::from(self.axis == Axis::X)];
+        for line in &mut self.patterns {
+            if flips.east_west {
+                line.chunks_mut(evm.size.width / 2).for_each(<[u8]>::reverse);
+            }
+            if flips.long_axis {
+                line.reverse();
+            }
+        }
+        self
+    }
+
     /// Pattern `index` as levels to 255.
     pub fn levels(&self, index: usize, inverted: bool) -> Vec<u8> {
         self.patterns[index]
@@ -131,6 +145,12 @@ impl Block {
         }
         bytes.extend(records.concat());
         bytes
+    }
+
+    /// As [`Self::read`], with the patterns as they are shown and not as they are stored.
+    pub fn read_upright(evm: &Evm, bytes: &[u8]) -> Result<Self, String> {
+        let Self { rows, sets } = Self::read(evm, bytes)?;
+        Ok(Self { rows, sets: sets.into_iter().map(|set| set.upright(evm)).collect() })
     }
 
     pub fn read(evm: &Evm, bytes: &[u8]) -> Result<Self, String> {

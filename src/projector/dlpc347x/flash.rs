@@ -4,7 +4,7 @@
 
 use std::time::Duration;
 
-use super::channel::{self, ask, send, short_status, tell};
+use super::channel::{self, Patience, ask, inquire, send, tell};
 use super::protocol::{self as op, FLASH_LENGTH, FLASH_READ, FLASH_WRITE};
 use super::status::{COMMUNICATION_ERROR, ERASING, FLASH_ERROR};
 use crate::projector::{DriverError, Progress, Run};
@@ -16,6 +16,8 @@ pub const WRITE_CHUNK: usize = 1024;
 const READ_CHUNK: usize = 256;
 const ERASE_POLL: Duration = Duration::from_millis(40);
 const ERASE_POLLS: u32 = 1200;
+/// How long an erase may leave its polls unanswered. TI's sample has no limit.
+const ERASE_SILENCE: Duration = Duration::from_secs(30);
 
 /// Proof that the controller has confirmed that pattern data is selected.
 pub struct Selected(());
@@ -37,19 +39,16 @@ pub fn select(run: &mut Run<'_>, size: Option<usize>) -> Result<Selected, Driver
     await_erase(run)?;
     send(run, &[op::FLASH_TYPE, op::PATTERN_DATA])?;
     if let Some(size) = size {
-        match ask(run, &[&[op::PRECHECK], &(size as u32).to_le_bytes()[..]].concat(), 1)?[0] {
-            0 => {}
-            1 => {
+        let request = [&[op::PRECHECK], &(size as u32).to_le_bytes()[..]].concat();
+        match inquire(run, &request, 1)?.as_deref() {
+            Some([0]) => {}
+            Some([1 | 3 | 5 | 7]) => {
                 return refuse(format!(
                     "the patterns take {}, which is more than the flash holds. Use fewer",
                     words::bytes(size)
                 ));
             }
-            other => {
-                return refuse(format!(
-                    "the controller does not accept a pattern block (precheck {other:02x}). Check its firmware"
-                ));
-            }
+            _ => run.note("The controller did not say whether the patterns fit its flash."),
         }
     }
     // No command reads the selection back, and a lost write leaves no error. The region's first bytes tell.
@@ -57,7 +56,7 @@ pub fn select(run: &mut Run<'_>, size: Option<usize>) -> Result<Selected, Driver
     run.wire.comment("the selected region must begin as pattern data does, or be blank");
     let start = ask(run, &[FLASH_READ[0]], 4)?;
     if (start != b"PATN" && start != [0xff; 4])
-        || short_status(run)? & (COMMUNICATION_ERROR | FLASH_ERROR | ERASING) != 0
+        || channel::clear(run)? & (COMMUNICATION_ERROR | FLASH_ERROR | ERASING) != 0
     {
         return refuse(
             "the controller did not confirm that pattern data is selected. Switch the EVM off and on; if that does not help, write any patterns once with TI's GUI"
@@ -73,11 +72,22 @@ pub fn select(run: &mut Run<'_>, size: Option<usize>) -> Result<Selected, Driver
 
 /// Returns every status bit that was seen meanwhile.
 fn await_erase(run: &mut Run<'_>) -> Result<u8, DriverError> {
-    let mut seen = 0;
+    let (mut seen, mut missed, mut patience) = (0, false, Patience(ERASE_SILENCE));
     for _ in 0..ERASE_POLLS {
-        let status = short_status(run)?;
-        seen |= status;
+        let status = match channel::poll(run) {
+            Ok(status) => status,
+            Err(error) => {
+                patience.bear(run, error)?;
+                missed = true;
+                continue;
+            }
+        };
+        // A poll that broke off can itself raise a communication error.
+        seen |= if missed { status & !COMMUNICATION_ERROR } else { status };
         if status & ERASING == 0 {
+            if missed || seen & COMMUNICATION_ERROR != 0 {
+                channel::forget_errors(run)?;
+            }
             return Ok(seen);
         }
         run.rest(ERASE_POLL)?;
@@ -100,19 +110,46 @@ impl Selected {
         each_chunk(run, block, WRITE_CHUNK, 0, |run, index, chunk| {
             tell(run, &[&[FLASH_WRITE[index.min(1)]], chunk].concat())
         })?;
-        if channel::short_status(run)? & (COMMUNICATION_ERROR | FLASH_ERROR) != 0 {
+        if channel::clear(run)? & (COMMUNICATION_ERROR | FLASH_ERROR) != 0 {
             return Err(DriverError::Refused("the controller could not write its flash".to_owned()));
         }
-        send(run, &[op::FLASH_TYPE, op::PATTERN_DATA])?;
-        each_chunk(run, block, READ_CHUNK, block.len(), |run, index, chunk| {
-            match ask(run, &[FLASH_READ[index.min(1)]], chunk.len())? {
-                read if read == chunk => Ok(()),
-                _ => Err(DriverError::Refused(format!(
-                    "the flash reads back differently from byte {}. Check the cable",
-                    index * READ_CHUNK
-                ))),
+        // A difference may be the read's fault, so only a second one counts.
+        let mut difference = read_back(run, block);
+        if matches!(difference, Ok(Some(_))) {
+            difference = read_back(run, block).or_else(|error| match error {
+                DriverError::Cancelled => Err(error),
+                _ => difference,
+            });
+        }
+        match difference {
+            Ok(None) => Ok(()),
+            Ok(Some(at)) => Err(DriverError::Refused(format!(
+                "the flash reads back differently from byte {at}. Check the cable"
+            ))),
+            Err(error) if channel::may_pass(&error) || matches!(error, DriverError::Refused(_)) => {
+                run.note(
+                    "The controller took the patterns without an error, but they could not be read back.",
+                );
+                channel::clear(run).map(drop)
             }
-        })
+            Err(error) => Err(error),
+        }
+    }
+}
+
+/// Where the flash first differs from `block`, if it does.
+fn read_back(run: &mut Run<'_>, block: &[u8]) -> Result<Option<usize>, DriverError> {
+    send(run, &[op::FLASH_TYPE, op::PATTERN_DATA])?;
+    let mut difference = None;
+    let read = each_chunk(run, block, READ_CHUNK, block.len(), |run, index, chunk| {
+        if ask(run, &[FLASH_READ[index.min(1)]], chunk.len())? != chunk {
+            difference.get_or_insert(index * READ_CHUNK);
+        }
+        Ok(())
+    });
+    match read {
+        Err(error) if difference.is_none() || error == DriverError::Cancelled => Err(error),
+        _ => Ok(difference),
     }
 }
 

@@ -13,7 +13,7 @@ use crate::timing::{Leds, Time};
 pub fn import(model: &Model, path: &Path, bytes: &[u8]) -> Option<Result<Imported, String>> {
     let read = || {
         let (evm, name) = (Evm::of(model), crate::files::name_of(path));
-        let Block { rows, sets } = Block::read(evm, bytes).map_err(|cause| {
+        let Block { rows, sets } = Block::read_upright(evm, bytes).map_err(|cause| {
             format!("{cause}. Choose the projector that it was made for, or save it again")
         })?;
         let first = *rows.first().ok_or("its order table is empty. Save it again with one")?;

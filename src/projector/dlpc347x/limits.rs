@@ -1,6 +1,7 @@
 //! The EVMs' figures and timing tables, from TI's FAQ and DLPC-API, and what those leave open.
 
-use super::settings::{Mode, Version};
+use super::LedDriver;
+use super::settings::{Flips, Mode, Version};
 use crate::pattern::{Axis, Size};
 use crate::projector::{Mark, Model, Settings};
 use crate::timing::Time;
@@ -12,8 +13,8 @@ pub const LEAST_PULSE: Time = Time::micros(20);
 pub const ATTESTED_EXPOSURE: Time = Time::micros(7600);
 /// In this range the lowest bit of an 8-bit pattern is dropped.
 pub const SEVEN_BITS: (i64, i64) = (1677, 3463);
-/// The longest one-bit splash period of version 0.5.46.
-pub const LONGEST_SPLASH_PERIOD: Time = Time::micros(2184);
+/// The longest splash periods of version 0.5.46, for one bit and for eight.
+pub const LONGEST_SPLASH_PERIODS: [Time; 2] = [Time::micros(2184), Time::micros(10_464)];
 
 pub const DLP4710_TIMES: Mark = Mark(
     "The DLPC3479 has a timing table of its own, which we have not seen, and its set sizes are inferred. The others' stand in; a connected controller has the last word",
@@ -38,6 +39,13 @@ pub const FLIPS: Mark = Mark(
     "What the display flips do in the pattern modes, and which stripe flips give an upright picture, is not documented",
 );
 
+pub const SEAM: Mark = Mark(
+    "Vertical stripes are stored with the flips of TI's sample for two controllers. That their halves then join, and run from left to right, is presumed",
+);
+pub const ROW_FLIP: Mark = Mark(
+    "Horizontal stripes are stored with the long-axis flip, as in TI's sample for two controllers. That they then run from top to bottom is presumed",
+);
+
 #[derive(Debug, PartialEq)]
 pub struct Evm {
     pub name: &'static str,
@@ -50,16 +58,16 @@ pub struct Evm {
     /// horizontal, then vertical.
     pub lead: usize,
     pub plane_bytes: [usize; 2],
-    /// For one step of the current code. It depends on the board's sense resistor, so it is an estimate.
-    milliamps: f64,
+    /// The one on TI's board. The first edition of the FAQ gives the DLP3010 a DLPA2005.
+    pub led_driver: LedDriver,
 }
 
 #[rustfmt::skip]
-pub static DLP2010: Evm = Evm { name: "DLP2010", controller: "DLPC3470", id: 0x0f, size: Size::new(854, 480), chips: 1, lead: 32, plane_bytes: [64, 108], milliamps: 2528.0 / 1023.0 };
+pub static DLP2010: Evm = Evm { name: "DLP2010", controller: "DLPC3470", id: 0x0f, size: Size::new(854, 480), chips: 1, lead: 32, plane_bytes: [64, 108], led_driver: LedDriver::Dlpa2005 };
 #[rustfmt::skip]
-pub static DLP3010: Evm = Evm { name: "DLP3010", controller: "DLPC3478", id: 0x0b, size: Size::new(1280, 720), chips: 1, lead: 48, plane_bytes: [96, 160], milliamps: 6000.0 / 1023.0 };
+pub static DLP3010: Evm = Evm { name: "DLP3010", controller: "DLPC3478", id: 0x0b, size: Size::new(1280, 720), chips: 1, lead: 48, plane_bytes: [96, 160], led_driver: LedDriver::Dlpa3000 };
 #[rustfmt::skip]
-pub static DLP4710: Evm = Evm { name: "DLP4710", controller: "DLPC3479", id: 0x0c, size: Size::new(1920, 1080), chips: 2, lead: 8, plane_bytes: [136, 120], milliamps: 16_000.0 / 1023.0 };
+pub static DLP4710: Evm = Evm { name: "DLP4710", controller: "DLPC3479", id: 0x0c, size: Size::new(1920, 1080), chips: 2, lead: 8, plane_bytes: [136, 120], led_driver: LedDriver::Dlpa3005 };
 
 pub static EVMS: [&Evm; 3] = [&DLP2010, &DLP3010, &DLP4710];
 
@@ -89,8 +97,11 @@ impl Evm {
         (8192 / self.bytes_per_plane(axis)).min(64) / depth as usize
     }
 
-    pub fn estimated_milliamps(&self, code: u32) -> f64 {
-        self.milliamps * f64::from(code)
+    /// The flips of TI's samples, for horizontal and for vertical stripes. The east-west flip is left off the
+    /// horizontal ones, where it would give the two chips different rows.
+    pub fn usual_flips(&self) -> [Flips; 2] {
+        let dual = self.chips == 2;
+        [Flips { long_axis: dual, east_west: false }, Flips { long_axis: dual, east_west: dual }]
     }
 
     /// Whether the FAQ's timing tables are this controller's.

@@ -6,6 +6,7 @@ mod block;
 mod channel;
 mod checkup;
 pub mod commands;
+mod current;
 mod driver;
 mod flash;
 mod gui_files;
@@ -13,6 +14,7 @@ pub mod limits;
 mod plan;
 mod program;
 mod protocol;
+mod review;
 pub mod settings;
 mod simulator;
 mod status;
@@ -21,9 +23,12 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod times;
 
+pub use current::LedDriver;
 pub use limits::Evm;
 pub use program::Setup;
+pub(super) use review::review;
 pub use settings::Settings;
 
 use super::Model;
@@ -44,7 +49,7 @@ macro_rules! model {
             settings: |wishes| Settings::wished(wishes).map(super::Settings::$variant),
             driver: || Box::new(driver::Dlpc347x::new(&limits::$model)),
             simulator: || Box::new(simulator::SimulatedEvm::new(&limits::$model)),
-            explain: Some(batch::explain),
+            explain: Some(|line| batch::explain(&limits::$model, line)),
             import: Some(gui_files::import),
         };
     };

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::limits::{self, Evm, Kind, MOST_CURRENT, MOST_ROWS};
-use super::settings::{Flips, Mode, Settings, TEST_PATTERNS, Version, VideoSource};
-use super::table::{Play, Table, timing};
-use super::{Setup, timeline};
+use super::limits::{self, Evm, Kind, MOST_ROWS};
+use super::settings::{Mode, Settings, TEST_PATTERNS, Version, VideoSource};
+use super::table::{Play, Table};
+use super::times::{self, Fault};
+use super::{LedDriver, Setup, timeline};
 use crate::pattern::{Axis, Cue, Sequence, Shape, Slot};
 use crate::projector::plan::numbers;
-use crate::projector::{Change, Draft, Findings, FrameFix, Problem};
+use crate::projector::{Change, Draft, Findings, LedCurrent, Problem};
 use crate::timing::{Leds, Time};
 use crate::words;
 
@@ -16,7 +17,7 @@ type Found<'a> = Findings<'a, Settings>;
 
 pub fn draft(evm: &'static Evm, settings: &Settings, sequence: &Sequence, slots: &[Slot]) -> Draft {
     let table = Table::new(evm, settings, sequence, slots);
-    let records = Arc::new(table.block.records(evm, [settings.horizontal_flips, settings.vertical_flips]));
+    let records = Arc::new(table.block.records(evm, settings.flips(evm)));
     let cues = (0..slots.len()).map(|index| sequence.entries[slots[index].entry].cue).collect();
     let setup = Setup { evm, settings: settings.clone(), table, records, cues };
     let wrap = |settings| evm.wrap(settings);
@@ -26,7 +27,9 @@ pub fn draft(evm: &'static Evm, settings: &Settings, sequence: &Sequence, slots:
         times(&mut found, &setup, sequence);
         triggers(&mut found, &setup);
     }
-    picture_and_light(&mut found, evm);
+    flips(&mut found, evm, slots);
+    picture(&mut found, evm);
+    currents(&mut found, &setup);
     let (timeline, rate_hz) = timeline::timeline(settings, &setup.table);
     Draft {
         problems: found.finish(),
@@ -113,53 +116,10 @@ fn internal(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
 fn external(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
     let settings = found.settings;
     found.unverified(if settings.leds == Leds::White { limits::RGB_PLANES } else { limits::PLANE_ORDER });
-    let periods = vec![table.plays.first().map_or(Time::ZERO, Play::period); table.per_frame];
-    found.fit_frame(&periods, settings.video_frame(), Time::ZERO, |settings, fix| match fix {
-        FrameFix::PerFrame(count) => settings.per_frame = Some(count),
-        FrameFix::Trim(_) | FrameFix::Shortest => {
-            (settings.exposure, settings.pre_dark, settings.post_dark) = (None, None, None)
-        }
-    });
-    found.spare_places(slots.len(), table.per_frame);
-}
-
-/// What is wrong with a pattern's times, whether that is certain, and the nearest that work.
-fn fault(settings: &Settings, play: &Play) -> Option<(String, bool, [Time; 3])> {
-    let (timing, kind, version) =
-        (timing(settings, play.kind()), play.kind().name(), settings.sequence_version.name());
-    let [exposure, pre, post] = play.times.map(|micros| Time::micros(micros.into()));
-    // Others run longer mono exposures than the table has, so there the controller decides.
-    let open_ended = timing.most() == Some(limits::ATTESTED_EXPOSURE) && play.leds != 7;
-    let nearest = exposure
-        .max(timing.least())
-        .min(timing.most().filter(|_| !open_ended).unwrap_or(exposure.max(timing.least())));
-    let [least_pre, least_post] = timing.darks(nearest);
-    let legal = [nearest, pre.max(least_pre), post.max(least_post)];
-    if nearest != exposure {
-        let bound = if nearest > exposure { "at least" } else { "at most" };
-        Some((
-            format!(
-                "the exposure is {exposure}, but {kind} patterns take {bound} {nearest} in this mode (sequence version {version})"
-            ),
-            true,
-            legal,
-        ))
-    } else if pre < least_pre || post < least_post {
-        let needs = format!("{least_pre} of dark time before it and {least_post} after");
-        Some((
-            format!(
-                "an exposure of {exposure} needs {needs} (sequence version {version}), but has {pre} and {post}"
-            ),
-            true,
-            legal,
-        ))
-    } else {
-        let message = format!(
-            "TI's table ends at an exposure of {}. Others use longer ones, and the controller decides",
-            limits::ATTESTED_EXPOSURE
-        );
-        (open_ended && exposure > limits::ATTESTED_EXPOSURE).then_some((message, false, legal))
+    if let Some(play) = table.plays.first() {
+        times::fit_frame(found, play, table.per_frame);
     }
+    found.spare_places(slots.len(), table.per_frame);
 }
 
 fn times(found: &mut Found<'_>, setup: &Setup, sequence: &Sequence) {
@@ -167,10 +127,13 @@ fn times(found: &mut Found<'_>, setup: &Setup, sequence: &Sequence) {
     let has_own = |cue: &Cue| {
         settings.mode == Mode::Internal && cue.exposure_us.or(cue.pre_dark_us).or(cue.dark_us).is_some()
     };
-    let faults: Vec<_> =
-        plays.iter().enumerate().filter_map(|(index, play)| Some((index, fault(settings, play)?))).collect();
-    if let Some((index, (message, certain, legal))) =
-        faults.iter().find(|(_, (_, certain, _))| *certain).or(faults.first())
+    let faults: Vec<_> = plays
+        .iter()
+        .enumerate()
+        .filter_map(|(index, play)| Some((index, times::fault(settings, play)?)))
+        .collect();
+    if let Some((index, Fault { message, is_certain: certain, legal })) =
+        faults.iter().find(|(_, fault)| fault.is_certain).or(faults.first())
     {
         let message = if has_own(&setup.cues[*index]) {
             format!("pattern {index}: {message}")
@@ -187,7 +150,8 @@ fn times(found: &mut Found<'_>, setup: &Setup, sequence: &Sequence) {
         } else if has_own(&setup.cues[*index]) {
             let mut mended = sequence.clone();
             mended.edit(setup.evm.size, |singles| {
-                for (index, (_, _, legal)) in faults.iter().filter(|(index, _)| has_own(&setup.cues[*index]))
+                for (index, Fault { legal, .. }) in
+                    faults.iter().filter(|(index, _)| has_own(&setup.cues[*index]))
                 {
                     let cue = &mut singles[*index].cue;
                     [cue.exposure_us, cue.pre_dark_us, cue.dark_us] =
@@ -214,17 +178,8 @@ fn times(found: &mut Found<'_>, setup: &Setup, sequence: &Sequence) {
         ));
         found.fix(problem, format!("Use {whole}"), |settings| settings.exposure = Some(whole));
     }
-    let too_long = |play: &Play| play.depth == 1 && play.period() > limits::LONGEST_SPLASH_PERIOD;
-    if (settings.mode, settings.sequence_version) == (Mode::Splash, Version::V46)
-        && plays.iter().any(too_long)
-    {
-        let problem = Problem::error(format!(
-            "a one-bit splash pattern may take at most {} with its dark times",
-            limits::LONGEST_SPLASH_PERIOD
-        ));
-        found.fix(problem, "Use the shortest dark times", |settings| {
-            (settings.pre_dark, settings.post_dark) = (None, None)
-        });
+    if let Some(play) = plays.first() {
+        times::splash_period(found, play);
     }
     if plays
         .iter()
@@ -255,19 +210,44 @@ fn triggers(found: &mut Found<'_>, setup: &Setup) {
     }
 }
 
-fn picture_and_light(found: &mut Found<'_>, evm: &Evm) {
+fn flips(found: &mut Found<'_>, evm: &Evm, slots: &[Slot]) {
     let settings = found.settings;
-    let stripe_flips = settings.mode == Mode::Internal
-        && [settings.horizontal_flips, settings.vertical_flips] != [Flips::default(); 2];
-    if stripe_flips || ((settings.flip_long || settings.flip_short) && settings.mode != Mode::Video) {
+    let (internal, [horizontal, vertical]) = (settings.mode == Mode::Internal, settings.flips(evm));
+    let is_usual = [horizontal, vertical] == evm.usual_flips();
+    let is_stated = settings.horizontal_flips.or(settings.vertical_flips).is_some();
+    let flips_display = (settings.flip_long || settings.flip_short) && settings.mode != Mode::Video;
+    if flips_display || (internal && is_stated && !is_usual) {
         found.unverified(limits::FLIPS);
     }
-    if settings.horizontal_flips.east_west && evm.chips == 2 {
+    if !internal || evm.chips == 1 {
+        return;
+    }
+    let has = |axis| slots.iter().any(|slot| slot.pattern.shape() == Shape::Line(axis));
+    for (axis, mark) in [(Axis::X, limits::SEAM), (Axis::Y, limits::ROW_FLIP)] {
+        if is_usual && has(axis) {
+            found.unverified(mark);
+        }
+    }
+    if horizontal.east_west {
         let problem = Problem::warning(
             "an east-west flip of horizontal stripes gives the two halves of the picture different rows",
         );
-        found.fix(problem, "Remove it", |settings| settings.horizontal_flips.east_west = false);
+        found.fix(problem, "Remove it", |settings| {
+            settings.horizontal_flips.get_or_insert_default().east_west = false
+        });
     }
+    if !vertical.east_west && has(Axis::X) {
+        let problem = Problem::warning(
+            "without the east-west flip that TI's sample gives vertical stripes, each half of them is probably mirrored",
+        );
+        found.fix(problem, "Use TI's flips", |settings| {
+            (settings.horizontal_flips, settings.vertical_flips) = (None, None)
+        });
+    }
+}
+
+fn picture(found: &mut Found<'_>, evm: &Evm) {
+    let settings = found.settings;
     if settings.takes_video() {
         found.within("the video rate in Hz", settings.video_rate_hz, evm.video_rates(), |settings, rate| {
             settings.video_rate_hz = rate
@@ -281,6 +261,30 @@ fn picture_and_light(found: &mut Found<'_>, evm: &Evm) {
             settings.source = VideoSource::TestPattern(number)
         });
     }
-    let highest = settings.current.and_then(|codes| codes.into_iter().max()).unwrap_or(0);
-    found.within("an LED current code", highest, 0..=MOST_CURRENT, |settings, _| settings.current = None);
+}
+
+fn currents(found: &mut Found<'_>, setup: &Setup) {
+    let (Some(currents), Some(codes)) = (found.settings.current, setup.codes()) else { return };
+    let driver = setup.led_driver();
+    if let Some(&current) = currents.iter().find(|&&current| driver.code(current) > driver.highest_code()) {
+        let asked = match current {
+            LedCurrent::Code(code) => driver.describe(code),
+            LedCurrent::Milliamps(milliamps) => format!("{milliamps} mA"),
+        };
+        let problem = Problem::error(format!(
+            "an LED current is {asked}, but a {} goes up to {}. Use less",
+            driver.name(),
+            driver.describe(driver.highest_code())
+        ));
+        return found.fix(problem, "Leave the current alone", |settings| settings.current = None);
+    }
+    let mut message = format!("the LED current is {}", driver.describe_all(codes));
+    if *setup.evm == limits::DLP3010 && found.settings.led_driver.is_none() {
+        let highest = codes.into_iter().max().unwrap_or(0);
+        message += &format!(
+            ". Some of these boards may have a DLPA2005, where code {highest} is about {} mA. Name yours as the LED driver",
+            LedDriver::Dlpa2005.milliamps(highest)
+        );
+    }
+    found.add(Problem::note(message));
 }

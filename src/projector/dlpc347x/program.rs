@@ -8,7 +8,7 @@ use super::block::Block;
 use super::protocol::{self as op, Row};
 use super::settings::{Mode, Polarity, Settings, VideoSource};
 use super::table::{Play, Table};
-use super::{Evm, batch, channel, flash};
+use super::{Evm, LedDriver, batch, channel, flash};
 use crate::pattern::{Axis, Cue, Size};
 use crate::projector::{Cost, Exported, Listing, NativeFormat, Program};
 use crate::timing::{Leds, Time};
@@ -41,6 +41,15 @@ impl Setup {
         self.table.per_frame
     }
 
+    pub fn led_driver(&self) -> LedDriver {
+        self.settings.led_driver.unwrap_or(self.evm.led_driver)
+    }
+
+    /// The LEDs' current codes, if the preset sets them.
+    pub fn codes(&self) -> Option<[u32; 3]> {
+        self.settings.current.map(|currents| currents.map(|current| self.led_driver().code(current)))
+    }
+
     /// For out 1 and out 2. These are a working rule: TI's own ranges are not known.
     pub fn delay_ranges(&self) -> [RangeInclusive<Time>; 2] {
         let period = self.table.plays.iter().map(Play::period).min().unwrap_or_default();
@@ -55,8 +64,7 @@ impl Setup {
 
     /// Content-adaptive control would change the currents by itself, so it is switched off.
     pub(super) fn leds(&self) -> Vec<Vec<u8>> {
-        let current =
-            self.settings.current.map(|codes| op::words(op::LED_CURRENT, &codes.map(|code| code as usize)));
+        let current = self.codes().map(|codes| op::words(op::LED_CURRENT, &codes.map(|code| code as usize)));
         [vec![op::LED_METHOD, 0]].into_iter().chain(current).chain([vec![op::LED_ENABLE, 7]]).collect()
     }
 
@@ -173,7 +181,7 @@ impl Program for Setup {
                 let mut script = crate::projector::script::Script::new(0x1b);
                 caution.into_iter().for_each(|caution| script.comment(caution));
                 for command in self.blind_commands() {
-                    script.comment(&batch::describe(&command));
+                    script.comment(&batch::describe_for(&command, self.led_driver()));
                     script.write(&command);
                     script.wait(channel::SETTLE);
                 }

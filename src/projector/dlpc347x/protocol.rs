@@ -17,7 +17,9 @@ pub const INPUT_SIZE: u8 = 0x2e;
 pub const SPLASH_EXECUTE: u8 = 0x35;
 pub const LED_METHOD: u8 = 0x50;
 pub const LED_ENABLE: u8 = 0x52;
+pub const READ_LED_ENABLE: u8 = 0x53;
 pub const LED_CURRENT: u8 = 0x54;
+pub const READ_LED_CURRENT: u8 = 0x55;
 pub const LED_MAXIMUM: u8 = 0x5c;
 pub const READ_LED_MAXIMUM: u8 = 0x5d;
 pub const TRIGGER_IN: u8 = 0x90;
@@ -68,8 +70,8 @@ pub const WRITES: &[(u8, &[usize], &str)] = &[
 /// Reads that take no parameter, with the length of their reply.
 #[rustfmt::skip]
 pub const READS: &[(u8, usize)] = &[
-    (0x06, 1), (0x08, 1), (0x0c, 6), (0x0e, 1), (0x15, 1), (0x17, 1), (0x1b, 1), (0x2f, 4), (0x51, 1), (0x53, 1), (0x55, 6), (READ_LED_MAXIMUM, 6),
-    (0x91, 1), (0x95, 1), (0x97, 15), (SEQUENCE_VERSION, 4), (0x9f, 7), (SHORT_STATUS, 1), (SYSTEM_STATUS, 4), (SOFTWARE_VERSION, 8),
+    (0x06, 1), (0x08, 1), (0x0c, 6), (0x0e, 1), (0x15, 1), (0x17, 1), (0x1b, 1), (0x2f, 4), (0x51, 1), (READ_LED_ENABLE, 1), (READ_LED_CURRENT, 6), (READ_LED_MAXIMUM, 6),
+    (0x91, 1), (0x95, 1), (0x97, 15), (SEQUENCE_VERSION, 4), (0x9f, 7), (SHORT_STATUS, 1), (SYSTEM_STATUS, 4), (SOFTWARE_VERSION, 4),
     (CONTROLLER_ID, 1), (TEMPERATURE, 2), (FIRMWARE_VERSION, 4),
 ];
 
@@ -116,6 +118,11 @@ impl Row {
             .chain(self.invert.to_le_bytes())
             .chain(times(self.times))
     }
+}
+
+/// Loads the order table from the flash. The fields of the row are ignored.
+pub fn reload_table() -> Vec<u8> {
+    [&[TABLE_ROW, 2][..], &[0; 23]].concat()
 }
 
 pub fn pattern_setup(kind: Kind, per_frame: u8, leds: u8, own: Times) -> Vec<u8> {

@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 pub use super::block::Flips;
 use super::timeline::{OUT1, OUT2};
-use super::{Evm, Setup};
+use super::{Evm, LedDriver, Setup};
 use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
 use crate::projector::sync::{Need, Proposal};
-use crate::projector::{Draft, Family, Model, Plan, Wishes, is_default, is_sixty};
+use crate::projector::{Draft, Family, LedCurrent, Model, Plan, Wishes, is_default, is_sixty};
 use crate::timing::{Edge, Leds, Time};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,14 +31,18 @@ pub struct Settings {
     pub trigger_in: Option<Polarity>,
     #[serde(skip_serializing_if = "is_default")]
     pub pattern_ready: Option<Polarity>,
-    /// Driver codes, not milliamps. Absent, the current is left alone.
+    /// Red, green and blue. Absent, the current is left alone.
     #[serde(skip_serializing_if = "is_default")]
-    pub current: Option<[u32; 3]>,
+    pub current: Option<[LedCurrent; 3]>,
+    /// Absent, the one on TI's board.
+    #[serde(skip_serializing_if = "is_default")]
+    pub led_driver: Option<LedDriver>,
 
+    /// With both absent, the EVM's usual flips hold. With one stated, the other is none.
     #[serde(skip_serializing_if = "is_default")]
-    pub horizontal_flips: Flips,
+    pub horizontal_flips: Option<Flips>,
     #[serde(skip_serializing_if = "is_default")]
-    pub vertical_flips: Flips,
+    pub vertical_flips: Option<Flips>,
     #[serde(skip_serializing_if = "is_default")]
     pub flip_long: bool,
     #[serde(skip_serializing_if = "is_default")]
@@ -177,8 +181,9 @@ impl Default for Settings {
             trigger_in: None,
             pattern_ready: None,
             current: None,
-            horizontal_flips: Flips::default(),
-            vertical_flips: Flips::default(),
+            led_driver: None,
+            horizontal_flips: None,
+            vertical_flips: None,
             flip_long: false,
             flip_short: false,
             video_rate_hz: 60,
@@ -200,7 +205,8 @@ impl Settings {
             exposure: wishes.exposure,
             pre_dark: wishes.pre_dark,
             post_dark: wishes.post_dark.or(wishes.dark),
-            current: wishes.brightness.map(|code| [code; 3]),
+            current: wishes.current.or(wishes.brightness.map(LedCurrent::Code)).map(|current| [current; 3]),
+            led_driver: wishes.led_driver.as_deref().map(LedDriver::named).transpose()?,
             ..Self::default()
         })
     }
@@ -211,6 +217,14 @@ impl Settings {
         match settings {
             Dlp2010(own) | Dlp3010(own) | Dlp4710(own) => Some(own),
             _ => None,
+        }
+    }
+
+    /// For horizontal and for vertical stripes.
+    pub fn flips(&self, evm: &Evm) -> [Flips; 2] {
+        match [self.horizontal_flips, self.vertical_flips] {
+            [None, None] => evm.usual_flips(),
+            stated => stated.map(Option::unwrap_or_default),
         }
     }
 

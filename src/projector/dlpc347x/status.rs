@@ -11,7 +11,10 @@ pub const FLASH_ERROR: u8 = 0x20;
 pub const SEQUENCE_ERROR: u8 = 0x40;
 
 /// Of command D3.
+pub const WRONG_READ_LENGTH: u8 = 0x10;
 pub const WRONG_COUNT: u8 = 0x20;
+/// The flags that a refused command raises, as against a broken read.
+pub const COMMAND_FLAGS: u8 = 0x2f;
 
 pub fn communication(byte: u8) -> Vec<&'static str> {
     set_bits(

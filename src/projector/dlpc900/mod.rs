@@ -14,6 +14,7 @@ pub mod packing;
 mod plan;
 mod program;
 mod protocol;
+mod review;
 pub mod settings;
 mod simulator;
 mod status;
@@ -25,6 +26,7 @@ mod timeline;
 
 pub use limits::Dmd;
 pub use program::Setup;
+pub(super) use review::review;
 pub use settings::Settings;
 
 use super::Model;

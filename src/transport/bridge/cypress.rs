@@ -32,6 +32,8 @@ pub struct Cypress<U: Usb> {
     usb: U,
     address: u8,
     has_bus: bool,
+    /// A read's notification did not come in time, and may yet.
+    is_owed: bool,
 }
 
 /// What a status or notification with its error bit set means.
@@ -42,7 +44,7 @@ fn cause(flags: u8) -> LinkError {
 impl<U: Usb> Cypress<U> {
     pub fn open(usb: U, address: u8) -> Result<Self, LinkError> {
         // From here on, every way out passes through `drop`.
-        let mut bridge = Self { usb, address, has_bus: false };
+        let mut bridge = Self { usb, address, has_bus: false, is_owed: false };
         bridge.usb.control_out(CONFIGURE, bridge.channel(), 0, &CONFIGURATION)?;
         bridge.win_bus()?;
         Ok(bridge)
@@ -109,6 +111,25 @@ impl<U: Usb> Cypress<U> {
         status.first().copied().ok_or_else(|| LinkError::garbled("an empty status", &status))
     }
 
+    /// How a transfer ended. A read whose data has come can do without the notification, as in TI's sample.
+    fn conclude(&mut self, side: u16) -> Result<(), LinkError> {
+        let mut notification = self.usb.notification(true);
+        // The first to come may be the late one. If no other follows, that one was lost.
+        if notification.is_ok() && std::mem::take(&mut self.is_owed) {
+            notification = self.usb.notification(true).or(notification);
+        }
+        if side == READ_SIDE && notification == Err(UsbError::Link(LinkError::TimedOut)) {
+            self.is_owed = true;
+            return Ok(());
+        }
+        match notification?[..] {
+            [flags, _, _] if flags & 1 == 1 => Err(cause(flags)),
+            // Bit 7 should name the side, but Cypress's library reads it only after an error.
+            [_, _, _] => Ok(()),
+            ref other => Err(LinkError::garbled("a wrong notification", other)),
+        }
+    }
+
     fn transfer<T>(
         &mut self,
         side: u16,
@@ -119,6 +140,7 @@ impl<U: Usb> Cypress<U> {
         if !self.has_bus {
             self.win_bus()?;
         }
+        self.is_owed = self.is_owed && self.usb.notification(false).is_err();
         // Bit 0 asks for STOP, and bit 1 for a NAK after the last byte read.
         let (request, options) = if side == WRITE_SIDE { (BEGIN_WRITE, 1) } else { (BEGIN_READ, 3) };
         let attempt = || {
@@ -138,12 +160,7 @@ impl<U: Usb> Cypress<U> {
                 }
                 other => other?,
             };
-            match self.usb.notification(true)?[..] {
-                [flags, _, _] if flags & 1 == 1 => Err(cause(flags)),
-                // Bit 7 should name the side, but Cypress's library reads it only after an error.
-                [_, _, _] => Ok(carried),
-                ref other => Err(LinkError::garbled("a wrong notification", other)),
-            }
+            self.conclude(side).map(|()| carried)
         };
         attempt().map_err(|error| {
             // The first failure is the one worth reporting.

@@ -16,6 +16,8 @@ pub struct Board {
     pub stalls_failed_writes: bool,
     /// Whether the notification of a write that went well has the write side's bit.
     pub names_side: bool,
+    /// How many looks for a notification find none, though one is due.
+    pub lateness: usize,
     halted: bool,
     /// The request that fails, counted from 1.
     pub fail_at: Option<usize>,
@@ -40,6 +42,7 @@ impl Evm {
             stalls_empty_in_requests: false,
             stalls_failed_writes: true,
             names_side: true,
+            lateness: 0,
             halted: false,
             fail_at: None,
             requests,
@@ -135,6 +138,10 @@ impl Usb for Evm {
 
     fn notification(&mut self, waits: bool) -> Result<Vec<u8>, UsbError> {
         let mut board = if waits { self.take("note".to_owned())? } else { self.board() };
+        if board.lateness > 0 {
+            board.lateness -= 1;
+            return Err(UsbError::Link(LinkError::TimedOut));
+        }
         board.notifications.pop_front().ok_or(UsbError::Link(LinkError::TimedOut))
     }
 

@@ -137,6 +137,9 @@ pub struct Mcp2221Chip {
     pub state: u8,
     /// Something holds SDA low, so the engine cannot be cancelled.
     pub held: bool,
+    /// Something else has moved SDA. An engine that has been used then fails until it is cancelled.
+    pub disturbed: bool,
+    used: bool,
     refused: usize,
     unwritten: Vec<u8>,
     unread: VecDeque<u8>,
@@ -151,12 +154,17 @@ impl Chip for Mcp2221Chip {
         match request[0] {
             0x10 => {
                 if request[2] == 0x10 && !self.held {
-                    assert_ne!(self.state, 0, "cancelling an idle engine can leave it busy");
-                    (self.state, reply[2]) = (0, 0x10);
+                    assert!(
+                        self.state != 0 || (self.disturbed && self.used),
+                        "cancelling an idle engine can leave it busy"
+                    );
+                    (self.state, self.disturbed, reply[2]) = (0, false, 0x10);
                 }
                 if request[3] == 0x20 {
                     reply[3] = if self.state == 0 { 0x20 } else { 0x21 };
                 }
+                (reply[18], reply[21]) =
+                    (if self.disturbed { 8 } else { 0 }, if self.used { 0x60 } else { 0 });
                 (reply[22], reply[23]) = (1, u8::from(!self.held));
                 (reply[8], reply[20]) = (self.state, if self.state == 0x25 { 0x40 } else { 0 });
             }
@@ -164,8 +172,9 @@ impl Chip for Mcp2221Chip {
                 self.refused += 1;
                 reply[1] = 1;
             }
+            0x90 | 0x91 if self.disturbed && self.used => self.state = 0x12,
             0x90 => {
-                self.refused = 0;
+                (self.refused, self.used, self.disturbed) = (0, true, false);
                 self.unwritten.extend(request[4..].iter().take(length - self.unwritten.len()));
                 if self.unwritten.len() == length {
                     let data = std::mem::take(&mut self.unwritten);

@@ -50,9 +50,12 @@ impl<P: Reports> Mcp2221<P> {
         await_report(&mut self.port, request[0], 64)
     }
 
-    /// Cancels only a busy engine: cancelling an idle one can leave it busy.
+    /// Cancels only an engine that is busy, or that has seen others use the bus: cancelling an unused one can leave
+    /// it busy. Bytes 18 and 21 are not in the data sheet; they are read as EasyMCP2221 reads them.
     fn free_bus(&mut self) -> Result<(), LinkError> {
-        if self.command(&[STATUS])?[8] != IDLE {
+        let status = self.command(&[STATUS])?;
+        let is_disturbed = status[18] == 8 && status[21] != 0;
+        if status[8] != IDLE || is_disturbed {
             self.command(&[STATUS, 0, 0x10])?;
         }
         Ok(())
@@ -85,6 +88,7 @@ impl<P: Reports> Mcp2221<P> {
         // A transfer of no bytes can hang the bus.
         check_length("MCP2221", length, usize::from(u16::MAX))?;
         self.port.drain()?;
+        self.free_bus()?;
         run(self).inspect_err(|_| {
             // The first failure is the one worth reporting.
             self.free_bus().ok();

@@ -62,9 +62,12 @@ fn the_mcp2221_gets_the_documented_reports() {
     let expected = [
         "10",
         "10 00 00 20 76",
+        "10",
         "90 05 00 36 0E 00 00 02 87",
         "10",
+        "10",
         "90 02 00 36 15 08",
+        "10",
         "10",
         "91 04 00 37",
         "40",
@@ -198,7 +201,12 @@ fn the_evm_s_bus_is_released_whichever_request_fails() {
     for request in 1..=14 {
         let (evm, link) = cypress(|board| board.fail_at = Some(request));
         if let Ok(mut link) = link {
-            assert!(link.write(&[7]).and_then(|()| link.read(1)).is_err(), "request {request}");
+            // The last is the read's notification, which comes after its data.
+            assert_eq!(
+                link.write(&[7]).and_then(|()| link.read(1)).is_ok(),
+                request == 14,
+                "request {request}"
+            );
             write_and_read_a_register(&mut link);
         }
         assert_eq!(evm.board().pins, [false; 10], "request {request}");
@@ -247,4 +255,30 @@ fn a_bus_that_the_evm_takes_back_is_left_and_won_again() {
     assert!(link.write(&[1]).unwrap_err().to_string().contains("took its I2C bus back"));
     assert_eq!(evm.board().pins, [false; 10]);
     write_and_read_a_register(&mut link);
+}
+
+#[test]
+fn a_late_notification_spoils_no_read_and_hides_no_later_failure() {
+    for lateness in [1, 2] {
+        let (evm, link) = cypress(|board| board.stalls_failed_writes = false);
+        let mut link = link.unwrap();
+        link.write(&[7]).unwrap();
+        evm.board().lateness = lateness;
+        assert_eq!(link.read(2), Ok(vec![7, 7]));
+        evm.board().pins[9] = false;
+        assert_eq!(link.write(&[1]), Err(LinkError::NoAcknowledge), "{lateness}");
+    }
+}
+
+#[test]
+fn an_mcp2221_is_cleared_after_others_have_used_the_bus_but_not_before_its_first_transfer() {
+    let (chip, mut link) = mcp2221(0x1b);
+    for cancels in [0, 1] {
+        chip.state().chip.disturbed = true;
+        write_and_read_a_register(&mut link);
+        assert_eq!(
+            chip.state().sent.iter().filter(|report| report[1..4] == [0x10, 0, 0x10]).count(),
+            cancels
+        );
+    }
 }

@@ -5,14 +5,15 @@ use lucide_icons::Icon;
 
 use super::common::{self, command_button};
 use crate::pattern::{Sequence, recipes};
-use crate::projector::Plan;
-use crate::projector::dlpc347x::limits::{self, MOST_CURRENT};
+use crate::projector::dlpc347x::limits;
 use crate::projector::dlpc347x::settings::{
     ChannelOrder, Mode, Output, Polarity, Settings, TEST_PATTERNS, Version, VideoSource,
 };
-use crate::projector::dlpc347x::{Evm, Setup, commands};
+use crate::projector::dlpc347x::{Evm, LedDriver, Setup, commands};
+use crate::projector::{LedCurrent, Plan, Severity};
 use crate::timing::{Led, Leds, Time};
 use crate::ui::device::Hookup;
+use crate::ui::theme::Palette;
 use crate::ui::widgets;
 
 const LONGEST: Time = Time::micros(1_000_000);
@@ -248,35 +249,68 @@ fn leds_ui(ui: &mut Ui, settings: &mut Settings, evm: &Evm) {
         "Set the current",
         "Otherwise it stays as the EVM has it",
         &mut settings.current,
-        || [100; 3],
+        || [LedCurrent::Code(100); 3],
     );
-    for (led, code) in Led::ALL.into_iter().zip(settings.current.iter_mut().flatten()) {
-        widgets::row(
-            ui,
-            &format!("{} code", led.name()),
-            "The code is the truth; the milliamps depend on the board",
-            |ui| {
-                widgets::number(
-                    ui,
-                    &format!("{} code", led.name()),
-                    egui::DragValue::new(code).range(0..=MOST_CURRENT),
-                );
-                ui.weak(format!("about {:.0} mA", evm.estimated_milliamps(*code)));
-            },
-        );
+    let mut driver = settings.led_driver.unwrap_or(evm.led_driver);
+    let drivers = LedDriver::ALL.map(|driver| (driver, driver.name()));
+    widgets::row(ui, "LED driver", "The chip on your board, which decides the milliamps of a code", |ui| {
+        widgets::choice(ui, "LED driver", &mut driver, &drivers)
+    });
+    if driver != settings.led_driver.unwrap_or(evm.led_driver) {
+        settings.led_driver = Some(driver);
+    }
+    for (led, current) in Led::ALL.into_iter().zip(settings.current.iter_mut().flatten()) {
+        current_ui(ui, &format!("{} code", led.name()), current, driver);
     }
     widgets::hint(ui, "A code above the controller's own maximum is never sent. Read status shows it.");
+}
+
+/// A code to drag or type, which takes milliamps too. What is typed is kept for the plan to judge.
+fn current_ui(ui: &mut Ui, name: &str, current: &mut LedCurrent, driver: LedDriver) {
+    let (mut code, typed) = (driver.code(*current), std::cell::RefCell::new(None));
+    let complaint = ui.scope_id().with(name);
+    widgets::row(ui, name, "Type a code, or a current such as 740 mA. The milliamps are an estimate", |ui| {
+        let field = egui::DragValue::new(&mut code).custom_parser(|text| {
+            *typed.borrow_mut() = Some(text.parse::<LedCurrent>());
+            None
+        });
+        if widgets::number(ui, name, field).changed() {
+            *current = LedCurrent::Code(code.min(driver.highest_code()));
+            ui.data_mut(|data| data.remove::<String>(complaint));
+        }
+        ui.weak(format!("about {} mA", driver.milliamps(code)));
+    });
+    match typed.into_inner() {
+        Some(Ok(new)) => {
+            // Leaving the field as it was must not turn milliamps into their code.
+            if new != LedCurrent::Code(code) {
+                *current = new;
+            }
+            ui.data_mut(|data| data.remove::<String>(complaint));
+        }
+        Some(Err(cause)) => ui.data_mut(|data| {
+            data.insert_temp(complaint, crate::words::sentence(&cause));
+        }),
+        None => {}
+    }
+    if let Some(cause) = ui.data(|data| data.get_temp::<String>(complaint)) {
+        widgets::message(ui, Palette::of(ui).severity(Severity::Warning), cause);
+    }
 }
 
 fn picture_ui(ui: &mut Ui, settings: &mut Settings, evm: &Evm) {
     ui.checkbox(&mut settings.flip_long, "Long-axis flip");
     ui.checkbox(&mut settings.flip_short, "Short-axis flip");
     if settings.mode == Mode::Internal {
-        ui.checkbox(&mut settings.vertical_flips.long_axis, "Store vertical stripes reversed");
-        ui.checkbox(&mut settings.horizontal_flips.long_axis, "Store horizontal stripes reversed");
+        let [mut horizontal, mut vertical] = settings.flips(evm);
+        ui.checkbox(&mut vertical.long_axis, "Store vertical stripes reversed");
+        ui.checkbox(&mut horizontal.long_axis, "Store horizontal stripes reversed");
         if evm.chips == 2 {
-            ui.checkbox(&mut settings.vertical_flips.east_west, "Reverse each half of vertical stripes")
+            ui.checkbox(&mut vertical.east_west, "Reverse each half of vertical stripes")
                 .on_hover_text("TI's east-west flip");
+        }
+        if [horizontal, vertical] != settings.flips(evm) {
+            (settings.horizontal_flips, settings.vertical_flips) = (Some(horizontal), Some(vertical));
         }
     }
 }

@@ -63,3 +63,29 @@ fn a_list_closes_when_the_keyboard_picks_and_an_example_s_name_stays_with_its_pr
     assert_eq!((preset.projector.model().name, &*preset.name, &*preset.notes), ("dlp3010", "", ""));
     assert!(!window.shows("DLP4710"));
 }
+
+#[test]
+fn a_current_is_typed_as_a_code_or_in_milliamps_and_nonsense_is_named() {
+    let mut window = Window::with(preset("dlp2010", "internal", &["white"]));
+    for click in ["Playback", "Triggers", "LEDs", "Set the current"] {
+        window.click(click);
+    }
+    window.enter("Red code", "1000 mA");
+    window.enter("Green code", "300");
+    assert!(window.shows("about 998 mA") && window.shows("about 741 mA"));
+    assert!(window.app().console.text().contains("red code 404 (about 998 mA), green code 300"));
+    window.enter("Blue code", "3 volts");
+    assert!(window.shows("is not an LED current"));
+    window.choose("LED driver", "DLPA3000");
+    assert!(window.shows("about 1760 mA"));
+}
+
+#[test]
+fn a_batch_file_s_overlong_times_are_shown_before_it_runs() {
+    let mut window = Window::with(preset("dlp4710", "internal", &["white"]));
+    std::fs::write(window.path("a.bf"), "W 36 96 03 01 07 98 3A 00 00 D0 07 00 00 B8 0B 00 00\nW 36 05 03")
+        .unwrap();
+    window.choose("File", "Run a TI batch file");
+    window.enter_path("a.bf");
+    assert!(window.shows("too little for 1 pattern in 20 ms"));
+}

@@ -3,33 +3,40 @@
 use std::time::Duration;
 
 use super::{Dlpc347x, INCOMPLETE};
-use crate::projector::dlpc347x::channel::{ask, send, short_status};
+use crate::projector::dlpc347x::channel::{self, ask, inquire, send, send_as};
 use crate::projector::dlpc347x::status::{self, FLASH_ERROR};
-use crate::projector::dlpc347x::{batch, flash, protocol as op};
+use crate::projector::dlpc347x::{batch, current, flash, protocol as op};
 use crate::projector::driver::refuse;
 use crate::projector::{Consent, DriverError, Run};
 use crate::transport::little_endian;
-use crate::words;
 
 impl Dlpc347x {
     pub(super) fn report(&self, run: &mut Run<'_>) -> Result<String, DriverError> {
-        let status = short_status(run)?;
+        let status = channel::clear(run)?;
         let mut faults = status::system(&ask(run, &[op::SYSTEM_STATUS], 4)?, self.evm.chips);
         faults.extend((status & FLASH_ERROR != 0).then_some("a flash operation failed"));
-        let mut version = |opcode, length| ask(run, &[opcode], length).map(|reply| status::version(&reply));
-        let (firmware, software) = (version(op::FIRMWARE_VERSION, 4)?, version(op::SOFTWARE_VERSION, 8)?);
-        let sequence = status::sequence_version(&ask(run, &[op::SEQUENCE_VERSION], 4)?);
-        let (celsius, most) = (
-            status::celsius(little_endian(&ask(run, &[op::TEMPERATURE], 2)?)),
-            ask(run, &[op::READ_LED_MAXIMUM], 6)?,
-        );
-        let (most, faults) = (
-            words::list(most.chunks(2).map(little_endian)),
-            if faults.is_empty() { "No faults".to_owned() } else { format!("Faults: {}", faults.join("; ")) },
-        );
+        let faults =
+            if faults.is_empty() { "No faults".to_owned() } else { format!("Faults: {}", faults.join("; ")) };
+        let mut read = |opcode, lengths: &[usize], word: &dyn Fn(&[u8]) -> String| {
+            for &length in lengths {
+                if let Some(reply) = inquire(run, &[opcode], length)? {
+                    return Ok(word(&reply));
+                }
+            }
+            Ok::<_, DriverError>("not known".to_owned())
+        };
+        let firmware = read(op::FIRMWARE_VERSION, &[4], &status::version)?;
+        // TI's API reads 4 bytes, and the guides give 8.
+        let software = read(op::SOFTWARE_VERSION, &[4, 8], &status::version)?;
+        let sequence = read(op::SEQUENCE_VERSION, &[4], &status::sequence_version)?;
+        let temperature = read(op::TEMPERATURE, &[2], &|reply| {
+            format!("{:.1} °C if it has a sensor", status::celsius(little_endian(reply)))
+        })?;
+        let most =
+            read(op::READ_LED_MAXIMUM, &[6], &|reply| self.led_driver.describe_all(current::codes(reply)))?;
         let name = self.evm.controller;
         Ok(format!(
-            "{name}, firmware {firmware}, software {software}, sequence version {sequence}; {celsius:.1} °C if it has a sensor; LED current codes up to {most}. {faults}"
+            "{name}, firmware {firmware}, software {software}, sequence version {sequence}; temperature {temperature}; highest LED current {most}. {faults}"
         ))
     }
 
@@ -52,7 +59,7 @@ impl Dlpc347x {
             op::FLASH_ERASE => {
                 self.selected = None;
                 let selected = flash::select(run, None)?;
-                (self.flash, self.incomplete) = (None, true);
+                (self.flash, self.incomplete, self.reloaded) = (None, true, false);
                 selected.erase(run)?;
                 self.chunk_length.iter().try_for_each(|length| send(run, length).map(drop))?;
                 self.selected = Some(selected);
@@ -84,12 +91,12 @@ impl Dlpc347x {
                 if opcode == op::FLASH_LENGTH {
                     self.chunk_length = Some(command.to_vec());
                 } else if opcode == op::LED_CURRENT {
-                    Self::vet_current(run, [1, 3, 5].map(|at| little_endian(&command[at..at + 2])))?;
+                    self.vet_current(run, current::codes(&command[1..]))?;
                 }
                 // Anything that we cannot see into may select other flash.
                 self.selected.take_if(|_| batch::led_risk(command).is_some());
-                let status = send(run, command)?;
-                self.verdict(run, status)
+                let status = send_as(run, command, &batch::describe_for(command, self.led_driver))?;
+                channel::verdict(run, self.evm, status)
             }
         }
     }

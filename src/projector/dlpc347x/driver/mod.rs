@@ -1,21 +1,22 @@
 //! Setting a DLPC347x up: who it is, what it agrees to, the flash and the commands.
 
 mod console;
+mod sending;
+mod times;
 
 use std::sync::Arc;
 
-use super::channel::{self, ask, send, short_status};
+use super::channel::{self, ask, inquire, send};
 use super::flash::{self, Selected};
 use super::limits::{EVMS, Evm, MOST_CURRENT};
 use super::protocol::{self as op, READS};
 use super::settings::Mode;
 use super::status::{self, SEQUENCE_ERROR, SYSTEM_ERROR};
-use super::table::Play;
-use super::{Setup, batch};
+use super::{LedDriver, Setup, batch, current};
 use crate::pattern::Size;
 use crate::projector::driver::refuse;
 use crate::projector::{ApplyOptions, Consent, Driver, DriverError, Plan, Program, Reply, Run};
-use crate::timing::{Led, Time};
+use crate::timing::Led;
 use crate::transport::{LinkError, hex, little_endian};
 
 const INCOMPLETE: &str =
@@ -23,10 +24,14 @@ const INCOMPLETE: &str =
 
 pub struct Dlpc347x {
     evm: &'static Evm,
+    /// That of the last preset, for the milliamps in the console.
+    led_driver: LedDriver,
     identified: bool,
     /// The sets that the flash holds, where we wrote them.
     flash: Option<Arc<Vec<Vec<u8>>>>,
     incomplete: bool,
+    /// Whether the controller has been told to load what its flash now holds.
+    reloaded: bool,
     /// While a batch file writes the flash.
     selected: Option<Selected>,
     /// The batch file's last chunk length, which the check before an erase overwrites.
@@ -43,6 +48,8 @@ impl Dlpc347x {
     pub fn new(evm: &'static Evm) -> Self {
         Self {
             evm,
+            led_driver: evm.led_driver,
+            reloaded: false,
             identified: false,
             flash: None,
             incomplete: false,
@@ -74,8 +81,10 @@ impl Dlpc347x {
                 }
             }
         }
-        let status = channel::clear(run)?;
-        channel::faults(run, self.evm, status)?;
+        // Reading clears the errors from before.
+        if channel::clear(run)? & (SYSTEM_ERROR | SEQUENCE_ERROR) != 0 {
+            inquire(run, &[op::SYSTEM_STATUS], 4)?;
+        }
         self.identified = true;
         Ok(())
     }
@@ -84,81 +93,19 @@ impl Dlpc347x {
         if self.identified { Ok(()) } else { self.identify(run) }
     }
 
-    /// The controller has the last word on times. Where we chose a dark time, its own takes the place of ours.
-    fn agree_times(run: &mut Run<'_>, setup: &Setup) -> Result<Vec<Play>, DriverError> {
-        let (settings, mut plays) = (&setup.settings, setup.table.plays.clone());
-        let mode = match settings.mode {
-            Mode::External => 0,
-            Mode::Internal => 1,
-            Mode::Splash => 2,
-            Mode::Video => return Ok(plays),
-        };
-        let (mut answers, mut lengthened) = (std::collections::BTreeMap::new(), false);
-        for (play, cue) in plays.iter_mut().zip(&setup.cues) {
-            let (kind, exposure) = (play.kind(), Time::micros(play.times[0].into()));
-            let request = [&[op::VALIDATE, mode, kind as u8], &play.times[0].to_le_bytes()[..]].concat();
-            if !answers.contains_key(&request) {
-                run.go_on()?;
-                run.wire.comment(format!(
-                    "may {} patterns have an exposure of {}?",
-                    kind.name(),
-                    String::from(exposure)
-                ));
-                answers.insert(request.clone(), ask(run, &request, 13)?);
-            }
-            let reply = &answers[&request];
-            let [least, pre, post] = [1, 5, 9].map(|at| little_endian(&reply[at..at + 4]));
-            if reply[0] & !0x11 != 0 {
-                return garbled("validating the exposure", reply);
-            } else if reply[0] & 1 == 0 {
-                let least = Time::micros(least.into());
-                return refuse(format!(
-                    "this controller does not support an exposure of {exposure} for {} patterns; its least is {least}",
-                    kind.name()
-                ));
-            }
-            let ours = [
-                cue.pre_dark_us.is_none() && settings.pre_dark.is_none(),
-                cue.dark_us.is_none() && settings.post_dark.is_none(),
-            ];
-            for ((time, least), is_ours) in play.times[1..]
-                .iter_mut()
-                .zip([pre, post])
-                .zip(ours)
-                .filter(|((time, least), _)| **time < *least)
-            {
-                if !is_ours {
-                    return refuse(format!(
-                        "for an exposure of {exposure} this controller needs {pre} µs of dark time before it and {post} µs after. Use those"
-                    ));
-                }
-                (*time, lengthened) = (least, true);
-            }
-        }
-        let period = plays.first().map_or(Time::ZERO, Play::period);
-        if mode == 0 && period * setup.table.per_frame as i64 > settings.video_frame() {
-            return refuse(format!(
-                "with this controller's dark times a pattern takes {period}, so only {} fit into a video frame. Put fewer in each",
-                settings.video_frame().ticks_down(period)
-            ));
-        } else if lengthened {
-            let version = status::sequence_version(&ask(run, &[op::SEQUENCE_VERSION], 4)?);
-            run.note(format!("This controller, with sequence version {version}, needs longer dark times than the plot shows. Its own were used."));
-        }
-        Ok(plays)
-    }
-
     /// The controller's own maximum holds, unlocked or not.
-    fn vet_current(run: &mut Run<'_>, codes: [u32; 3]) -> Result<(), DriverError> {
+    fn vet_current(&self, run: &mut Run<'_>, codes: [u32; 3]) -> Result<(), DriverError> {
         run.wire.comment("read the controller's maximum LED currents");
         let reply = ask(run, &[op::READ_LED_MAXIMUM], 6)?;
-        for ((led, code), most) in Led::ALL.into_iter().zip(codes).zip(reply.chunks(2).map(little_endian)) {
+        for ((led, code), most) in Led::ALL.into_iter().zip(codes).zip(current::codes(&reply)) {
             if most > MOST_CURRENT {
                 return garbled("reading the maximum LED current", &reply);
             } else if code > most {
                 return refuse(format!(
-                    "the {} LED's current code is {code}, but this controller allows {most}. Use that or less",
-                    led.name().to_lowercase()
+                    "the {} LED's current is {}, but this controller allows {most} (about {} mA). Use that or less",
+                    led.name().to_lowercase(),
+                    self.led_driver.describe(code),
+                    self.led_driver.milliamps(most)
                 ));
             }
         }
@@ -172,7 +119,7 @@ impl Dlpc347x {
         }
         let header = ask(run, &[op::SPLASH_HEADER, image], 13)?;
         let size = Size::new(little_endian(&header[..2]) as usize, little_endian(&header[2..4]) as usize);
-        if short_status(run)? & status::COMMUNICATION_ERROR != 0
+        if channel::clear(run)? & status::COMMUNICATION_ERROR != 0
             || size.area() == 0
             || size.width > dmd.width
             || size.height > dmd.height
@@ -192,7 +139,7 @@ impl Dlpc347x {
         let block = setup.block();
         let selected = flash::select(run, Some(block.len()))?;
         run.go_on()?;
-        (self.flash, self.incomplete) = (None, true);
+        (self.flash, self.incomplete, self.reloaded) = (None, true, false);
         selected
             .erase(run)
             .and_then(|()| selected.store(run, &block))
@@ -201,12 +148,27 @@ impl Dlpc347x {
         Ok(())
     }
 
-    fn send_leds(&mut self, run: &mut Run<'_>, setup: &Setup) -> Result<(), DriverError> {
+    /// TI's samples load the table from the flash after programming it. Our own rows then replace that table.
+    fn reload(&mut self, run: &mut Run<'_>) -> Result<(), DriverError> {
+        match send(run, &op::reload_table()) {
+            Err(DriverError::Refused(_)) => run.note(
+                "The controller did not load the table from its flash. If it shows old patterns or none, switch the EVM off and on.",
+            ),
+            sent => self.reloaded = sent.map(|_| true)?,
+        }
+        Ok(())
+    }
+
+    /// Sends the LED settings that have changed, and then `commands`.
+    fn send_with_leds(
+        &mut self,
+        run: &mut Run<'_>,
+        setup: &Setup,
+        commands: &[Vec<u8>],
+    ) -> Result<(), DriverError> {
         let (wanted, known) = (setup.leds(), std::mem::take(&mut self.leds));
-        wanted
-            .iter()
-            .filter(|command| !known.contains(command))
-            .try_for_each(|command| send(run, command).map(drop))?;
+        let changed = wanted.iter().filter(|command| !known.contains(command));
+        sending::send_all(run, setup, &changed.chain(commands).cloned().collect::<Vec<_>>())?;
         self.leds = wanted;
         Ok(())
     }
@@ -217,15 +179,6 @@ impl Dlpc347x {
         match send(run, &op::STOP) {
             Ok(_) | Err(DriverError::Refused(_)) => Ok(()),
             Err(other) => Err(other),
-        }
-    }
-
-    fn verdict(&self, run: &mut Run<'_>, status: u8) -> Result<(), DriverError> {
-        let faults = channel::faults(run, self.evm, status)?;
-        if faults.is_empty() {
-            Ok(())
-        } else {
-            refuse(format!("the controller says that {}. Change that and apply again", faults.join(", and ")))
         }
     }
 }
@@ -246,32 +199,29 @@ impl Driver for Dlpc347x {
                 return Err(DriverError::WouldErase(Some(setup.cost().time)));
             }
         }
-        self.selected = None;
+        (self.selected, self.led_driver) = (None, setup.led_driver());
         if !options.live {
             (self.leds, self.commands, self.identified) = Default::default();
         }
         self.identify(run)?;
-        if let Some(codes) = setup.settings.current.filter(|_| self.leds != setup.leds()) {
-            Self::vet_current(run, codes)?;
+        if let Some(codes) = setup.codes().filter(|_| self.leds != setup.leds()) {
+            self.vet_current(run, codes)?;
         }
         if writes_flash && options.live {
-            return self.send_leds(run, setup).and(Err(DriverError::WaitsForApply));
+            return self.send_with_leds(run, setup, &[]).and(Err(DriverError::WaitsForApply));
         }
-        let commands = setup.commands(&Self::agree_times(run, setup)?, Self::splash_size(run, setup)?);
+        let commands = setup.commands(&times::agree(run, setup)?, Self::splash_size(run, setup)?);
         if commands == self.commands {
-            return self.send_leds(run, setup);
+            return self.send_with_leds(run, setup, &[]);
         }
         self.halt(run)?;
         if writes_flash {
             self.write_flash(run, setup)?;
         }
-        self.send_leds(run, setup)?;
-        // Reading the status clears a system error, so each one read is kept.
-        let mut errors = 0;
-        for command in &commands {
-            errors = errors & SYSTEM_ERROR | send(run, command)? & (SYSTEM_ERROR | SEQUENCE_ERROR);
+        if internal && !self.reloaded {
+            self.reload(run)?;
         }
-        self.verdict(run, errors)?;
+        self.send_with_leds(run, setup, &commands)?;
         self.commands = commands;
         Ok(())
     }
@@ -286,10 +236,7 @@ impl Driver for Dlpc347x {
     fn raw(&mut self, run: &mut Run<'_>, command: &str, consent: Consent) -> Result<Reply, DriverError> {
         let (command, answer) = (command.trim(), |text| Reply { text, changes_settings: false });
         if command == "status" {
-            return self
-                .identify_once(run)
-                .and_then(|()| self.report(run))
-                .and_then(|text| channel::clear(run).map(|_| answer(text)));
+            return self.identify_once(run).and_then(|()| self.report(run)).map(answer);
         } else if let Some(number) = command.strip_prefix("read ") {
             let known = READS.iter().find(|(opcode, _)| u8::from_str_radix(number.trim(), 16) == Ok(*opcode));
             let Some(&(opcode, length)) = known else {
@@ -301,7 +248,11 @@ impl Driver for Dlpc347x {
             let reply = ask(run, &[opcode], length)?;
             // The next write begins by clearing what this read may have flagged.
             self.identified = false;
-            return Ok(answer(format!("{opcode:02X}: {}", hex(&reply))));
+            let mut text = format!("{opcode:02X}: {}", hex(&reply));
+            if [op::READ_LED_CURRENT, op::READ_LED_MAXIMUM].contains(&opcode) {
+                text += &format!(", which is {}", self.led_driver.describe_all(current::codes(&reply)));
+            }
+            return Ok(answer(text));
         }
         let Some(command) = batch::parse(command).map_err(DriverError::Refused)? else {
             return refuse("type a command");
@@ -311,11 +262,13 @@ impl Driver for Dlpc347x {
             (self.leds, self.commands) = Default::default();
         }
         self.identify_once(run)?;
-        self.obey(run, &command, consent)
-            .map(|()| Reply { text: format!("Done: {}", batch::describe(&command)), changes_settings })
+        self.obey(run, &command, consent).map(|()| Reply {
+            text: format!("Done: {}", batch::describe_for(&command, self.led_driver)),
+            changes_settings,
+        })
     }
 
     fn forget(&mut self) {
-        *self = Self { incomplete: self.incomplete, ..Self::new(self.evm) };
+        *self = Self { incomplete: self.incomplete, led_driver: self.led_driver, ..Self::new(self.evm) };
     }
 }

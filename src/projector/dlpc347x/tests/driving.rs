@@ -1,4 +1,4 @@
-use super::{internal, micros, with};
+use super::{codes, internal, micros, with};
 use crate::projector::dlpc347x::settings::Version;
 use crate::projector::dlpc347x::simulator::SimulatedEvm;
 use crate::projector::dlpc347x::{DLP3010, limits};
@@ -28,13 +28,13 @@ fn internal_patterns_go_in_ti_s_order_and_timing_alone_leaves_the_flash() {
     rig.apply(&internal(&specs, |_| ())).unwrap();
     assert_eq!(
         opcodes(&rig),
-        "D4 9D 9E DE DD DF E3 DE E0 DF E1 E2 DF E2 DE DF E3 E4 DF E4 50 52 14 98 92 90 94 05 9E"
+        "D4 9D 9E DE DD DF E3 DE E0 DF E1 E2 DF E2 DE DF E3 E4 DF E4 98 50 52 14 98 92 90 94 05 9E"
     );
     rig.apply(&internal(&specs, |s| s.exposure = micros(5000))).unwrap();
     assert_eq!(opcodes(&rig), "D4 9D 9E 50 52 14 98 92 90 94 05 9E");
     let live = ApplyOptions { live: true, ..ApplyOptions::default() };
     assert_eq!(
-        rig.apply_with(&internal(&["white"], |s| s.current = Some([9; 3])), live),
+        rig.apply_with(&internal(&["white"], |s| s.current = codes([9; 3])), live),
         Err(DriverError::WaitsForApply)
     );
     assert_eq!(opcodes(&rig), "5D 54");
@@ -90,9 +90,7 @@ fn the_cypress_and_the_mcp2221_carry_the_flash_and_the_cp2112_says_that_it_canno
 
 #[test]
 fn firmware_that_insists_on_the_guides_lengths_gets_them() {
-    let mut evm = SimulatedEvm::new(&limits::DLP3010);
-    evm.follows_guides = true;
-    let (mut rig, preset) = (rig_of(evm), internal(&["gray"], |_| ()));
+    let (mut rig, preset) = (Rig::varied(&DLP3010, "guide-lengths"), internal(&["gray"], |_| ()));
     rig.apply(&preset).unwrap();
     assert!(
         rig.writes().contains(&vec![0xde, 0xd0, 0, 0, 0]) && rig.seen().patterns == preset.plan().patterns()
@@ -135,7 +133,7 @@ fn another_controller_and_too_much_current_are_refused_before_any_write() {
         (Rig::new("dlp3010", "sim"), Consent { unlock_leds: true, ..Consent::default() });
     let error = rig
         .apply_with(
-            &internal(&["gray"], |s| s.current = Some([0, 601, 0])),
+            &internal(&["gray"], |s| s.current = codes([0, 601, 0])),
             ApplyOptions { consent, ..ApplyOptions::default() },
         )
         .unwrap_err();
@@ -162,7 +160,11 @@ fn the_sequence_pauses_steps_and_stops_and_errors_come_in_plain_words() {
             .contains("the delay of trigger out 2 is not supported")
     );
     assert!(rig.raw("W 36 05 09").unwrap_err().to_string().contains("a value is not allowed"));
-    assert!(rig.raw("status").unwrap().ends_with("LED current codes up to 600, 600, 600. No faults"));
+    assert!(
+        rig.raw("status")
+            .unwrap()
+            .ends_with("code 600 (about 3519 mA) for each LED, with a DLPA3000. No faults")
+    );
     rig.connection.stop().unwrap();
     assert_eq!(rig.seen().status, "standby");
 }

@@ -61,18 +61,21 @@ impl Link for Faulty {
 #[test]
 fn no_fault_at_any_step_erases_anything_else() {
     let plan = Arc::new(internal(&["gray:cell=8"], |_| ()).plan());
+    let mut rig = Rig::new("dlp3010", "sim");
+    rig.connection.apply(&plan, ApplyOptions::default(), &mut |_| true).unwrap();
+    let undisturbed = rig.writes();
     for fault in [Fault::Fails, Fault::Lost, Fault::Reads(0), Fault::Reads(0xff), Fault::Reads(0x81)] {
-        let mut failures = 0;
-        for at in 1..=110 {
+        let mut noticed = 0;
+        for at in 1..=2 * undisturbed.len() {
             let simulation = Simulation::new((DLP3010.simulator)());
             let mut rig = Rig::around(&DLP3010, &simulation, |simulation| {
                 Box::new(Faulty { link: simulation.link(Faults::default()), at, fault })
             });
-            failures +=
-                usize::from(rig.connection.apply(&plan, ApplyOptions::default(), &mut |_| true).is_err());
+            rig.connection.apply(&plan, ApplyOptions::default(), &mut |_| true).ok();
+            noticed += usize::from(rig.writes() != undisturbed);
             assert_eq!(rig.seen().hazards, [""; 0], "{fault:?} at {at}");
         }
-        assert!(failures >= 10, "{fault:?} never struck");
+        assert!(noticed >= 10, "{fault:?} never struck");
     }
 }
 

@@ -1,10 +1,15 @@
+mod batches;
+mod currents;
 mod driving;
 mod flashing;
+mod flips;
 mod planning;
+mod variants;
 mod vectors;
 
 use super::Settings;
 use crate::preset::Preset;
+use crate::projector::LedCurrent;
 use crate::testing::preset;
 use crate::timing::Time;
 
@@ -20,4 +25,8 @@ fn internal(specs: &[&str], change: impl FnOnce(&mut Settings)) -> Preset {
 
 fn micros(micros: i64) -> Option<Time> {
     Some(Time::micros(micros))
+}
+
+fn codes(codes: [u32; 3]) -> Option<[LedCurrent; 3]> {
+    Some(codes.map(LedCurrent::Code))
 }

@@ -5,7 +5,7 @@ use crate::projector::dlpc347x::limits::{DLP2010, DLP3010};
 use crate::projector::dlpc347x::settings::{ChannelOrder, Version};
 use crate::timing::{Edge, Leds, Span, Time};
 
-fn messages(preset: &Preset) -> String {
+pub fn messages(preset: &Preset) -> String {
     preset
         .plan()
         .problems
@@ -69,6 +69,17 @@ fn an_illegal_time_is_explained_with_the_nearest_and_one_click_mends_it() {
             "Put 16 in each frame",
         ),
         (internal(&["gray"], |s| s.out2.delay = Time::micros(-172)), "Use -171 µs"),
+        (
+            with("dlp3010", "external", &["phase:steps=3"], |s| {
+                (s.exposure, s.pre_dark, s.post_dark) = (micros(5056), micros(400), micros(100))
+            }),
+            "lasts 16.667 ms, too little for 3 patterns in 16.668 ms. Shorten the exposure by 1 µs",
+        ),
+        (
+            with("dlp3010", "external", &["ramp"], |s| (s.leds, s.video_rate_hz) = (Leds::White, 120)),
+            "Lower the video rate to 89 Hz",
+        ),
+        (timed(Version::V70, 400, 170), "but has only 170 µs before."),
         (own, "Pattern 0: an exposure of 900 µs needs 193 µs"),
     ] {
         let error = preset.plan().first_error().unwrap().clone();
@@ -122,4 +133,16 @@ fn the_plane_order_is_a_setting() {
         plan.packing.as_ref().unwrap().frame(&plan.patterns(), 0).rgb(0, 0)
     };
     assert_eq!((first(ChannelOrder::Rgb, false), first(ChannelOrder::Brg, true)), ([1, 0, 0], [0, 0, 128]));
+}
+
+#[test]
+fn a_long_8_bit_splash_period_is_warned_of_in_version_0_5_46() {
+    let splash = |exposure| {
+        with("dlp3010", "splash", &["built-in"], |s| {
+            (s.sequence_version, s.splash_8_bit) = (Version::V46, true);
+            (s.exposure, s.pre_dark, s.post_dark) = (micros(exposure), micros(400), micros(64));
+        })
+    };
+    assert!(!messages(&splash(10_000)).contains("warning"));
+    assert!(messages(&splash(10_001)).starts_with("warning: A splash pattern takes 10.465 ms"));
 }

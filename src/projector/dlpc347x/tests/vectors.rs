@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use serde_json::Value;
 
-use super::{internal, micros, with};
+use super::{codes, internal, micros, with};
 use crate::pattern::Axis;
 use crate::projector::NativeFormat;
 use crate::projector::dlpc347x::block::{Block, Flips, Set};
@@ -127,7 +127,7 @@ fn commands_have_the_bytes_of_ti_s_api() {
         (s.exposure, s.pre_dark, s.out1, s.out2, s.passes) =
             (micros(300), micros(1000), out(300, true), out(-500, false), 1);
         (s.trigger_in, s.pattern_ready, s.current, s.flip_long) =
-            (Some(Polarity::ActiveHigh), Some(Polarity::ActiveLow), Some([100, 300, 513]), true);
+            (Some(Polarity::ActiveHigh), Some(Polarity::ActiveLow), codes([100, 300, 513]), true);
     }))
     .unwrap();
     rig.apply(&with("dlp3010", "external", &["white"], |s| s.leds = Leds::Green)).unwrap();
@@ -150,7 +150,7 @@ fn every_write_of_ti_s_api_is_a_batch_line_that_we_can_name() {
     let calls: Vec<Value> = serde_json::from_slice(&file("commands.json")).unwrap();
     for call in calls.iter().filter(|call| call["command"].as_str().unwrap().contains("Write")) {
         assert!(
-            !batch::explain(&format!("w 36 {}", call["write"].as_str().unwrap()))
+            !batch::explain(&DLP3010, &format!("w 36 {}", call["write"].as_str().unwrap()))
                 .unwrap()
                 .unwrap()
                 .meaning

@@ -2,21 +2,27 @@
 //!
 //! Its flash size, erase time, maximum current and splash images are its own, since the EVMs' are not known.
 
+mod shown;
+mod variants;
+
 use std::collections::{BTreeSet, HashMap};
 use std::time::Duration;
 
 use super::block::Block;
-use super::limits::{Evm, Kind, SEVEN_BITS, Timing};
+use super::limits::{Evm, Kind, Timing};
 use super::protocol::{READS, Row, WRITES};
 use super::settings::{Mode, Version};
-use crate::pattern::{Pattern, Shape, widen};
-use crate::projector::{Seen, Simulator};
+use crate::pattern::Pattern;
+use crate::projector::{Seen, Simulator, Variant};
 use crate::timing::Time;
 use crate::transport::{Bus, LinkError, little_endian};
-use crate::words;
 
 const FLASH_BYTES: usize = 1 << 20;
 const ERASE_TIME: Duration = Duration::from_millis(200);
+const SILENT_ERASE_TIME: Duration = Duration::from_secs(3);
+/// A slow change of mode, and the part of it that is left when the controller answers again.
+const SWITCH_TIME: Duration = Duration::from_millis(500);
+const SWITCH_ANSWERS: Duration = Duration::from_millis(300);
 const MOST_CURRENT: u16 = 600;
 const SPLASH_IMAGES: u8 = 4;
 
@@ -29,8 +35,10 @@ const WRONG_COUNT: u8 = 0x20;
 pub struct SimulatedEvm {
     evm: &'static Evm,
     pub version: Version,
-    /// Insists on the guides' lengths for DE and 98, not the API's.
-    pub follows_guides: bool,
+    variant: &'static str,
+    switching: Duration,
+    /// Whether the flash has changed since the table was last loaded from it.
+    is_stale: bool,
     values: HashMap<u8, Vec<u8>>,
     outgoing: Vec<u8>,
     /// The flags of D3 with the opcode that caused them, and whether D0 has yet to report it.
@@ -55,7 +63,9 @@ impl SimulatedEvm {
         Self {
             evm,
             version: Version::V70,
-            follows_guides: false,
+            variant: "",
+            switching: Duration::ZERO,
+            is_stale: false,
             values: HashMap::from([
                 (0x05, vec![0xff]),
                 (0x52, vec![7]),
@@ -80,6 +90,30 @@ impl SimulatedEvm {
 
     fn get(&self, opcode: u8) -> &[u8] {
         self.values.get(&opcode).map_or(&[0; 15], Vec::as_slice)
+    }
+
+    fn is(&self, variant: &str) -> bool {
+        self.variant == variant
+    }
+
+    /// Why this variant turns a command down that the plain simulator takes.
+    fn objection(&self, opcode: u8, data: &[u8]) -> Option<u8> {
+        let mode = self.get(0x05)[0];
+        match (opcode, data) {
+            (0x9b | 0x9d | 0xd2 | 0xd6 | 0xd9 | 0xdd, _) if self.is(variants::NO_OPTIONAL_READS) => {
+                Some(UNKNOWN_OPCODE)
+            }
+            (0x9e, [0, _]) | (0x35, _) if !self.switching.is_zero() => Some(FAILED),
+            _ if !self.is(variants::STRICT_MODES) => None,
+            (0x9e, _) if mode != 4 => Some(FAILED),
+            (0x50 | 0x52, _) if mode == 0xff => Some(FAILED),
+            (0x14 | 0x1a, _) if mode >= 3 => Some(FAILED),
+            _ => None,
+        }
+    }
+
+    fn is_silent(&self) -> bool {
+        self.switching > SWITCH_ANSWERS || (self.is(variants::SILENT_ERASE) && !self.erasing.is_zero())
     }
 
     /// The least exposure and dark times, or `None` for an exposure that it does not support.
@@ -115,8 +149,9 @@ impl SimulatedEvm {
         let length = little_endian(&self.get(0xdf)[..2]) as usize;
         Ok(match (opcode, request) {
             (0xd0, []) => {
-                let (refused, failed) =
-                    (std::mem::take(&mut self.refusal_is_new), self.light_control_error != 0);
+                let is_latched = self.is(variants::LATCHED_ERRORS) && self.refusal[0] != 0;
+                let refused = std::mem::take(&mut self.refusal_is_new) || is_latched;
+                let failed = self.light_control_error != 0;
                 vec![
                     0x81 | u8::from(refused) << 1
                         | u8::from(!self.erasing.is_zero()) << 4
@@ -130,7 +165,12 @@ impl SimulatedEvm {
                 std::mem::take(&mut self.light_control_error) << 3,
                 u8::from(self.evm.chips == 2) << 2,
             ],
-            (0xd3, [2]) => [&[0; 4][..], &std::mem::take(&mut self.refusal)].concat(),
+            (0xd2, []) if self.is(variants::GUIDE_LENGTHS) => vec![0; 8],
+            (0xd3, [2]) => {
+                let reserved = vec![0; if self.is(variants::GUIDE_LENGTHS) { 4 } else { 0 }];
+                self.refusal_is_new = false;
+                [&reserved[..], &std::mem::take(&mut self.refusal)].concat()
+            }
             (0xd4, []) => vec![self.evm.id],
             (0x9b, []) => vec![0, if self.version == Version::V46 { 46 } else { 70 }, 5, 0],
             (0x9d, &[mode @ ..=2, kind @ ..=3, _, _, _, _]) => {
@@ -169,8 +209,11 @@ impl SimulatedEvm {
 
     fn write(&mut self, opcode: u8, data: &[u8], lengths: &[usize]) -> Result<(), u8> {
         let right_length = match opcode {
-            0xde | 0x98 => data.len() == lengths[usize::from(self.follows_guides)],
-            0x12 => data.len() == if self.evm.chips == 2 { 4 } else { 8 },
+            0xde | 0x98 => data.len() == lengths[usize::from(self.is(variants::GUIDE_LENGTHS))],
+            0x12 => {
+                data.len()
+                    == if self.evm.chips == 2 || self.is(variants::LEGACY_DISPLAY_SIZE) { 4 } else { 8 }
+            }
             0xe1 | 0xe2 => data.len() == little_endian(&self.get(0xdf)[..2]) as usize,
             _ => lengths.contains(&data.len()),
         };
@@ -185,6 +228,9 @@ impl SimulatedEvm {
                     .find(|(own, _)| *own == mode)
                     .map_or(0, |&(_, mode)| self.error_of(mode, setup[0], times));
                 self.playing = None;
+                if self.is(variants::SLOW_MODE_SWITCH) {
+                    self.switching = SWITCH_TIME;
+                }
             }
             (0x54, _)
                 if data
@@ -201,7 +247,10 @@ impl SimulatedEvm {
                 self.rows.truncate(if *control == 1 { 0 } else { 128 });
                 self.rows.push(Row::read(&data[1..4], &data[4..]));
             }
-            (0x98, [2, ..]) => self.rows = Block::read(self.evm, &self.patterns).map_err(|_| FAILED)?.rows,
+            (0x98, [2, ..]) => {
+                self.rows = Block::read(self.evm, &self.patterns).map_err(|_| FAILED)?.rows;
+                self.is_stale = false;
+            }
             (0x9e, &[action @ ..=5, _]) => self.control(action)?,
             (0xde, &[kind, ..]) => (self.selected, self.flash_error) = (kind, false),
             (0xe0, [0xaa, 0xbb, 0xcc, 0xdd]) | (0xe1 | 0xe2, _) => self.change_flash(opcode, data),
@@ -219,7 +268,8 @@ impl SimulatedEvm {
                 self.selected
             ));
         } else if opcode == 0xe0 {
-            (self.patterns, self.erasing, self.playing) = (Vec::new(), ERASE_TIME, None);
+            self.erasing = if self.is(variants::SILENT_ERASE) { SILENT_ERASE_TIME } else { ERASE_TIME };
+            (self.patterns, self.playing, self.is_stale) = (Vec::new(), None, true);
         } else if self.erasing.is_zero() {
             self.position = if opcode == 0xe1 { data.len() } else { self.position + data.len() };
             self.patterns.resize(self.patterns.len().max(self.position), 0xff);
@@ -250,7 +300,8 @@ impl SimulatedEvm {
                         row.times,
                     )
                 };
-                let is_whole = count > 0 && self.rows.iter().all(holds);
+                let is_loaded = !(self.is_stale && self.is(variants::NEEDS_RELOAD));
+                let is_whole = is_loaded && count > 0 && self.rows.iter().all(holds);
                 self.light_control_error = if self.rows.len() > 128 {
                     6
                 } else {
@@ -266,50 +317,6 @@ impl SimulatedEvm {
         };
         Ok(())
     }
-
-    fn internal(&self) -> Vec<Pattern> {
-        let sets = Block::read(self.evm, &self.patterns).map(|block| block.sets).unwrap_or_default();
-        let pattern = |(row, index): (&Row, usize)| {
-            let set = &sets[usize::from(row.set)];
-            let short = self.version == Version::V70
-                && set.depth == 8
-                && row.leds != 7
-                && i64::from(row.times[0]) <= SEVEN_BITS.1;
-            Pattern::new(
-                self.evm.size,
-                Shape::Line(set.axis),
-                1,
-                set.levels(index, row.invert >> index & 1 == 1),
-            )
-            .quantised(if short { 7 } else { 8 })
-        };
-        self.rows
-            .iter()
-            .filter(|row| row.fits(&sets))
-            .flat_map(|row| (0..usize::from(row.count)).map(move |index| (row, index)))
-            .map(pattern)
-            .collect()
-    }
-
-    /// The order of a real controller is not known. This one takes red, green, blue, each from bit 0.
-    fn unpack(&self, frame: &Pattern) -> Vec<Pattern> {
-        let (kind, count) = (self.get(0x96)[0], self.get(0x96)[1]);
-        let (bits, step) = (if kind >= 2 { 8 } else { 1 }, frame.channels());
-        let pattern = |index: u8| {
-            let (channel, lowest) = (usize::from(index / (8 / bits)) % step, index % (8 / bits));
-            let levels: [u8; 256] =
-                std::array::from_fn(|byte| widen(byte as u8 >> lowest & (0xff >> (8 - bits)), bits));
-            let (samples, stride) =
-                if kind % 2 == 1 { (frame.samples(), 1) } else { (&frame.samples()[channel..], step) };
-            Pattern::new(
-                frame.size(),
-                frame.shape(),
-                step / stride,
-                samples.iter().step_by(stride).map(|&byte| levels[usize::from(byte)]).collect(),
-            )
-        };
-        (0..count.min(24)).map(pattern).collect()
-    }
 }
 
 impl Simulator for SimulatedEvm {
@@ -317,12 +324,29 @@ impl Simulator for SimulatedEvm {
         Bus::I2c(0x1b)
     }
 
+    fn variants(&self) -> &'static [Variant] {
+        variants::ALL
+    }
+
+    fn vary(&mut self, name: &str) {
+        self.variant =
+            variants::ALL.iter().find(|variant| variant.name == name).map_or("", |variant| variant.name);
+        match self.variant {
+            variants::OLD_SEQUENCES => self.version = Version::V46,
+            variants::LATCHED_ERRORS => self.refusal = [UNKNOWN_OPCODE, 0xff],
+            _ => {}
+        }
+    }
+
     /// Whatever it refuses, it still acknowledges.
     fn receive(&mut self, bytes: &[u8]) -> Result<(), LinkError> {
-        let (&opcode, data) = bytes.split_first().ok_or(LinkError::NoAcknowledge)?;
-        let outcome = match WRITES.iter().find(|write| write.0 == opcode && opcode != 0xdb) {
-            Some((_, lengths, _)) => self.write(opcode, data, lengths).map(|()| Vec::new()),
-            None => self.read(opcode, data),
+        let (&opcode, data) =
+            bytes.split_first().filter(|_| !self.is_silent()).ok_or(LinkError::NoAcknowledge)?;
+        let write = WRITES.iter().find(|write| write.0 == opcode && opcode != 0xdb);
+        let outcome = match (self.objection(opcode, data), write) {
+            (Some(flag), _) => Err(flag),
+            (None, Some((_, lengths, _))) => self.write(opcode, data, lengths).map(|()| Vec::new()),
+            (None, None) => self.read(opcode, data),
         };
         self.outgoing = outcome.unwrap_or_else(|flag| {
             (self.refusal, self.refusal_is_new) = ([flag, opcode], true);
@@ -342,35 +366,10 @@ impl Simulator for SimulatedEvm {
 
     fn advance(&mut self, time: Duration) {
         self.erasing = self.erasing.saturating_sub(time);
+        self.switching = self.switching.saturating_sub(time);
     }
 
     fn seen(&self, video: &mut dyn Iterator<Item = Pattern>) -> Seen {
-        let (size, per_frame) = (self.evm.size, usize::from(self.get(0x96)[1]));
-        let frames = video.filter(|frame| frame.size() == size);
-        let (patterns, status) = match self.get(0x05)[0] {
-            0xff => (Vec::new(), "standby".to_owned()),
-            _ if self.get(0x52) == [0] => (Vec::new(), "LEDs off".to_owned()),
-            0 => (frames.collect(), "video".to_owned()),
-            1 | 2 => (vec![Pattern::unknown(size)], "a picture of its own".to_owned()),
-            3 => (
-                frames.flat_map(|frame| self.unpack(&frame)).collect(),
-                format!("external, {} in each frame", words::count(per_frame, "pattern")),
-            ),
-            5 => (vec![Pattern::unknown(size); per_frame], "splash patterns".to_owned()),
-            _ => match self.playing {
-                None => (Vec::new(), "internal, stopped".to_owned()),
-                Some(Some(at)) => (self.internal(), format!("internal, paused on pattern {at}")),
-                Some(None) => {
-                    (self.internal(), format!("internal, {}", words::count(self.rows.len(), "set")))
-                }
-            },
-        };
-        Seen {
-            lighting: Vec::new(),
-            patterns,
-            held: self.playing.flatten(),
-            status,
-            hazards: self.harm.iter().cloned().collect(),
-        }
+        self.shown(video)
     }
 }
