@@ -91,6 +91,55 @@ pub enum FrameFix {
     Shortest,
 }
 
+impl FrameFix {
+    /// The remedy, and its button's label.
+    pub fn words(self) -> (String, String) {
+        match self {
+            Self::Trim(trim) => (format!("Shorten the exposure by {trim}"), format!("Shorten by {trim}")),
+            Self::PerFrame(count) => {
+                (format!("Put {count} in each frame, or shorten the times"), format!("{count} in each frame"))
+            }
+            Self::Shortest => ("Shorten the times".to_owned(), "Use the shortest".to_owned()),
+        }
+    }
+}
+
+/// Patterns that take longer than their video frame.
+pub struct Overrun {
+    pub cause: String,
+    pub fix: FrameFix,
+}
+
+impl Overrun {
+    /// `spare` is how much shorter the exposures may be.
+    pub fn of(periods: &[Time], frame: Time, spare: Time) -> Option<Self> {
+        let ends: Vec<Time> = periods
+            .iter()
+            .scan(Time::ZERO, |end, &period| {
+                *end = *end + period;
+                Some(*end)
+            })
+            .collect();
+        let total = *ends.last().filter(|&&total| total > frame)?;
+        let [shown_frame, shown_total] = frame.apart(total);
+        let cause = format!(
+            "a video frame lasts {shown_frame}, too little for {} in {shown_total}",
+            words::count(periods.len(), "pattern")
+        );
+        let trim = Time::micros((total - frame).ticks_up(Time::micros(periods.len() as i64)));
+        let fitting = ends.partition_point(|&end| end <= frame) as u32;
+        // A time that was only rounded the wrong way should not cost a pattern its place.
+        let fix = if trim <= spare && (fitting == 0 || trim * 100 <= periods[0]) {
+            FrameFix::Trim(trim)
+        } else if fitting > 0 {
+            FrameFix::PerFrame(fitting)
+        } else {
+            FrameFix::Shortest
+        };
+        Some(Self { cause, fix })
+    }
+}
+
 /// Collects the problems of one family's settings `S`.
 pub struct Findings<'a, S> {
     pub settings: &'a S,
@@ -163,30 +212,8 @@ impl<'a, S: Clone> Findings<'a, S> {
         spare: Time,
         mend: impl FnOnce(&mut S, FrameFix),
     ) {
-        let ends: Vec<Time> = periods
-            .iter()
-            .scan(Time::ZERO, |end, &period| {
-                *end = *end + period;
-                Some(*end)
-            })
-            .collect();
-        let Some(total) = ends.last().filter(|&&total| total > frame) else { return };
-        let [shown_frame, shown_total] = frame.apart(*total);
-        let cause = format!(
-            "a video frame lasts {shown_frame}, too little for {} in {shown_total}",
-            words::count(periods.len(), "pattern")
-        );
-        let trim = Time::micros((*total - frame).ticks_up(Time::micros(periods.len() as i64)));
-        let fitting = ends.partition_point(|&end| end <= frame) as u32;
-        // A time that was only rounded the wrong way should not cost a pattern its place.
-        let (remedy, label, fix) = if trim <= spare && (fitting == 0 || trim * 100 <= periods[0]) {
-            (format!("Shorten the exposure by {trim}"), format!("Shorten by {trim}"), FrameFix::Trim(trim))
-        } else if fitting > 0 {
-            let remedy = format!("Put {fitting} in each frame, or shorten the times");
-            (remedy, format!("{fitting} in each frame"), FrameFix::PerFrame(fitting))
-        } else {
-            ("Shorten the times".to_owned(), "Use the shortest".to_owned(), FrameFix::Shortest)
-        };
+        let Some(Overrun { cause, fix }) = Overrun::of(periods, frame, spare) else { return };
+        let (remedy, label) = fix.words();
         self.fix(Problem::error(format!("{cause}. {remedy}")), label, |settings| mend(settings, fix));
     }
 

@@ -120,3 +120,13 @@ fn ti_s_files_go_out_and_come_back() {
     shell.ok("batch batch.txt --projector dlp5500 --device sim --shown shown");
     assert!(shell.images("shown") == shell.images("png"));
 }
+
+#[test]
+fn a_video_table_of_two_frames_is_sent_whole_over_displayport() {
+    let shell = Shell::new();
+    std::fs::write(shell.path("two.txt"), "Video Mode\n0,8,16000,0,4,1,1\n8,8,16000,0,1,1,1\n").unwrap();
+    shell.ok("new --projector dlp9000 --add two.txt -o a.ron");
+    shell.ok("apply a.ron --device sim --log a.log");
+    assert_eq!(Upload::read(&shell).entries, [[8, 0, 0], [8, 0, 8]]);
+    assert!(shell.transfers("a.log", "hid w").iter().any(|report| report[4..7] == [0x01, 0x1a, 2]));
+}

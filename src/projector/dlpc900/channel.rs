@@ -1,5 +1,6 @@
 //! Messages and replies, on whichever bus the controller is reached.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::protocol::{CHUNK, ERROR_CODE, FLAG_ERROR, FLAG_READ, FLAG_REPLY, Message, Op, REORDER};
@@ -7,6 +8,7 @@ use super::status;
 use crate::projector::{DriverError, Run};
 use crate::transport::{Bus, LinkError};
 
+/// As TI's code waits.
 const PATIENCE: Duration = Duration::from_secs(10);
 
 /// The reports of the longest message, a full reorder list, and how long each repeat of a request is given.
@@ -19,6 +21,42 @@ pub struct Channel {
     /// Until it has answered, and after a failed write, it may be waiting for the rest of a message that was cut short.
     /// It takes requests for that rest, so they are repeated until one is answered.
     answered: bool,
+    /// It has left a write unanswered, so its error code is asked for in place of a reply.
+    ignores_writes: bool,
+}
+
+enum Answer {
+    Data(Vec<u8>),
+    Error,
+    Silence,
+}
+
+/// What became of a write that the link carried.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Taken,
+    /// With the error code, or 0 if there is none.
+    Refused(u8),
+    Unconfirmed,
+}
+
+impl Verdict {
+    /// Fails unless the command was taken.
+    pub fn demand(self, op: &Op) -> Result<(), DriverError> {
+        match self {
+            Self::Taken => Ok(()),
+            Self::Refused(code) => Err(DriverError::Refused(format!(
+                "the controller refused \"{}\": {}",
+                op.meaning,
+                status::error(code)
+            ))),
+            Self::Unconfirmed => Err(failed(op, LinkError::TimedOut)),
+        }
+    }
+}
+
+fn failed(op: &Op, cause: LinkError) -> DriverError {
+    DriverError::link(format!("the command \"{}\"", op.meaning))(cause)
 }
 
 fn sub_address(op: &Op) -> Result<u8, DriverError> {
@@ -47,82 +85,86 @@ impl Channel {
             .inspect_err(|_| self.answered = false)
     }
 
-    /// The reply's data, or `None` if the controller reports an error.
-    fn exchange(
-        &mut self,
-        run: &mut Run<'_>,
-        message: &Message,
-        flags: u8,
-    ) -> Result<Option<Vec<u8>>, DriverError> {
-        let failed = |cause| DriverError::link(format!("the command \"{}\"", message.op.meaning))(cause);
+    fn exchange(&mut self, run: &mut Run<'_>, message: &Message, flags: u8) -> Result<Answer, DriverError> {
+        let failed = |cause| failed(message.op, cause);
         self.post(run, message, flags).map_err(failed)?;
+        let first = self.sequence;
         let mut repeats = if self.answered || message.reports(flags, 0).len() > 1 { 0 } else { MOST_REPORTS };
-        for _ in 0..repeats + 8 {
-            let report = run.await_report(if repeats > 0 { REPEAT_AFTER } else { PATIENCE })?;
-            if report.is_none() && repeats > 0 {
+        for _ in 0..2 * MOST_REPORTS + 8 {
+            let Some(report) = run.await_report(if repeats > 0 { REPEAT_AFTER } else { PATIENCE })? else {
+                if repeats == 0 {
+                    return Ok(Answer::Silence);
+                }
                 repeats -= 1;
                 self.post(run, message, flags).map_err(failed)?;
                 continue;
-            }
-            let report = report.ok_or_else(|| failed(LinkError::TimedOut))?;
-            self.answered |= report.get(1) == Some(&self.sequence);
-            match report[..] {
-                [_, sequence, ..] if sequence != self.sequence => {}
-                [flags, ..] if flags & FLAG_ERROR != 0 => return Ok(None),
-                [_, _, low, high, ref data @ ..] => {
-                    return Ok(Some(
-                        data.iter().copied().take(usize::from(u16::from_le_bytes([low, high]))).collect(),
-                    ));
-                }
-                _ => break,
+            };
+            let [flags, sequence, low, high, ref data @ ..] = report[..] else { break };
+            // A late reply to any of the repeats will do.
+            if sequence.wrapping_sub(first) <= self.sequence.wrapping_sub(first) {
+                self.answered = true;
+                let data = data.iter().copied().take(usize::from(u16::from_le_bytes([low, high]))).collect();
+                return Ok(if flags & FLAG_ERROR == 0 { Answer::Data(data) } else { Answer::Error });
             }
         }
         Err(failed(LinkError::Garbled("no reply had the right form".to_owned())))
     }
 
-    /// At least the first of the command's lengths. I2C reads exactly `length`.
-    pub fn read_up_to(
+    /// I2C reads exactly `length` bytes, and has no way to refuse.
+    fn request(&mut self, run: &mut Run<'_>, op: &'static Op, length: usize) -> Result<Answer, DriverError> {
+        run.go_on()?;
+        if run.wire.bus() == Bus::Hid {
+            return self.exchange(run, &Message::new(op, []), FLAG_READ | FLAG_REPLY);
+        }
+        let reply = run.wire.write(&[sub_address(op)?]).and_then(|()| run.wire.read(length));
+        reply.map(Answer::Data).map_err(DriverError::link(format!("reading the {}", op.meaning)))
+    }
+
+    /// A reply of at least the least of `lengths`, or `None` if the controller gives none. A link that fails, or a
+    /// controller that has never answered, is an error.
+    pub fn ask(
         &mut self,
         run: &mut Run<'_>,
         op: &'static Op,
-        length: usize,
-    ) -> Result<Vec<u8>, DriverError> {
-        run.go_on()?;
-        let failed = DriverError::link(format!("reading the {}", op.meaning));
-        if run.wire.bus() != Bus::Hid {
-            return run.wire.write(&[sub_address(op)?]).and_then(|()| run.wire.read(length)).map_err(failed);
+        lengths: RangeInclusive<usize>,
+    ) -> Result<Option<Vec<u8>>, DriverError> {
+        // dlpyc900 finds that a read sometimes works only at the second try.
+        for _ in 0..2 {
+            match self.request(run, op, *lengths.end())? {
+                Answer::Data(data) if data.len() >= *lengths.start() => {
+                    let is_checked = run.wire.bus() == Bus::Hid || op == ERROR_CODE;
+                    return Ok((is_checked || self.confirm(run)? == Verdict::Taken).then_some(data));
+                }
+                Answer::Error => break,
+                Answer::Silence if !self.answered => return Err(failed(op, LinkError::TimedOut)),
+                Answer::Data(_) | Answer::Silence => {}
+            }
         }
-        match self
-            .exchange(run, &Message::new(op, []), FLAG_READ | FLAG_REPLY)?
-            .filter(|data| !data.is_empty())
-        {
-            Some(data) if data.len() >= op.lengths.first().map_or(1, |&least| least.min(16)) => Ok(data),
-            Some(data) => Err(failed(LinkError::Garbled(format!("it has {} bytes", data.len())))),
-            None => Err(DriverError::Refused(format!(
-                "the controller will not tell its {}. Its firmware may be too old",
-                op.meaning
-            ))),
-        }
+        Ok(None)
     }
 
+    /// A read that the user asked for.
     pub fn read(&mut self, run: &mut Run<'_>, op: &'static Op) -> Result<Vec<u8>, DriverError> {
-        self.read_up_to(run, op, op.lengths.first().copied().unwrap_or(1))
+        self.ask(run, op, 1..=op.lengths.first().copied().unwrap_or(1))?.ok_or_else(|| {
+            DriverError::Refused(format!(
+                "the controller will not tell its {}. This mode may not have it, or the firmware may be too old",
+                op.meaning
+            ))
+        })
     }
 
     pub fn byte(&mut self, run: &mut Run<'_>, op: &'static Op) -> Result<u8, DriverError> {
         Ok(self.read(run, op)?[0])
     }
 
-    /// Fails with the controller's reason if it refused the last command.
-    pub fn confirm(&mut self, run: &mut Run<'_>, op: &Op, surely_refused: bool) -> Result<(), DriverError> {
-        match self.byte(run, ERROR_CODE)? {
-            0 if !surely_refused => Ok(()),
-            code => Err(DriverError::Refused(format!(
-                "the controller refused \"{}\": {}",
-                op.meaning,
-                status::error(code)
-            ))),
-        }
+    /// The verdict on the last command. It is asked for only once, since a second answer might be about the first.
+    pub fn confirm(&mut self, run: &mut Run<'_>) -> Result<Verdict, DriverError> {
+        let Answer::Data(data) = self.request(run, ERROR_CODE, 1)? else { return Ok(Verdict::Unconfirmed) };
+        Ok(match data.first() {
+            Some(0) => Verdict::Taken,
+            Some(&code) => Verdict::Refused(code),
+            None => Verdict::Unconfirmed,
+        })
     }
 
     /// Sends with no confirmation, for commands after which nothing may or can be asked.
@@ -131,19 +173,29 @@ impl Channel {
             Bus::Hid => self.post(run, message, 0),
             Bus::I2c(_) => run.wire.write(&[&[sub_address(message.op)? | 0x80], &message.data[..]].concat()),
         };
-        sent.map_err(|cause| DriverError::link(format!("the command \"{}\"", message.op.meaning))(cause))
+        sent.map_err(|cause| failed(message.op, cause))
     }
 
     /// A bad command is dropped silently, so every write but image data is confirmed.
-    pub fn write(&mut self, run: &mut Run<'_>, message: &Message) -> Result<(), DriverError> {
+    pub fn offer(&mut self, run: &mut Run<'_>, message: &Message) -> Result<Verdict, DriverError> {
         if message.is_image_data() {
-            self.tell(run, message)
-        } else if run.wire.bus() != Bus::Hid || message.op == REORDER {
-            self.tell(run, message).and_then(|()| self.confirm(run, message.op, false))
-        } else if self.exchange(run, message, FLAG_REPLY)?.is_none() {
-            self.confirm(run, message.op, true)
-        } else {
-            Ok(())
+            return self.tell(run, message).map(|()| Verdict::Taken);
+        }
+        if run.wire.bus() != Bus::Hid || message.op == REORDER || (self.ignores_writes && self.answered) {
+            self.tell(run, message)?;
+            return self.confirm(run);
+        }
+        match self.exchange(run, message, FLAG_REPLY)? {
+            Answer::Data(_) => Ok(Verdict::Taken),
+            Answer::Error => match self.confirm(run)? {
+                Verdict::Refused(code) => Ok(Verdict::Refused(code)),
+                _ => Ok(Verdict::Refused(0)),
+            },
+            Answer::Silence => {
+                let verdict = self.confirm(run)?;
+                self.ignores_writes = verdict != Verdict::Unconfirmed;
+                if self.answered { Ok(verdict) } else { Err(failed(message.op, LinkError::TimedOut)) }
+            }
         }
     }
 }

@@ -16,6 +16,9 @@ pub const INPUT_DELAYS: RangeInclusive<Time> = Time::micros(104)..=Time::micros(
 pub const PULSE: Time = Time::micros(20);
 /// The black frame that the controller puts before an entry that waits.
 pub const BLACK_FRAME: Time = Time::micros(105);
+/// Pixels in a second stay below these, by table 2-45 of DLPU018F: one at 175 MHz, or two at 141 MHz.
+pub const SINGLE_PIXEL_RATE: usize = 175_000_000;
+pub const DUAL_PIXEL_RATE: usize = 2 * 141_000_000;
 pub const MOST_REORDERED: usize = 512;
 /// A longer reorder list overruns the documented command buffer.
 pub const ATTESTED_REORDERED: usize = 250;
@@ -37,6 +40,13 @@ pub const LONG_REORDER: Mark = Mark(
 );
 pub const FLASH_CONTENT: Mark = Mark(
     "No command lists the flash. The table assumes that the firmware holds these patterns, packed in list order as TI's GUI packs them",
+);
+
+pub const HOLD: Mark = Mark(
+    "A pattern that is not cleared is drawn as lit until the next one starts. The guide does not say how long it stays, or whether the LEDs stay on",
+);
+pub const FULL_FRAME: Mark = Mark(
+    "The patterns leave less than 105 µs of their video frame. The guide puts that much black before an entry that waits, and does not say whether this holds for VSYNC",
 );
 
 #[derive(Debug, PartialEq)]

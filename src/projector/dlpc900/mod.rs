@@ -23,6 +23,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod video_plan;
+mod video_table;
 
 pub use limits::Dmd;
 pub use program::Setup;
@@ -48,7 +50,7 @@ macro_rules! model {
             rules: &sync::RULES,
             checkup: &checkup::CHECKUP,
             console_hint: "status   or   read 1a1b   or   PAT_START_STOP 2",
-            settings: |wishes| Settings::wished(wishes).map(super::Settings::$variant),
+            settings: |wishes| Settings::wished(&limits::$model, wishes).map(super::Settings::$variant),
             driver: || Box::new(driver::Dlpc900::new(&limits::$model)),
             simulator: || Box::new(simulator::SimulatedController::new(&limits::$model, [6, 0, 0])),
             explain: Some(batch::explain),

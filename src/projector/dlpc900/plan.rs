@@ -3,30 +3,32 @@
 use std::sync::Arc;
 
 use super::limits::{self, Dmd, LONGEST_TIME};
-use super::settings::{Mode, Output, Settings, TEST_PATTERNS, VideoSource};
+use super::settings::{Mode, Output, Settings};
 use super::table::Table;
-use super::{Setup, timeline};
+use super::{Setup, timeline, video_plan};
 use crate::pattern::{Cue, Sequence, Shape, Slot};
 use crate::projector::plan::numbers;
-use crate::projector::{Change, Draft, Findings, FrameFix, Problem};
-use crate::timing::{Leds, Time};
+use crate::projector::{Change, Draft, Findings, Problem};
+use crate::timing::{Leds, Time, Timeline};
 use crate::words;
 
-type Found<'a> = Findings<'a, Settings>;
+pub type Found<'a> = Findings<'a, Settings>;
 
 pub fn draft(dmd: &'static Dmd, settings: &Settings, sequence: &Sequence, slots: &[Slot]) -> Draft {
     let table = Table::new(dmd, settings, sequence, slots);
     let wrap = |settings| dmd.wrap(settings);
     let mut found = Findings::new(settings, &wrap);
+    let (timeline, rate_hz) = timeline::timeline(settings, &table, slots.len(), None);
     if settings.mode != Mode::Video {
         patterns(&mut found, dmd, &table, slots);
         times(&mut found, dmd, &table, sequence, slots);
         order_and_blocks(&mut found, dmd, &table);
-        signals(&mut found, dmd, &table);
+        signals(&mut found, dmd);
+        out1_edges(&mut found, dmd, &timeline, sequence, slots);
     }
-    video(&mut found, dmd, &table, slots);
+    flips(&mut found, dmd);
+    video_plan::judge(&mut found, dmd, &table, sequence, slots);
     let led_risk = leds(&mut found);
-    let (timeline, rate_hz) = timeline::timeline(settings, &table, slots.len(), None);
     let packing = table.packing.clone();
     let patterns = slots.iter().map(|slot| slot.pattern.clone()).collect();
     let program = Arc::new(Setup { dmd, settings: settings.clone(), table, patterns });
@@ -52,11 +54,17 @@ fn patterns(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
             "the pattern modes light each pattern in one colour, so they cannot show {which}. Use grey patterns, or video mode"
         )
     });
-    found.refuse(&table.misplaced, |which| {
-        format!(
+    found.refuse(&table.misplaced, |which| match mode {
+        Mode::VideoPattern => {
+            format!("the bits of {which} lie outside the 24 of a video frame. Reset the bit position")
+        }
+        _ => format!(
             "the image and bit position of {which} overlap another's, or lie outside the images. Reset them"
-        )
+        ),
     });
+    if table.has_holds(found.settings) {
+        found.unverified(limits::HOLD);
+    }
     match mode {
         Mode::OnTheFly => {
             found.unfit(&numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown), |which| {
@@ -81,14 +89,16 @@ fn patterns(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
 fn times(found: &mut Found<'_>, dmd: &Dmd, table: &Table, sequence: &Sequence, slots: &[Slot]) {
     let settings = found.settings;
     let cue = |index: usize| &sequence.entries[slots[index].entry].cue;
-    let least = |index: usize| settings.least_exposure(dmd, table.entries[index].depth);
+    // A table of one video frame serves the patterns of every frame.
+    let depth = |index: usize| table.entries[index % table.entries.len()].depth;
+    let least = |index: usize| settings.least_exposure(dmd, depth(index));
     let least_dark = settings.least_exposure(dmd, 1);
-    let entries = || 0..table.entries.len();
+    let entries = || 0..slots.len();
 
     let neediest =
         entries().filter(|&index| cue(index).exposure_us.is_none()).max_by_key(|&index| least(index));
     if let Some(index) = neediest.filter(|&index| table.exposure < least(index)) {
-        let (depth, least) = (table.entries[index].depth, least(index));
+        let (depth, least) = (depth(index), least(index));
         let message =
             format!("the exposure is {}, but {depth}-bit patterns need at least {least}", table.exposure);
         // Where our figure is only a stand-in, the controller has the last word.
@@ -107,10 +117,9 @@ fn times(found: &mut Found<'_>, dmd: &Dmd, table: &Table, sequence: &Sequence, s
         );
     }
 
-    let legal = |index: usize| {
-        let Cue { exposure_us, dark_us, depth, leds, .. } = *cue(index);
-        let shortest =
-            if dmd.documents(table.entries[index].depth) { least(index).as_whole_micros() } else { 1 };
+    let legal = |index: usize, own: Cue| {
+        let shortest = if dmd.documents(depth(index)) { least(index).as_whole_micros() } else { 1 };
+        let Cue { exposure_us, dark_us, depth, leds, .. } = own;
         let longest = LONGEST_TIME.as_whole_micros();
         Cue {
             exposure_us: exposure_us.map(|micros| micros.clamp(shortest, longest)),
@@ -119,13 +128,16 @@ fn times(found: &mut Found<'_>, dmd: &Dmd, table: &Table, sequence: &Sequence, s
             }),
             depth: depth.map(|depth| depth.clamp(1, 16)),
             leds: leds.map(|mask| mask.min(7)),
-            ..*cue(index)
+            ..own
         }
     };
-    let wrong: Vec<usize> = entries().filter(|&index| legal(index) != *cue(index)).collect();
+    let wrong: Vec<usize> = entries().filter(|&index| legal(index, *cue(index)) != *cue(index)).collect();
     if let Some(&first) = wrong.first() {
         let mut mended = sequence.clone();
-        mended.edit(dmd.size, |singles| wrong.iter().for_each(|&index| singles[index].cue = legal(index)));
+        for &index in &wrong {
+            let own = &mut mended.entries[slots[index].entry].cue;
+            *own = legal(index, *own);
+        }
         let message = format!(
             "the own settings of {} are out of range. Pattern {first} needs an exposure from {}, a dark time of 0 or from {least_dark}, a depth up to 16 and an LED mask up to 7",
             words::patterns(&wrong),
@@ -175,7 +187,7 @@ fn order_and_blocks(found: &mut Found<'_>, dmd: &Dmd, table: &Table) {
     }
 }
 
-fn signals(found: &mut Found<'_>, dmd: &Dmd, table: &Table) {
+fn signals(found: &mut Found<'_>, dmd: &Dmd) {
     type Pick = fn(&mut Settings) -> &mut Output;
     let outputs: [(&str, Pick); 5] = [
         ("trigger out 1", |settings| &mut settings.out1),
@@ -201,23 +213,31 @@ fn signals(found: &mut Found<'_>, dmd: &Dmd, table: &Table) {
     found.within("the delay of trigger in 1", settings.in1.delay, limits::INPUT_DELAYS, |settings, time| {
         settings.in1.delay = time
     });
-    let order = table.order(settings);
-    if order.len() > 1
-        && order.windows(2).any(|pair| table.entries[pair[0]].dark_us == 0 && !table.entries[pair[1]].wait)
-    {
+}
+
+/// A note if two patterns share one pulse of trigger out 1.
+fn out1_edges(found: &mut Found<'_>, dmd: &Dmd, timeline: &Timeline, sequence: &Sequence, slots: &[Slot]) {
+    let Some(out1) = timeline.signals.iter().find(|signal| signal.name == timeline::OUT1) else { return };
+    let has_edge = |start| out1.pulses.binary_search_by_key(&start, |pulse| pulse.anchor.start).is_ok();
+    let entry = |pattern: usize| &sequence.entries[slots[pattern].entry];
+    let joined = timeline.showings.windows(2).filter(|pair| !has_edge(pair[1].span.start));
+    let Some((first, second)) = joined
+        .filter_map(|pair| pair[0].pattern.zip(pair[1].pattern))
+        .find(|&(first, second)| first != second && !entry(first).lead_in)
+    else {
+        return;
+    };
+    let cause = format!("trigger out 1 has no edge between patterns {first} and {second}");
+    if entry(first).cue.dark_us.is_none() && found.settings.dark == Time::ZERO {
         let dark = dmd.least_exposure(1, None);
-        let problem = Problem::warning(
-            "with no dark time, trigger out 1 has no edge between patterns. Trigger a camera from out 2, or add a dark time",
-        );
-        if settings.dark == Time::ZERO {
-            found.fix(problem, format!("Add {dark}"), |settings| settings.dark = dark);
-        } else {
-            found.add(problem);
-        }
+        let problem = Problem::note(format!("{cause}. If you use it, add a dark time"));
+        found.fix(problem, format!("Add {dark}"), |settings| settings.dark = dark);
+    } else {
+        found.add(Problem::note(format!("{cause}. If you use it, give pattern {first} a longer dark time")));
     }
 }
 
-fn video(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
+fn flips(found: &mut Found<'_>, dmd: &Dmd) {
     let settings = found.settings;
     if settings.flip_long && dmd.dual {
         let problem = Problem::error(format!(
@@ -226,80 +246,6 @@ fn video(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
         ));
         found.fix(problem, "No long-axis flip", |settings| settings.flip_long = false);
     }
-    if settings.takes_video() {
-        found.within(
-            "the video rate in Hz",
-            settings.video_rate_hz,
-            crate::projector::VIDEO_RATES,
-            |settings, rate| settings.video_rate_hz = rate,
-        );
-    }
-    match (settings.mode, settings.source) {
-        (Mode::Video, VideoSource::TestPattern(number)) => {
-            found.within(
-                "the test pattern",
-                number,
-                0..=TEST_PATTERNS.len() as u8 - 1,
-                |settings, number| settings.source = VideoSource::TestPattern(number),
-            );
-        }
-        (Mode::Video, _) if settings.takes_video() && !slots.is_empty() => {
-            found.unfit(&numbers(slots, |slot| slot.pattern.shape() == Shape::Unknown), |which| {
-                format!("video mode has no built-in patterns. Remove {which}")
-            });
-            let problem = Problem::warning(
-                "video mode flickers even on white, so it is unfit for measuring. Use on-the-fly mode",
-            );
-            found.fix(problem, "Use on-the-fly", |settings| settings.mode = Mode::OnTheFly);
-        }
-        (Mode::VideoPattern, VideoSource::Hdmi | VideoSource::DisplayPort) => {
-            video_patterns(found, table, slots)
-        }
-        (Mode::VideoPattern, _) => {
-            found.fix(
-                Problem::error("video pattern mode needs HDMI or DisplayPort"),
-                "Use HDMI",
-                |settings| settings.source = VideoSource::Hdmi,
-            );
-        }
-        _ => {}
-    }
-}
-
-fn video_patterns(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
-    let (frame, entries) = (found.settings.video_frame(), &table.entries);
-    let periods: Vec<Time> = entries
-        .iter()
-        .map(|entry| Time::micros(i64::from(entry.exposure_us) + i64::from(entry.dark_us)))
-        .collect();
-    found.fit_frame(&periods, frame, Time::ZERO, |settings, fix| match fix {
-        FrameFix::PerFrame(count) => settings.per_frame = Some(count),
-        FrameFix::Trim(_) | FrameFix::Shortest => (settings.exposure, settings.dark) = (None, Time::ZERO),
-    });
-    let ours = |index: &usize| slots[*index].pattern.shape() != Shape::Unknown;
-    let shares_bits = |index: usize| {
-        (0..index).filter(ours).any(|other| {
-            entries[other].bit < entries[index].bit + entries[index].depth
-                && entries[index].bit < entries[other].bit + entries[other].depth
-        })
-    };
-    let unfit: Vec<usize> =
-        (0..entries.len()).filter(ours).filter(|index| !table.misplaced.contains(index)).collect();
-    let unfit: Vec<usize> = unfit
-        .into_iter()
-        .filter(|&index| {
-            entries[index].bit % 8 + entries[index].depth > 8
-                || (table.misplaced.is_empty() && shares_bits(index))
-        })
-        .collect();
-    found.refuse(&unfit, |which| format!("our video gives each pattern bits of its own within one colour's byte. Reset the depth and bit position of {which}"));
-    if slots.len() > entries.len() {
-        found.add(Problem::note(format!(
-            "the sequence takes several video frames, which all use the table settings of the first {}",
-            words::count(entries.len(), "pattern")
-        )));
-    }
-    found.spare_places(slots.len(), entries.len());
 }
 
 /// Returns the risk that needs the user's consent.
@@ -311,6 +257,9 @@ fn leds(found: &mut Found<'_>) -> Option<String> {
     });
     if settings.always_on.unwrap_or(settings.leds) == Leds::Off {
         found.add(Problem::note("the LEDs are off, so there is light only from a source of your own"));
+    }
+    if settings.mode == Mode::Video && settings.led_delays != <[Output; 3]>::default() {
+        found.add(Problem::note("video mode has no LED delays, so they are not sent"));
     }
     if settings.inverted_current == Some(true) {
         Some("with the polarity inverted, a low code means a high LED current".to_owned())

@@ -15,6 +15,17 @@ use crate::words;
 /// USB 1.1 HID moves one report in each millisecond. TI documents no rate.
 pub const REPORT_TIME: Duration = Duration::from_millis(1);
 
+/// A mode read back sooner than this after the switch to video pattern mode may be wrong.
+pub const MODE_REST: Duration = Duration::from_millis(300);
+/// slmsuite finds video pattern mode unresponsive for a while before Start.
+pub const START_REST: Duration = Duration::from_secs(1);
+
+pub struct Setting {
+    pub message: Message,
+    /// The preset does not ask for it: a controller has it after a reset.
+    pub is_reset_value: bool,
+}
+
 pub struct Setup {
     pub(super) dmd: &'static Dmd,
     pub(super) settings: Settings,
@@ -22,7 +33,7 @@ pub struct Setup {
     pub(super) patterns: Vec<Pattern>,
 }
 
-fn delays(op: &'static op::Op, output: Output, with_invert: bool) -> Message {
+pub fn delays(op: &'static op::Op, output: Output, with_invert: bool) -> Message {
     let [lead, trail] = [output.lead, output.trail].map(|time| time.ticks(Time::micros(1)) as i16);
     let (rising, falling) = if output.invert { (trail, lead) } else { (lead, trail) };
     Message::delays(op, with_invert.then_some(output.invert), rising, falling)
@@ -32,14 +43,43 @@ fn byte(op: &'static op::Op, value: impl Into<u8>) -> Message {
     Message::new(op, [value.into()])
 }
 
+/// Currents, polarity and enables go in that order, as the guide advises.
+fn leds(settings: &Settings) -> Vec<Message> {
+    let Settings { current, inverted_current, always_on, .. } = *settings;
+    let current = current.map(|codes| Message::new(op::LED_CURRENT, codes.map(|code| code as u8)));
+    let polarity = inverted_current.map(|inverted| byte(op::LED_POLARITY, inverted));
+    let enable = byte(op::LED_ENABLE, always_on.map_or(0x08, |leds| leds as u8));
+    current.into_iter().chain(polarity).chain([enable]).collect()
+}
+
+fn signals(dmd: &Dmd, settings: &Settings) -> Vec<Message> {
+    let mut messages = Vec::new();
+    messages.extend((!dmd.dual).then(|| byte(op::FLIP_LONG, settings.flip_long)));
+    messages.push(byte(op::FLIP_SHORT, settings.flip_short));
+    if settings.mode != Mode::Video {
+        let [low, high] = (settings.in1.delay.as_whole_micros() as u16).to_le_bytes();
+        messages.extend([
+            delays(op::OUT1, settings.out1, true),
+            delays(op::OUT2, settings.out2, true),
+            Message::new(op::IN1, [low, high, settings.in1.falling.into()]),
+            byte(op::IN2, settings.in2_falling),
+            byte(op::INVERT, settings.invert),
+        ]);
+        let (first, count) = settings.blocks.unwrap_or((0, dmd.blocks()));
+        messages.extend((count > 0).then(|| Message::new(op::BLOCKS, [first as u8, count as u8])));
+    }
+    messages
+}
+
 impl Setup {
     /// The exposure of patterns that have none of their own.
     pub fn exposure(&self) -> Time {
         self.table.exposure
     }
 
-    pub fn entry_count(&self) -> usize {
-        self.table.entries.len()
+    /// How many patterns share a video frame.
+    pub fn per_frame(&self) -> usize {
+        self.table.packing.as_ref().map_or(1, |packing| packing.places.len())
     }
 
     /// For example "15.6 kB in 2 images".
@@ -68,45 +108,25 @@ impl Setup {
         }
     }
 
-    /// Currents, polarity and enables go in that order, as the guide advises.
-    pub(super) fn leds(&self) -> Vec<Message> {
-        let Settings { current, inverted_current, always_on, .. } = self.settings;
-        let current = current.map(|codes| Message::new(op::LED_CURRENT, codes.map(|code| code as u8)));
-        let enable = byte(op::LED_ENABLE, always_on.map_or(0x08, |leds| leds as u8));
-        current
-            .into_iter()
-            .chain(inverted_current.map(|inverted| byte(op::LED_POLARITY, inverted)))
-            .chain([enable])
-            .collect()
+    fn beside_defaults(&self, messages: impl Fn(&Settings) -> Vec<Message>) -> Vec<Setting> {
+        let defaults = messages(&Settings::default());
+        let setting = |message| Setting { is_reset_value: defaults.contains(&message), message };
+        messages(&self.settings).into_iter().map(setting).collect()
     }
 
-    /// What may change only while the sequence is stopped.
-    pub(super) fn signals(&self, from_firmware_6: bool) -> Vec<Message> {
-        let (settings, in_video) = (&self.settings, self.settings.mode == Mode::Video);
-        let led_delays = if in_video {
-            settings.led_delays.map(|own| Output { invert: own.invert, ..Output::default() })
-        } else {
-            settings.led_delays
-        };
-        let mut messages: Vec<Message> = op::LED_DELAYS
-            .into_iter()
-            .zip(led_delays)
-            .map(|(op, output)| delays(op, output, from_firmware_6))
-            .collect();
-        messages.extend((!self.dmd.dual).then(|| byte(op::FLIP_LONG, settings.flip_long)));
-        messages.push(byte(op::FLIP_SHORT, settings.flip_short));
-        if !in_video {
-            let [low, high] = (settings.in1.delay.as_whole_micros() as u16).to_le_bytes();
-            messages.extend([delays(op::OUT1, settings.out1, true), delays(op::OUT2, settings.out2, true)]);
-            messages.extend([
-                Message::new(op::IN1, [low, high, settings.in1.falling.into()]),
-                byte(op::IN2, settings.in2_falling),
-            ]);
-            messages.push(byte(op::INVERT, settings.invert));
-            let (first, count) = settings.blocks.unwrap_or((0, self.dmd.blocks()));
-            messages.extend((count > 0).then(|| Message::new(op::BLOCKS, [first as u8, count as u8])));
-        }
-        messages
+    pub(super) fn leds(&self) -> Vec<Setting> {
+        self.beside_defaults(leds)
+    }
+
+    /// With the LED delays, what may change only while the sequence is stopped.
+    pub(super) fn signals(&self) -> Vec<Setting> {
+        self.beside_defaults(|settings| signals(self.dmd, settings))
+    }
+
+    /// In the form of firmware 6. Video mode has none.
+    pub(super) fn led_delays(&self) -> impl Iterator<Item = Message> {
+        let all = op::LED_DELAYS.into_iter().zip(self.settings.led_delays);
+        all.filter(|_| self.settings.mode != Mode::Video).map(|(op, output)| delays(op, output, true))
     }
 
     pub(super) fn entries(&self) -> impl Iterator<Item = Message> {
@@ -153,7 +173,12 @@ impl Setup {
             before.extend([byte(op::MODE, 0)].into_iter().chain(self.video_input()));
         }
         before.extend((mode != Mode::Video).then(|| byte(op::MODE, mode as u8)));
-        before.extend(self.leds().into_iter().chain(self.signals(true)));
+        // LED delays differ in length between firmware versions, so they are left out where they are all zero.
+        before.extend(self.led_delays().filter(|_| self.settings.led_delays != <[Output; 3]>::default()));
+        // The guide's ranges for these two exclude their own reset values.
+        let is_safe =
+            |own: &Setting| !(own.is_reset_value && [op::OUT2, op::BLOCKS].contains(&own.message.op));
+        before.extend(self.leds().into_iter().chain(self.signals()).filter(is_safe).map(|own| own.message));
         if mode == Mode::Video {
             return (before, Vec::new());
         }
@@ -166,14 +191,9 @@ impl Setup {
         if self.settings.mode == Mode::VideoPattern {
             return Err("a batch file cannot wait for the video to lock, which video pattern mode needs. Export ti-settings".to_owned());
         }
-        // LED delays differ in length between firmware versions, so they are left out where they are all zero.
-        let is_needed = |message: &Message| {
-            !op::LED_DELAYS.contains(&message.op) || self.settings.led_delays != <[Output; 3]>::default()
-        };
         let (before, after) = self.around_images();
         Ok(before
             .into_iter()
-            .filter(is_needed)
             .chain(self.images(CHUNK))
             .chain(after)
             .map(|message| message.batch_line() + "\n")
@@ -198,8 +218,10 @@ impl Program for Setup {
             .sum();
         let bytes = self.table.packed.bytes()
             + before.iter().chain(&after).map(|message| message.data.len()).sum::<usize>();
+        let rests =
+            if self.settings.mode == Mode::VideoPattern { MODE_REST + START_REST } else { Duration::ZERO };
         // Each command also waits for its reply.
-        Cost { writes: commands + data, bytes, time: REPORT_TIME * (2 * commands + data) as u32 }
+        Cost { writes: commands + data, bytes, time: REPORT_TIME * (2 * commands + data) as u32 + rests }
     }
 
     fn formats(&self) -> &'static [NativeFormat] {

@@ -1,5 +1,6 @@
 //! The commands of DLPU018 and their bytes on USB and I2C. Numbers go low byte first.
 
+use crate::timing::Time;
 use crate::transport::REPORT_BYTES;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -111,6 +112,17 @@ pub struct TableEntry {
     pub trigger2: bool,
     pub image: u32,
     pub bit: u32,
+}
+
+impl TableEntry {
+    pub fn exposure(&self) -> Time {
+        Time::micros(self.exposure_us.into())
+    }
+
+    /// With the dark time.
+    pub fn period(&self) -> Time {
+        self.exposure() + Time::micros(self.dark_us.into())
+    }
 }
 
 impl Message {

@@ -6,7 +6,7 @@ use super::limits::{self, DELAYS, Dmd, INPUT_DELAYS};
 use super::timeline::{IN1, LED_LANES, OUT1, OUT2};
 use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
 use crate::projector::sync::{Need, Proposal};
-use crate::projector::{Draft, Family, Model, Plan, Wishes, is_default, is_sixty};
+use crate::projector::{Draft, Family, LedCurrent, Model, Plan, Wishes, is_default, is_sixty};
 use crate::timing::{Edge, Leds, Time};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -54,6 +54,7 @@ pub struct Settings {
     pub flip_long: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub flip_short: bool,
+    /// A preset that names none has HDMI, whatever its DMD.
     #[serde(skip_serializing_if = "is_default")]
     pub source: VideoSource,
     #[serde(skip_serializing_if = "is_sixty")]
@@ -95,6 +96,33 @@ pub enum VideoSource {
     TestPattern(u8),
     FlashImage(u8),
     Curtain(Leds),
+}
+
+impl VideoSource {
+    /// HDMI where it carries this DMD's picture at 60 Hz, and otherwise DisplayPort.
+    pub fn usual(dmd: &Dmd) -> Self {
+        if Self::Hdmi.fastest_rate(dmd) >= Some(60) { Self::Hdmi } else { Self::DisplayPort }
+    }
+
+    /// In Hz, with no blanking at all. HDMI takes one pixel at a time and DisplayPort two, as slmsuite sets them.
+    pub fn fastest_rate(self, dmd: &Dmd) -> Option<u32> {
+        let pixels = match self {
+            Self::Hdmi => limits::SINGLE_PIXEL_RATE,
+            Self::DisplayPort => limits::DUAL_PIXEL_RATE,
+            _ => return None,
+        };
+        Some(((pixels - 1) / dmd.size.area()) as u32)
+    }
+
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Hdmi => "HDMI",
+            Self::DisplayPort => "DisplayPort",
+            Self::TestPattern(_) => "Test pattern",
+            Self::FlashImage(_) => "Flash image",
+            Self::Curtain(_) => "Solid colour",
+        }
+    }
 }
 
 pub const TEST_PATTERNS: [&str; 10] = [
@@ -176,16 +204,27 @@ impl Output {
 }
 
 impl Settings {
-    pub(super) fn wished(wishes: &Wishes) -> Result<Self, String> {
+    pub(super) fn wished(dmd: &Dmd, wishes: &Wishes) -> Result<Self, String> {
         wishes.refuse_sequence_version()?;
         if wishes.pre_dark.is_some_and(|time| time != Time::ZERO) {
             return Err("the DLPC900 has a dark time only after each pattern. Use --dark".to_owned());
         }
+        let code = match (wishes.current, wishes.brightness) {
+            (Some(LedCurrent::Milliamps(_)), _) => {
+                return Err("the DLPC900 sets a PWM duty, and the current that this gives depends on the board's LED driver. Give --current a code from 0 to 255".to_owned());
+            }
+            (Some(LedCurrent::Code(code)), Some(other)) if code != other => {
+                return Err("--current and --brightness set the same code. Give only one".to_owned());
+            }
+            (Some(LedCurrent::Code(code)), _) => Some(code),
+            (None, code) => code,
+        };
         Ok(Self {
             mode: wishes.mode_or(Mode::OnTheFly),
             exposure: wishes.exposure,
             dark: wishes.dark.or(wishes.post_dark).unwrap_or_default(),
-            current: wishes.brightness.map(|code| [code; 3]),
+            current: code.map(|code| [code; 3]),
+            source: VideoSource::usual(dmd),
             ..Self::default()
         })
     }

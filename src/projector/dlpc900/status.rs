@@ -34,10 +34,16 @@ pub fn error(code: u8) -> String {
     )
 }
 
-/// What is wrong by command 0x1A0A.
-pub fn hardware_faults(byte: u8, dmd: &Dmd) -> Vec<&'static str> {
-    // Bits 0 and 4 are set when all is well.
-    let faults = (byte ^ 0x11) & if dmd.dual { 0xff } else { 0xef };
+/// The fault bits that come from a sequence, and not from the board.
+pub const SEQUENCE_FAULTS: u8 = 0xc8;
+
+/// The reply to command 0x1A0A, with a bit set for each fault.
+pub fn fault_bits(byte: u8, dmd: &Dmd) -> u8 {
+    // Bits 0 and 4 are set when all is well, and bit 5 is reserved.
+    (byte ^ 0x11) & if dmd.dual { 0xdf } else { 0xcf }
+}
+
+pub fn fault_words(faults: u8) -> Vec<&'static str> {
     set_bits(
         faults,
         &[

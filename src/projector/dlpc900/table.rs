@@ -6,12 +6,13 @@ use super::limits::{Dmd, IMAGE_BITS, LONGEST_TIME};
 use super::packing::{self, Item, Packed, Place};
 use super::protocol::TableEntry;
 use super::settings::{Mode, Settings};
+use super::video_table::VideoTable;
 use crate::pattern::frames::{self, Packing};
 use crate::pattern::{Cue, Pattern, Sequence, Slot, Source};
 use crate::timing::Time;
 
 pub struct Table {
-    /// One for each pattern; in video pattern mode, one for each place in a frame.
+    /// One for each pattern; in video pattern mode, only the first frame's where all frames are alike.
     pub entries: Vec<TableEntry>,
     /// The exposure of patterns that have none of their own.
     pub exposure: Time,
@@ -19,6 +20,8 @@ pub struct Table {
     pub packing: Option<Packing>,
     /// Patterns whose own place cannot be had.
     pub misplaced: Vec<usize>,
+    /// Patterns that our video cannot carry in the bits that their entries read.
+    pub uncarried: Vec<usize>,
 }
 
 fn depth_of(slot: &Slot, cue: &Cue) -> u32 {
@@ -45,8 +48,14 @@ impl Table {
             bit: 0,
         };
         let entries = cues.iter().zip(&depths).map(entry).collect();
-        let mut table =
-            Self { entries, exposure, packed: Arc::default(), packing: None, misplaced: Vec::new() };
+        let mut table = Self {
+            entries,
+            exposure,
+            packed: Arc::default(),
+            packing: None,
+            misplaced: Vec::new(),
+            uncarried: Vec::new(),
+        };
         let item = |(slot, &depth): (&Slot, &u32)| {
             // The plan refuses a colour pattern; until then it keeps its place as black.
             let pattern =
@@ -59,7 +68,11 @@ impl Table {
         match settings.mode {
             Mode::OnTheFly => table.upload(dmd, settings, items, &cues),
             Mode::PreStored => table.refer_to_flash(&items, sequence, slots),
-            Mode::VideoPattern => table.packing = video(table.fit_frame(settings, &cues)),
+            Mode::VideoPattern => {
+                let VideoTable { entries, places, misplaced, uncarried } =
+                    VideoTable::new(dmd, settings, table.entries, slots, &cues);
+                table = Self { entries, packing: video(places), misplaced, uncarried, ..table };
+            }
             Mode::Video => {
                 table.entries.clear();
                 table.packing = video(vec![frames::Place { channel: None, lowest_bit: 0, bits: 8 }])
@@ -116,50 +129,20 @@ impl Table {
         }
     }
 
-    /// Cuts the table down to one video frame. The controller cannot know which frame is which, so a longer
-    /// sequence gets the same entries for all of them.
-    fn fit_frame(&mut self, settings: &Settings, cues: &[&Cue]) -> Vec<frames::Place> {
-        // A pattern of ours stays within one colour's byte.
-        let lay_out = |entries: &mut Vec<TableEntry>| {
-            let (mut next, mut time, mut fitting) = (0_u32, Time::ZERO, 0);
-            for entry in entries.iter_mut() {
-                entry.bit = if next % 8 + entry.depth > 8 { next.next_multiple_of(8) } else { next };
-                next = entry.bit + entry.depth;
-                time = time + Time::micros(i64::from(entry.exposure_us) + i64::from(entry.dark_us));
-                // With the shortest exposure, we choose the count too. The user's own is checked, not overruled.
-                let in_time = settings.exposure.is_some() || time <= settings.video_frame();
-                fitting += usize::from(
-                    next <= IMAGE_BITS
-                        && in_time
-                        && settings.per_frame.is_none_or(|most| fitting < most as usize),
-                );
-            }
-            fitting
-        };
-        if lay_out(&mut self.entries) < self.entries.len() {
-            let deepest = self.entries.iter().map(|entry| entry.depth).max().unwrap_or(1);
-            self.entries.iter_mut().for_each(|entry| entry.depth = deepest);
-            let fitting = lay_out(&mut self.entries).max(1);
-            self.entries.truncate(fitting);
-        }
-        for (index, entry) in self.entries.iter_mut().enumerate() {
-            (entry.bit, entry.wait) = (cues[index].bit.unwrap_or(entry.bit), entry.wait || index == 0);
-            if entry.bit.saturating_add(entry.depth) > IMAGE_BITS {
-                self.misplaced.push(index);
-            }
-        }
-        // Bit positions run through green, red and blue.
-        let place = |entry: &TableEntry| frames::Place {
-            channel: Some([1, 0, 2][entry.bit as usize / 8 % 3]),
-            lowest_bit: (entry.bit % 8) as u8,
-            bits: entry.depth.min(8 - entry.bit % 8) as u8,
-        };
-        let places: Vec<frames::Place> = self.entries.iter().map(place).collect();
-        if places.is_empty() {
-            vec![frames::Place { channel: Some(1), lowest_bit: 0, bits: 1 }]
-        } else {
-            places
-        }
+    /// Whether entry `index` stays on the mirrors until entry `next` starts. DLPU018 says so of a one-bit pattern
+    /// with a trigger that is not cleared, and of one that only the play order puts before an entry that waits.
+    pub fn holds(&self, index: usize, next: usize) -> bool {
+        let (entry, next_waits) = (&self.entries[index], self.entries[next].wait);
+        let ends_in_black = entry.dark_us > 0 || self.entries[(index + 1) % self.entries.len()].wait;
+        let is_left_on =
+            entry.depth == 1 && !entry.clear && (next_waits || (entry.wait && entry.dark_us > 0));
+        is_left_on || (next_waits && !ends_in_black)
+    }
+
+    /// Whether any entry is held as the table plays.
+    pub fn has_holds(&self, settings: &Settings) -> bool {
+        let order = self.order(settings);
+        order.iter().zip(order.iter().cycle().skip(1)).any(|(&index, &next)| self.holds(index, next))
     }
 
     /// Entry numbers in play order.

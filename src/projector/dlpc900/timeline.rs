@@ -12,6 +12,14 @@ pub const IN1: &str = "In 1";
 pub const LED_LANES: [&str; 3] = ["Red LED", "Green LED", "Blue LED"];
 const BOTH: &[Edge] = &[Edge::Leading, Edge::Trailing];
 
+/// One turn of an entry.
+struct Exposure<'a> {
+    own: Span,
+    /// Longer where the pattern is held.
+    lit: Span,
+    entry: &'a TableEntry,
+}
+
 /// The timeline, and the patterns per second. With a `trigger_period`, trigger in 1 gets an edge at each multiple of it
 /// from time 0. Without one, each edge comes as soon as the controller is ready for it.
 pub fn timeline(
@@ -39,28 +47,30 @@ pub fn timeline(
     if lag > Time::ZERO {
         timeline.gaps.push(Gap { span: Span::new(Time::ZERO, lag), reason: "The delay of trigger in 1" });
     }
-    let (mut exposures, mut now): (Vec<(Span, &TableEntry)>, _) = (Vec::new(), lag);
+    let (mut exposures, mut now) = (Vec::new(), lag);
     for turn in 0..turns_per_pass * passes {
         for (position, &index) in order.iter().enumerate() {
-            let entry = &table.entries[index];
-            let exposure = Span::new(now, Time::micros(entry.exposure_us.into()));
-            now = exposure.end + Time::micros(entry.dark_us.into());
+            let (entry, next) = (&table.entries[index], order[(position + 1) % order.len()]);
+            let (own, ready) = (Span::new(now, entry.exposure()), now + entry.period());
+            let frame = settings.video_frame();
+            let (end, reason) = match by_video {
+                _ if !table.entries[next].wait => (ready, None),
+                true => (frame * ready.ticks_up(frame), Some("Waits for the next video frame")),
+                false => (
+                    edge_from(ready + BLACK_FRAME) + delay,
+                    Some("A black frame, then the wait for trigger in 1"),
+                ),
+            };
+            let is_held = table.holds(index, next);
             let pattern =
                 Some(turn % turns_per_pass * order.len() + index).filter(|&pattern| pattern < patterns);
-            timeline.showings.push(Showing { span: Span { start: exposure.start, end: now }, pattern });
-            exposures.push((exposure, entry));
-            if table.entries[order[(position + 1) % order.len()]].wait {
-                let frame = settings.video_frame();
-                let (end, reason) = match by_video {
-                    true => (frame * (now.ticks_up(frame)), "Waits for the next video frame"),
-                    false => (
-                        edge_from(now + BLACK_FRAME) + delay,
-                        "A black frame, then the wait for trigger in 1",
-                    ),
-                };
-                timeline.gaps.push(Gap { span: Span { start: now, end }, reason });
-                now = end;
+            let span = Span { start: now, end: if is_held { end } else { ready } };
+            timeline.showings.push(Showing { span, pattern });
+            exposures.push(Exposure { own, lit: if is_held { span } else { own }, entry });
+            if let Some(reason) = reason.filter(|_| !is_held) {
+                timeline.gaps.push(Gap { span: Span { start: ready, end }, reason });
             }
+            now = end;
         }
         if turn + 1 == turns_per_pass {
             timeline.pass = now - lag;
@@ -68,10 +78,18 @@ pub fn timeline(
     }
     (timeline.pass, timeline.end) = (timeline.pass.max(PULSE), now.max(PULSE));
     let rate_hz = timeline.pass.rate_hz() * (order.len() * turns_per_pass) as f64;
-    timeline.light = exposures.iter().flat_map(|&(span, entry)| light(settings, span, entry)).collect();
+    timeline.light =
+        exposures.iter().flat_map(|exposure| light(settings, exposure.lit, exposure.entry)).collect();
     timeline.signals = signals(settings, &exposures, by_video);
     let waits = !by_video && order.iter().any(|&index| table.entries[index].wait);
-    timeline.caveat = if waits && trigger_period.is_none() {
+    let guesses_triggers = waits && trigger_period.is_none();
+    timeline.caveat = if table.has_holds(settings) {
+        Some(if guesses_triggers {
+            "A pattern that is not cleared is drawn as held until the next, whose trigger is drawn at the first moment."
+        } else {
+            "A pattern that is not cleared is drawn as held until the next one starts."
+        })
+    } else if guesses_triggers {
         Some("A pattern that waits is drawn as if its trigger came at the first moment.")
     } else {
         table
@@ -113,7 +131,7 @@ fn light(settings: &Settings, exposure: Span, entry: &TableEntry) -> Vec<Flash> 
     edges.windows(2).filter_map(flash).collect()
 }
 
-fn signals(settings: &Settings, exposures: &[(Span, &TableEntry)], by_video: bool) -> Vec<Signal> {
+fn signals(settings: &Settings, exposures: &[Exposure<'_>], by_video: bool) -> Vec<Signal> {
     let output = |name, delays: Output, spans: &mut dyn Iterator<Item = Span>| {
         let pulse = |own: Span| {
             let start = own.start + delays.lead;
@@ -122,12 +140,8 @@ fn signals(settings: &Settings, exposures: &[(Span, &TableEntry)], by_video: boo
         Signal { active_low: delays.invert, movable: BOTH, ..Signal::new(name, spans.map(pulse).collect()) }
     };
     let those = |wanted: &dyn Fn(&TableEntry) -> bool| {
-        exposures
-            .iter()
-            .filter(|(_, entry)| wanted(entry))
-            .map(|&(span, _)| span)
-            .collect::<Vec<_>>()
-            .into_iter()
+        let chosen = exposures.iter().filter(|exposure| wanted(exposure.entry));
+        chosen.map(|exposure| exposure.own).collect::<Vec<_>>().into_iter()
     };
     let mut signals = vec![
         output(OUT1, settings.out1, &mut those(&|_| true)),
@@ -150,7 +164,7 @@ fn signals(settings: &Settings, exposures: &[(Span, &TableEntry)], by_video: boo
     let run = exposures
         .first()
         .zip(exposures.last())
-        .map(|(first, last)| Pulse::at(Span { start: first.0.start, end: last.0.end }));
+        .map(|(first, last)| Pulse::at(Span { start: first.own.start, end: last.own.end }));
     let doubt = Some("If you drive it, one edge starts the sequence and the other stops it");
     signals.push(Signal {
         active_low: settings.in2_falling,
@@ -158,10 +172,11 @@ fn signals(settings: &Settings, exposures: &[(Span, &TableEntry)], by_video: boo
         ..Signal::new("In 2", run.into_iter().collect())
     });
     for led in Led::ALL.into_iter().filter(|_| settings.always_on.is_none()) {
+        let enabled = exposures.iter().filter(|exposure| exposure.entry.leds >> led as u8 & 1 == 1);
         let signal = output(
             LED_LANES[led as usize],
             settings.led_delays[led as usize],
-            &mut those(&|entry| entry.leds >> led as u8 & 1 == 1),
+            &mut enabled.map(|exposure| exposure.lit),
         );
         signals.extend((!signal.pulses.is_empty()).then_some(signal));
     }

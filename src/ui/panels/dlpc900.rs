@@ -49,7 +49,7 @@ fn mode_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup) {
         Mode::Video => source_ui(ui, settings),
         Mode::VideoPattern => {
             source_ui(ui, settings);
-            common::per_frame_row(ui, &mut settings.per_frame, setup.entry_count());
+            common::per_frame_row(ui, &mut settings.per_frame, setup.per_frame());
         }
     }
 }
@@ -63,12 +63,13 @@ fn source_ui(ui: &mut Ui, settings: &mut Settings) {
         }
     };
     let sources = [
-        (VideoSource::Hdmi, "HDMI"),
-        (VideoSource::DisplayPort, "DisplayPort"),
-        (keep(VideoSource::TestPattern(7)), "Test pattern"),
-        (keep(VideoSource::FlashImage(0)), "Flash image"),
-        (keep(VideoSource::Curtain(Leds::White)), "Solid colour"),
-    ];
+        VideoSource::Hdmi,
+        VideoSource::DisplayPort,
+        keep(VideoSource::TestPattern(7)),
+        keep(VideoSource::FlashImage(0)),
+        keep(VideoSource::Curtain(Leds::White)),
+    ]
+    .map(|source| (source, source.name()));
     let offered = &sources[..if settings.mode == Mode::Video { 5 } else { 2 }];
     widgets::row(ui, "Source", "", |ui| widgets::choice(ui, "Source", &mut settings.source, offered));
     match &mut settings.source {

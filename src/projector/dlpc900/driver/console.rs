@@ -13,8 +13,9 @@ use crate::words;
 
 impl Dlpc900 {
     pub(super) fn report(&mut self, run: &mut Run<'_>) -> Result<String, DriverError> {
-        let firmware = words::list(self.identify(run)?.firmware).replace(", ", ".");
-        let mut faults = status::hardware_faults(self.channel.byte(run, op::HARDWARE_STATUS)?, self.dmd);
+        let firmware = self.identify(run)?.version();
+        let mut faults =
+            status::fault_words(status::fault_bits(self.channel.byte(run, op::HARDWARE_STATUS)?, self.dmd));
         faults.extend(
             (self.channel.byte(run, op::SYSTEM_STATUS)? & 1 == 0).then_some("its memory test failed"),
         );
@@ -25,7 +26,7 @@ impl Dlpc900 {
         let mode = batch::describe(&Message::new(op::MODE, [self.channel.byte(run, op::MODE)? & 3]));
         let faults =
             if faults.is_empty() { "No faults".to_owned() } else { format!("Faults: {}", faults.join("; ")) };
-        Ok(format!("{}, firmware {firmware}; {mode}; {activity}. {faults}", self.dmd.name))
+        Ok(format!("{}, {firmware}; {mode}; {activity}. {faults}", self.dmd.name))
     }
 
     pub(super) fn obey(

@@ -16,7 +16,7 @@ use crate::timing::{Leds, Time};
 use crate::transport::Faults;
 
 /// The writes in a run of reports, as "command:data".
-fn writes(reports: Vec<Vec<u8>>) -> Vec<String> {
+pub fn writes(reports: Vec<Vec<u8>>) -> Vec<String> {
     let (stream, mut at, mut found) = (reports.concat(), 0, Vec::new());
     while at < stream.len() {
         let end = at + 4 + crate::transport::little_endian(&stream[at + 2..at + 4]) as usize;
@@ -57,7 +57,7 @@ fn with_firmware(dmd: &'static Dmd, firmware: [u8; 3]) -> Rig {
     })
 }
 
-fn unlocked() -> ApplyOptions {
+pub fn unlocked() -> ApplyOptions {
     ApplyOptions { consent: Consent { unlock_leds: true, ..Consent::default() }, ..ApplyOptions::default() }
 }
 
@@ -165,7 +165,7 @@ fn an_upload_goes_in_the_guide_s_order_and_timing_alone_resends_only_the_table()
     course.dedup();
     let (course, images) = (course.join(" "), "1A2A:01 1A2B 1A2C 1A2D 1A2A:00 1A2B 1A2C 1A2D");
     assert!(
-        course.starts_with("1A24 1A1B 1A24 1A07")
+        course.starts_with("1A24 1A1B 1A24 1A34")
             && course.ends_with(&format!("1A34 1A31 {images} 1A31 1A24")),
         "{course}"
     );
@@ -176,7 +176,7 @@ fn an_upload_goes_in_the_guide_s_order_and_timing_alone_resends_only_the_table()
     rig.live(&with("dlp9000", "on-the-fly", &specs, |s| s.exposure = Some(Time::micros(900))));
     assert_eq!(self::course(&rig), "1A24 1A34 1A31 1A24");
     rig.apply(&with("dlp9000", "on-the-fly", &specs, |s| s.order = vec![22, 0, 0])).unwrap();
-    assert!(self::course(&rig).ends_with("1A40 1A34 1A31 1A32 1A24"));
+    assert!(self::course(&rig) == "1A24 1A34 1A31 1A32 1A24");
     assert!(rig.seen().patterns == [22, 0, 0].map(|index| preset.plan().slots[index].pattern.clone()));
     rig.live(&with("dlp9000", "on-the-fly", &specs, |s| {
         (s.order, s.current) = (vec![22, 0, 0], Some([1, 2, 3]))
@@ -232,7 +232,8 @@ fn older_firmware_gets_its_own_lengths_and_the_park_erratum() {
     rig.apply(&late).unwrap();
     let sent = writes(rig.writes());
     assert!(
-        sent.contains(&peer("red_led_delay_before_fw6")) && sent[1..4] == ["1A1B:03", "0609:01", "0609:00"]
+        sent.contains(&peer("red_led_delay_before_fw6"))
+            && sent[1..5] == ["1A1B:03", "1A24:00", "0609:01", "0609:00"]
     );
     assert!(rig.apply(&mixed("dlp6500")).unwrap_err().to_string().contains("needs 6 for depths above 8"));
     assert!(with_firmware(&limits::DLP6500, [4, 0, 0]).apply(&late).unwrap()[0].contains("DLPT028"));
@@ -260,7 +261,7 @@ fn video_pattern_mode_waits_for_lock_and_shows_the_frames() {
         let (preset, mut rig) = (preset("dlp5500", "video-pattern", specs), Rig::new("dlp5500", "sim"));
         rig.apply(&preset).unwrap();
         assert!(
-            course(&rig).starts_with("1A24 1A1B 1A01 1A03 1A00 1A1B 1A07")
+            course(&rig).starts_with("1A24 1A1B 1A01 1A03 1A00 1A1B 1A24 1A34")
                 && rig.seen().patterns == preset.plan().patterns()
         );
     }
@@ -330,7 +331,7 @@ fn an_led_s_sense_changes_only_unlocked_and_with_the_leds_off() {
     let mut rig = Rig::new("dlp6500", "sim");
     let reversed = fly(&["white"], |settings| settings.led_delays[0].invert = true);
     assert!(rig.apply(&reversed).unwrap_err().to_string().contains("reverse the sense"));
-    assert_eq!(course(&rig), "");
+    assert_eq!(course(&rig), "1A24 1A1B 1A24");
     let inverted = fly(&["white"], |settings| {
         (settings.current, settings.inverted_current) = (Some([250; 3]), Some(true))
     });

@@ -2,6 +2,8 @@ mod driving;
 mod files;
 mod images;
 mod planning;
+mod variants;
+mod video;
 
 use super::Settings;
 use crate::pattern::Cue;

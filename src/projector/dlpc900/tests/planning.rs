@@ -1,8 +1,9 @@
 use super::{cued, fly, with};
 use crate::pattern::Cue;
 use crate::preset::Preset;
-use crate::projector::dlpc900::Setup;
 use crate::projector::dlpc900::timeline::timeline;
+use crate::projector::dlpc900::{DLP6500, Settings, Setup};
+use crate::projector::{LedCurrent, MODELS, Severity, Wishes};
 use crate::timing::{Edge, Leds, Span, Time};
 
 fn span(start: i64, end: i64) -> Span {
@@ -54,7 +55,9 @@ fn out_1_has_no_edge_at_zero_dark_time_and_the_plan_says_so() {
         let plan = fly(&["gray"], |s| (s.dark, s.passes) = (Time::micros(dark), 1)).plan();
         (
             plan.timeline.signals[0].pulses.len(),
-            plan.problems.iter().any(|problem| problem.message.contains("no edge")),
+            plan.problems
+                .iter()
+                .any(|problem| problem.message.contains("no edge") && problem.severity == Severity::Note),
         )
     };
     assert_eq!((edges(0), edges(105)), ((1, true), (11, false)));
@@ -123,4 +126,60 @@ fn a_waiting_entry_is_released_by_the_first_edge_that_finds_the_controller_ready
         assert_eq!(edges, expected);
         assert_eq!((timeline.light[0].span, timeline.pass), (span(105, 1105), Time::micros(2 * step)));
     }
+}
+
+#[test]
+fn what_new_writes_has_no_warning() {
+    for model in MODELS.iter().filter(|model| model.modes == DLP6500.modes) {
+        for mode in ["on-the-fly", "video-pattern"] {
+            let problems = crate::testing::preset(model.name, mode, &[]).plan().problems;
+            assert!(problems.iter().all(|problem| problem.severity > Severity::Warning), "{problems:?}");
+        }
+    }
+}
+
+#[test]
+fn a_lead_in_with_no_dark_time_draws_no_word_about_out_1() {
+    let mut preset = fly(&["gray"], |s| s.dark = Time::micros(200));
+    let cue = Cue { dark_us: Some(0), ..Cue::default() };
+    preset.sequence.entries.insert(0, crate::pattern::Entry { cue, ..crate::pattern::Entry::lead_in() });
+    assert_eq!(preset.plan().problems, []);
+}
+
+#[test]
+fn a_pattern_that_is_not_cleared_is_drawn_as_held_and_marked() {
+    let drawn = |clear, specs: &[&str]| {
+        let cue = Cue { wait: Some(true), clear: Some(clear), ..Cue::default() };
+        let plan =
+            cued(with("dlp9000", "on-the-fly", specs, |s| s.dark = Time::micros(200)), &[cue; 2]).plan();
+        (
+            plan.timeline.light[0].span,
+            plan.timeline.caveat.unwrap().contains("held"),
+            plan.problems.iter().any(|problem| problem.severity == Severity::Unverified),
+        )
+    };
+    assert_eq!(drawn(false, &["checkerboard", "grid"]), (span(0, 515), true, true));
+    assert_eq!(drawn(true, &["checkerboard", "grid"]), (span(0, 105), false, false));
+    assert_eq!(drawn(false, &["ramp", "ramp"]), (span(0, 4046), false, false));
+}
+
+#[test]
+fn a_pattern_that_only_the_play_order_puts_before_a_wait_is_held() {
+    let cues = [Cue::default(), Cue::default(), Cue { wait: Some(true), ..Cue::default() }];
+    let first_light = |order: &[u32]| {
+        cued(fly(&["white", "grid", "black"], |s| s.order = order.to_vec()), &cues).plan().timeline.light[0]
+            .span
+    };
+    assert_eq!((first_light(&[0, 2]), first_light(&[1, 2])), (span(0, 315), span(0, 105)));
+}
+
+#[test]
+fn a_wished_current_is_a_code() {
+    let wished = |current, brightness| {
+        (DLP6500.settings)(&Wishes { current: Some(current), brightness, ..Wishes::default() })
+    };
+    let mut settings = wished(LedCurrent::Code(90), None).unwrap();
+    assert_eq!(Settings::within(&mut settings).unwrap().current, Some([90; 3]));
+    assert!(wished(LedCurrent::Milliamps(740.0), None).unwrap_err().contains("LED driver"));
+    assert!(wished(LedCurrent::Code(90), Some(80)).unwrap_err().contains("only one"));
 }

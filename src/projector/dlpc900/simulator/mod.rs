@@ -2,6 +2,9 @@
 //!
 //! It goes by the guide's command numbers and error codes, not by the driver's constants.
 
+mod picture;
+mod variants;
+
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::Duration;
@@ -9,14 +12,18 @@ use std::time::Duration;
 use super::decompress::Picture;
 use super::limits::Dmd;
 use super::protocol::OPS;
-use crate::pattern::{Pattern, Shape, Size, widen};
-use crate::projector::{Seen, Simulator};
+use crate::pattern::{Pattern, Size};
+use crate::projector::{Seen, Simulator, Variant};
 use crate::timing::Time;
 use crate::transport::little_endian as number;
 use crate::transport::{Bus, LinkError, REPORT_BYTES};
-use crate::words;
+use variants::{Quirk, VARIANTS};
 
 const LOCK_TIME: Duration = Duration::from_millis(400);
+/// Each for the variant that is slow in that.
+const SWITCH_TIME: Duration = Duration::from_secs(3);
+const DEAF_TIME: Duration = Duration::from_millis(900);
+const REPLY_TIME: Duration = Duration::from_millis(1500);
 
 const UNKNOWN_COMMAND: u8 = 3;
 const WRONG_MODE: u8 = 5;
@@ -26,7 +33,9 @@ const MEMORY_FULL: u8 = 8;
 
 #[derive(Clone, Copy)]
 struct Entry {
-    period_us: u32,
+    exposure_us: u32,
+    dark_us: u32,
+    waits: bool,
     depth: u32,
     leds: u8,
     image: u32,
@@ -52,12 +61,26 @@ pub struct SimulatedController {
     run: u8,
     receiver_on_for: Duration,
     harm: BTreeSet<String>,
+    quirk: Option<Quirk>,
+    clock: Duration,
+    /// A mode that it is on its way to, and when it gets there.
+    switching: Option<(u8, Duration)>,
+    /// When the outgoing report is ready, and from when Start is heeded.
+    reply_at: Duration,
+    listens_at: Duration,
+    has_just_switched: bool,
+    receiver_writes: usize,
 }
 
 impl SimulatedController {
     pub fn new(dmd: &'static Dmd, firmware: [u8; 3]) -> Self {
-        let values =
-            HashMap::from([(0x1a07, vec![0x08]), (0x0b01, vec![0x97, 0x78, 0x7d]), (0x1a00, vec![0x08])]);
+        let values = HashMap::from([
+            (0x1a07, vec![0x08]),
+            (0x0b01, vec![0x97, 0x78, 0x7d]),
+            (0x1a00, vec![0x08]),
+            (0x1a35, vec![105, 0, 0]),
+            (0x1a40, vec![0, dmd.blocks() as u8]),
+        ]);
         let (incoming, entries, order, arriving, halves, shown, harm) = Default::default();
         Self {
             dmd,
@@ -75,6 +98,13 @@ impl SimulatedController {
             run: 0,
             receiver_on_for: Duration::ZERO,
             harm,
+            quirk: None,
+            clock: Duration::ZERO,
+            switching: None,
+            reply_at: Duration::ZERO,
+            listens_at: Duration::ZERO,
+            has_just_switched: false,
+            receiver_writes: 0,
         }
     }
 
@@ -82,21 +112,42 @@ impl SimulatedController {
         self.values.get(&command).map_or(0, |data| data[0])
     }
 
+    fn has(&self, quirk: Quirk) -> bool {
+        self.quirk == Some(quirk)
+    }
+
     fn is_locked(&self) -> bool {
-        self.receiver_on_for >= LOCK_TIME && self.get(0x1a00) & 7 == 0
+        let needed = if self.has(Quirk::SlowLock) { 2 } else { 1 };
+        self.receiver_on_for >= LOCK_TIME && self.get(0x1a00) & 7 == 0 && self.receiver_writes >= needed
+    }
+
+    /// By section 2.4.4 and table A-2 of DLPU018F, for reads and writes alike.
+    fn lacks(&self, command: u16) -> bool {
+        let is_disputed = matches!(command, 0x0201 | 0x1a1f..=0x1a21);
+        self.get(0x1a1b) == 0
+            && (matches!(command, 0x1a1d | 0x1a1e | 0x1a30..=0x1a36)
+                || (is_disputed && !self.has(Quirk::LenientModes)))
     }
 
     fn read(&self, command: u16) -> Result<Vec<u8>, u8> {
+        if self.has(Quirk::FewReads) && !matches!(command, 0x0100 | 0x1a0a..=0x1a0c | 0x1a1b) {
+            return Err(UNKNOWN_COMMAND);
+        }
+        let is_short = self.has(Quirk::ShortReplies);
         let least = |depth| self.dmd.least_exposure(depth, None).as_whole_micros().to_le_bytes();
         Ok(match command {
             0x0100 => vec![self.error],
             0x0205 => [self.firmware[2], 0, self.firmware[1], self.firmware[0]].repeat(4),
+            0x0206 if is_short => vec![self.dmd.type_byte, b'S', 0],
             0x0206 => [&[self.dmd.type_byte], &b"Stripelab simulator"[..], &[0; 12]].concat(),
             0x1a0a => vec![if self.dmd.dual { 0x11 } else { 0x01 }],
             0x1a0b => vec![1],
             0x1a0c => vec![self.get(0x0609) | u8::from(self.run == 2) << 1 | u8::from(self.is_locked()) << 3],
             0x1a42 => {
-                let deep = [10, 12, 14, 16].into_iter().filter(|_| self.firmware[0] >= 6).flat_map(least);
+                let deep = [10, 12, 14, 16]
+                    .into_iter()
+                    .filter(|_| self.firmware[0] >= 6 && !is_short)
+                    .flat_map(least);
                 (1..=8).flat_map(|depth| least(depth).into_iter().take(2)).chain(deep).collect()
             }
             0x1a1f..=0x1a21 if self.firmware[0] >= 6 => {
@@ -121,6 +172,7 @@ impl SimulatedController {
         if self.get(0x0200) == 1 && command != 0x0200 {
             self.harm.insert("A command was sent during standby.".to_owned());
         }
+        require(self.switching.is_none() || matches!(command, 0x1a07 | 0x1a1b), WRONG_MODE)?;
         if matches!(command, 0x1a1d | 0x1a1e | 0x1a2a..=0x1a2d | 0x1a30..=0x1a36 | 0x1a40) {
             require(mode != 0 && self.run == 0, WRONG_MODE)?;
         }
@@ -130,12 +182,20 @@ impl SimulatedController {
                 require(self.run == 0 && (wanted != 2 || self.is_locked()), WRONG_MODE)?;
                 (self.entries, self.order, self.halves, self.shown) = Default::default();
                 self.values.remove(&0x1a31);
+                self.has_just_switched = true;
+                if self.has(Quirk::SlowSwitch) && wanted != mode {
+                    self.switching = Some((wanted, self.clock + SWITCH_TIME));
+                    return Ok(());
+                }
             }
             (0x1a34, _) => return self.define(data.try_into().map_err(|_| BAD_PARAMETER)?),
             (0x1a31, &[low, high, _, _, _, _]) => {
                 let count = number(&[low, high]) as usize;
                 require(count > 0 && (0..count).all(|index| self.entries.contains_key(&index)), MISSING)?;
                 self.order = (0..count).collect();
+                if self.has(Quirk::SlowStart) && mode == 2 {
+                    self.listens_at = self.clock + DEAF_TIME;
+                }
             }
             (0x1a32, [low, high, _, _, _, _, list @ ..]) if self.firmware[0] >= 5 && mode != 2 => {
                 let (order, count) = (
@@ -155,14 +215,24 @@ impl SimulatedController {
             }
             (0x1a1d | 0x1a1e, &[invert, _, _, _, _]) => {
                 let ordered = if invert & 1 == 0 { signed(1) <= signed(3) } else { signed(1) >= signed(3) };
-                require(ordered && [1, 3].iter().all(|&at| (-20..=20_000).contains(&signed(at))), 13)?;
+                let is_excluded =
+                    self.has(Quirk::StrictRanges) && command == 0x1a1e && signed(1) == signed(3);
+                require(
+                    ordered && !is_excluded && [1, 3].iter().all(|&at| (-20..=20_000).contains(&signed(at))),
+                    13,
+                )?;
             }
             (0x1a1f..=0x1a21, _) => {
                 require(data.len() == if self.firmware[0] >= 6 { 5 } else { 4 }, BAD_PARAMETER)?
             }
             (0x1a35, &[low, high, _]) => require(number(&[low, high]) >= 104, 13)?,
             (0x1a40, &[first, count]) => {
-                require(count > 0 && u32::from(first) + u32::from(count) <= self.dmd.blocks(), BAD_PARAMETER)?
+                let most = self.dmd.blocks().saturating_sub(self.has(Quirk::StrictRanges).into());
+                require(
+                    (1..=most).contains(&count.into())
+                        && u32::from(first) + u32::from(count) <= self.dmd.blocks(),
+                    BAD_PARAMETER,
+                )?
             }
             (0x1008, &[flip]) => require(flip == 0 || !self.dmd.dual, WRONG_MODE)?,
             (0x0201, &[idle]) => require(idle == 0 || (mode != 0 && self.run == 0), WRONG_MODE)?,
@@ -172,9 +242,13 @@ impl SimulatedController {
                 // After unparking, the table must be configured again.
                 self.order.retain(|_| park == 1);
             }
-            (0x0200, [2]) => *self = Self { bus: self.bus, ..Self::new(self.dmd, self.firmware) },
+            (0x0200, [2]) => {
+                *self = Self { bus: self.bus, quirk: self.quirk, ..Self::new(self.dmd, self.firmware) }
+            }
             (0x0200, [0 | 1]) => self.run = 0,
-            (0x1a01, [..=2]) => self.receiver_on_for = Duration::ZERO,
+            (0x1a01, [..=2]) => {
+                (self.receiver_on_for, self.receiver_writes) = (Duration::ZERO, self.receiver_writes + 1)
+            }
             (0x0b01, [red, green, blue]) if *red > 0x97 || *green > 0x78 || *blue > 0x7d => {
                 self.harm.insert(
                     "An LED current was above the controller's default, which the light engine may not take."
@@ -199,6 +273,11 @@ impl SimulatedController {
 
     fn start_or_stop(&mut self, run: u8) -> Result<(), u8> {
         let mode = self.get(0x1a1b);
+        if (mode == 0 && run == 0 && self.has(Quirk::LenientModes))
+            || (run == 2 && self.clock < self.listens_at)
+        {
+            return Ok(());
+        }
         if mode == 0 || (run == 2 && self.get(0x0201) | self.get(0x0609) != 0) {
             return Err(WRONG_MODE);
         }
@@ -237,8 +316,18 @@ impl SimulatedController {
             return Err(code);
         }
         self.order.clear();
-        self.entries
-            .insert(index, Entry { period_us: exposure + dark, depth, leds: data[5] >> 4 & 7, image, bit });
+        self.entries.insert(
+            index,
+            Entry {
+                exposure_us: exposure,
+                dark_us: dark,
+                waits: data[5] >= 0x80,
+                depth,
+                leds: data[5] >> 4 & 7,
+                image,
+                bit,
+            },
+        );
         Ok(())
     }
 
@@ -271,49 +360,40 @@ impl SimulatedController {
     }
 
     fn obey(&mut self, is_read: bool, command: u16, data: &[u8]) -> Result<Vec<u8>, u8> {
-        let result =
-            if is_read { self.read(command) } else { self.write(command, data).map(|()| Vec::new()) };
+        let result = match is_read {
+            _ if self.lacks(command) => Err(WRONG_MODE),
+            true if command != 0x0100
+                && std::mem::take(&mut self.has_just_switched)
+                && self.has(Quirk::EmptyReply) =>
+            {
+                Ok(Vec::new())
+            }
+            true => self.read(command),
+            false => self.write(command, data).map(|()| Vec::new()),
+        };
         if command != 0x0100 {
             self.error = result.as_ref().err().copied().unwrap_or(0);
         }
         result
-    }
-
-    fn stored(&self, entries: &[Entry]) -> Vec<Pattern> {
-        let (mut shown, mut whole) = (self.shown.borrow_mut(), HashMap::new());
-        let pattern = |&Entry { image, bit, depth, .. }: &Entry| {
-            let unpack = || match (&self.halves[&(image, 0)], self.halves.get(&(image, 1))) {
-                (left, Some(right)) => {
-                    whole.entry(image).or_insert_with(|| left.beside(right)).pattern(bit, depth)
-                }
-                (only, None) => only.pattern(bit, depth),
-            };
-            shown.entry([image, bit, depth]).or_insert_with(unpack).clone()
-        };
-        entries.iter().map(pattern).collect()
-    }
-
-    /// Bit positions 0 to 23 run through green, red and blue.
-    fn unpack(&self, frame: &Pattern, entries: &[Entry]) -> Vec<Pattern> {
-        let (samples, step) = (frame.samples(), frame.channels());
-        let pattern = |&Entry { bit, depth, .. }: &Entry| {
-            let (top, bits) = (bit + depth.saturating_sub(8), depth.min(8) as u8);
-            let level = |rgb: &[u8]| {
-                widen(
-                    (u32::from_le_bytes([rgb[step / 2], rgb[0], rgb[step - 1], 0]) >> top) as u8
-                        & (0xff >> (8 - bits)),
-                    bits,
-                )
-            };
-            Pattern::new(frame.size(), frame.shape(), 1, samples.chunks_exact(step).map(level).collect())
-        };
-        entries.iter().map(pattern).collect()
     }
 }
 
 impl Simulator for SimulatedController {
     fn bus(&self) -> Bus {
         self.bus
+    }
+
+    fn variants(&self) -> &'static [Variant] {
+        VARIANTS
+    }
+
+    fn vary(&mut self, name: &str) {
+        self.quirk = Quirk::named(name);
+        match self.quirk {
+            Some(Quirk::Firmware4) => self.firmware = [4, 1, 0],
+            Some(Quirk::Firmware5) => self.firmware = [5, 0, 0],
+            _ => {}
+        }
     }
 
     fn use_i2c(&mut self) {
@@ -342,7 +422,10 @@ impl Simulator for SimulatedController {
             let (flags, data) = result.map_or((message[0] | 0x20, Vec::new()), |data| (message[0], data));
             let mut report = [&[flags, message[1], data.len() as u8, 0], &data[..]].concat();
             report.resize(REPORT_BYTES, 0);
-            self.outgoing = (flags & 0x40 != 0).then_some(report);
+            let is_silent = self.has(Quirk::SilentWrites) && flags & 0x80 == 0;
+            self.outgoing = (flags & 0x40 != 0 && !is_silent).then_some(report);
+            self.reply_at =
+                self.clock + if self.has(Quirk::LateReplies) { REPLY_TIME } else { Duration::ZERO };
         }
         Ok(())
     }
@@ -352,68 +435,22 @@ impl Simulator for SimulatedController {
     }
 
     fn report(&mut self) -> Option<Vec<u8>> {
-        self.outgoing.take().filter(|_| self.bus == Bus::Hid)
+        self.outgoing.take_if(|_| self.clock >= self.reply_at).filter(|_| self.bus == Bus::Hid)
     }
 
     fn advance(&mut self, time: Duration) {
+        self.clock += time;
+        if let Some((mode, _)) = self.switching.take_if(|(_, at)| *at <= self.clock) {
+            self.values.insert(0x1a1b, vec![mode]);
+            // Paused, so that it takes no table until it has been stopped.
+            self.run = u8::from(mode != 0);
+        }
         if self.get(0x1a01) != 0 {
             self.receiver_on_for += time;
         }
     }
 
     fn seen(&self, video: &mut dyn Iterator<Item = Pattern>) -> Seen {
-        let (mode, enables, size) = (self.get(0x1a1b), self.get(0x1a07), self.dmd.size);
-        let entries: Vec<Entry> = self.order.iter().map(|index| self.entries[index]).collect();
-        let mut frames = video.filter(|frame| frame.size() == size);
-        let (patterns, state): (Vec<Pattern>, &str) = match mode {
-            _ if self.get(0x0200) == 1 => (Vec::new(), "standby"),
-            _ if self.get(0x0609) == 1 => (Vec::new(), "parked"),
-            _ if self.get(0x0201) == 1 => (Vec::new(), "idle"),
-            _ if enables == 0 && self.run == 0 => (Vec::new(), "LEDs off"),
-            0 if self.get(0x1a00) & 7 == 0 => {
-                (frames.by_ref().filter(|_| self.get(0x1a01) != 0).collect(), "from the video input")
-            }
-            0 => (vec![Pattern::unknown(size)], "a picture of its own"),
-            _ if self.run == 0 => (Vec::new(), "stopped"),
-            1 => (vec![Pattern::unknown(size); entries.len()], ""),
-            2 => (frames.flat_map(|frame| self.unpack(&frame, &entries)).collect(), ""),
-            _ => (self.stored(&entries), ""),
-        };
-        let micros: u64 = entries.iter().map(|entry| u64::from(entry.period_us)).sum();
-        let mut status =
-            vec![["video", "pre-stored", "video pattern", "on-the-fly"][usize::from(mode)].to_owned()];
-        status.push(match state {
-            "" if self.run == 1 => "paused".to_owned(),
-            "" if mode == 2 => format!("{} in each frame", words::count(entries.len(), "pattern")),
-            "" => format!("{} Hz", words::decimal(1e6 * entries.len() as f64 / micros as f64, 1)),
-            state => state.to_owned(),
-        });
-        let unlit = state.is_empty()
-            && (enables == 0 || (enables & 8 != 0 && entries.iter().all(|entry| entry.leds == 0)));
-        let partly = self.values.get(&0x1a40).is_some_and(|data| u32::from(data[1]) < self.dmd.blocks());
-        let remarks = [
-            (unlit, "LEDs off"),
-            (self.get(0x1008) | self.get(0x1009) != 0, "flip not drawn"),
-            (partly, "inactive blocks not drawn"),
-        ];
-        status.extend(remarks.into_iter().filter(|(holds, _)| *holds).map(|(_, words)| words.to_owned()));
-        let inverts = mode != 0 && self.get(0x1a30) & 1 == 1;
-        let patterns = patterns
-            .into_iter()
-            .map(|pattern| {
-                if inverts && pattern.shape() != Shape::Unknown {
-                    pattern.map(|level| 255 - level)
-                } else {
-                    pattern
-                }
-            })
-            .collect();
-        Seen {
-            lighting: Vec::new(),
-            patterns,
-            held: (self.run == 1).then_some(0),
-            status: status.join(", "),
-            hazards: self.harm.iter().cloned().collect(),
-        }
+        self.picture(video)
     }
 }
