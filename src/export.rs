@@ -170,7 +170,7 @@ impl Format {
                 words::count(export::write_patterns(path, &plan.patterns(), format, progress)?, "image")
             }
             (Content::Frames, Some(packing)) => {
-                words::count(export::write_frames(path, &plan.patterns(), packing, progress)?, "frame")
+                words::count(export::write_frames(path, &plan.played(), packing, progress)?, "frame")
             }
             (Content::Frames, None) => unreachable!("a mode without video is an obstacle"),
         };

@@ -39,11 +39,11 @@ pub fn dlpc900_packer(specs: &[&str]) -> impl Fn() -> usize + Sync + use<> {
 pub fn drag_and_scan(specs: &[&str]) -> impl FnMut() -> Scan + use<> {
     let mut settings = (DLP6500_MODEL.settings)(&Wishes::default()).expect("it has defaults");
     let (sequence, mut renderer, mut delay) = (sequence(specs), Renderer::default(), 0);
-    let mut plan = Plan::new(&settings, &sequence, &mut renderer);
+    let mut plan = Plan::new(&settings, &sequence, Default::default(), &mut renderer);
     move || {
         delay = (delay + 7) % 100;
         settings.family_mut().move_edge(&plan, "Out 2", Edge::Leading, Time::micros(delay));
-        plan = Plan::new(&settings, &sequence, &mut renderer);
+        plan = Plan::new(&settings, &sequence, Default::default(), &mut renderer);
         let camera = plan.fit(Camera { overlap: true, ..Camera::default() }, None);
         Synchrony::new(&plan, &camera).scan(&plan, Scene::default())
     }

@@ -9,7 +9,7 @@ use clap::{Parser, Subcommand};
 use crate::export::{FORMATS, Format};
 use crate::pattern::import::tjimg;
 use crate::pattern::recipes::RECIPES;
-use crate::projector::{Consent, LedCurrent, MODELS, Model};
+use crate::projector::{Consent, LedCurrent, MODELS, Model, Start};
 use crate::timing::{PROFILES, Time};
 
 /// Configure DLP structured-light projectors and design their patterns. With no command, opens the window.
@@ -194,6 +194,27 @@ pub struct SyncArgs {
     /// The projector's output that triggers the camera, such as "Out 1"
     #[arg(long, value_name = "NAME")]
     pub camera_output: Option<String>,
+    /// From a rolling shutter's first row to its last
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub camera_skew: Option<Time>,
+    /// The camera runs by itself, and the start of each exposure drives the projector's trigger input
+    #[arg(long)]
+    pub camera_leads: bool,
+    /// The projector triggers the camera, even though its patterns wait for a trigger from elsewhere
+    #[arg(long, conflicts_with_all = ["camera_leads", "camera_period"])]
+    pub camera_follows: bool,
+    /// From one frame of a leading camera to the next, which --solve then keeps
+    #[arg(long, value_name = "T", allow_hyphen_values = true, requires = "camera_leads")]
+    pub camera_period: Option<Time>,
+    /// What --solve keeps spare; without it, 1% of the camera's frame time and at least 20us
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub margin: Option<Time>,
+    /// In a mode that takes video: show each pattern N times
+    #[arg(long, value_name = "N", conflicts_with = "solve", value_parser = clap::value_parser!(u32).range(1..))]
+    pub show_each: Option<u32>,
+    /// In a mode that takes video: how the first pattern is found among the camera's frames
+    #[arg(long, value_name = "HOW", value_parser = first_frame())]
+    pub first_frame: Option<Start>,
     /// Find the fastest settings under which each frame holds one whole pattern
     #[arg(long, requires = "output")]
     pub solve: bool,
@@ -208,6 +229,10 @@ pub struct SyncArgs {
 fn model() -> impl TypedValueParser<Value = &'static Model> {
     PossibleValuesParser::new(MODELS.iter().map(|model| model.name))
         .try_map(|name| Model::named(&name).ok_or("unknown projector"))
+}
+
+fn first_frame() -> impl TypedValueParser<Value = Start> {
+    PossibleValuesParser::new(["unmarked", "marker", "once"]).try_map(|name| ron::from_str(&name))
 }
 
 fn format() -> impl TypedValueParser<Value = &'static Format> {

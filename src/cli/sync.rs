@@ -8,12 +8,13 @@ use super::check::problem_json;
 use super::terminal::say;
 use crate::preset::{Preset, cameras};
 use crate::projector::Problem;
-use crate::projector::sync::Synchrony;
-use crate::timing::Camera;
+use crate::projector::sync::{Keep, Synchrony};
+use crate::timing::{Camera, Shutter};
 use crate::words;
 
-fn open(args: &SyncArgs) -> Result<(Preset, Camera)> {
-    let preset = Preset::open(&args.preset)?;
+/// The preset with the flags' values, its camera, and what followed from those flags.
+fn open(args: &SyncArgs) -> Result<(Preset, Camera, Vec<Problem>)> {
+    let mut preset = Preset::open(&args.preset)?;
     let mut camera = match (&args.camera, &preset.camera) {
         (Some(name), old) => preset
             .plan()
@@ -27,11 +28,32 @@ fn open(args: &SyncArgs) -> Result<(Preset, Camera)> {
         (camera.readout, camera.overlap) = (readout, false);
     }
     camera.output = args.camera_output.clone().or(camera.output);
-    Ok((Preset { camera: Some(camera.clone()), ..preset }, camera))
+    if let Some(skew) = args.camera_skew {
+        camera.skew = skew;
+        if camera.shutter == Shutter::Global {
+            camera.shutter = Shutter::Rolling;
+        }
+    }
+    let mut notes = Vec::new();
+    if args.camera_readout.is_some() && args.camera_skew.is_none() && camera.skew_outlasts_readout() {
+        let [old, new] = camera.skew.apart(camera.readout);
+        notes.push(Problem::note(format!(
+            "rows close as they are read, so the row skew follows the readout time, from {old} to {new}. Give --camera-skew if it is shorter still"
+        )));
+        camera.skew = camera.readout;
+    }
+    if args.camera_leads || args.camera_follows {
+        camera.leads = Some(args.camera_leads);
+    }
+    camera.period = args.camera_period.or(camera.period);
+    camera.margin = args.margin.or(camera.margin);
+    preset.playback.show_each = args.show_each.unwrap_or(preset.playback.show_each);
+    preset.playback.start = args.first_frame.unwrap_or(preset.playback.start);
+    Ok((Preset { camera: Some(camera.clone()), ..preset }, camera, notes))
 }
 
 pub fn run(args: &SyncArgs) -> Result<()> {
-    let (mut preset, camera) = match open(args) {
+    let (mut preset, camera, mut notes) = match open(args) {
         Err(error) if args.json => {
             let problems = [problem_json(&Problem::error(error.to_string()))];
             say(&format!(
@@ -43,22 +65,25 @@ pub fn run(args: &SyncArgs) -> Result<()> {
         other => other?,
     };
     let (mut changes, mut problems) = (Vec::new(), Vec::new());
+    let mut wanted_margin = None;
     if let Some(output) = &args.output {
-        match preset.solve(args.camera_exposure.is_some()) {
+        match preset
+            .solve(Keep { exposure: args.camera_exposure.is_some(), period: args.camera_period.is_some() })
+        {
             Ok(solved) => {
                 solved.preset.save(output)?;
+                notes.push(Problem::note(solved.result));
+                wanted_margin = Some(solved.margin.wanted.as_micros_f64());
                 (preset, changes) = (solved.preset, solved.changes);
             }
-            Err(unsolvable) => {
-                problems.push(Problem::error(format!("there is no solution. {}", unsolvable.reason)))
-            }
+            Err(reason) => problems.push(Problem::error(format!("there is no solution. {reason}"))),
         }
     }
     let plan = preset.plan();
     let sync = Synchrony::new(&plan, preset.camera.as_ref().unwrap_or(&camera));
     problems.extend(plan.first_error().cloned());
     let fault = problems.first().or(sync.fault()).map(|problem| problem.message.clone());
-    problems.extend(sync.problems.iter().cloned());
+    problems.extend(sync.problems.iter().cloned().chain(plan.stream.notes(plan.playback)).chain(notes));
     let frames: Vec<_> =
         sync.frames(&plan).map(|(shot, index)| (plan.number_without_lead_ins(index), index, shot)).collect();
     if args.json {
@@ -66,19 +91,25 @@ pub fn run(args: &SyncArgs) -> Result<()> {
         let frames = frames.iter().map(|(pattern, index, shot)| {
             json!({ "pattern": pattern, "position": index, "captured": share(shot.captured), "leak": share(shot.leak), "start_us": shot.exposure.start.as_micros_f64() })
         });
-        let [earlier, later, rest] = sync.margins(&plan).map(|time| time.as_micros_f64());
+        let [earlier, later, rest] = sync.margins.map(|time| time.as_micros_f64());
         let report = json!({
             "ok": fault.is_none(),
             "missed_triggers": sync.capture.missed_triggers(),
+            "skipped_triggers": sync.capture.skipped_triggers(),
             "frames": frames.collect::<Vec<_>>(),
             "problems": problems.iter().map(problem_json).collect::<Vec<_>>(),
             "changes": changes,
-            "output": sync.port.map(|port| port.name),
+            "output": sync.port.filter(|_| !sync.leads).map(|port| port.name),
+            "input": sync.port.filter(|_| sync.leads).map(|port| port.name),
+            "camera_leads": sync.leads,
+            "camera_period_us": sync.leads.then(|| sync.camera.free_period().as_micros_f64()),
+            "show_each": plan.playback.show_each,
+            "first_frame": plan.playback.start,
             "camera_exposure_us": sync.camera.exposure.as_micros_f64(),
             "lead_ins": plan.lead_ins.len(),
             "pattern_rate_hz": plan.rate_hz,
             "frame_rate_hz": sync.rate_hz(&plan),
-            "margin_us": { "earlier": earlier, "later": later, "rest": rest },
+            "margin_us": { "earlier": earlier, "later": later, "rest": rest, "wanted": wanted_margin },
         });
         say(&format!("{report:#}"))?;
     } else {
@@ -89,7 +120,7 @@ pub fn run(args: &SyncArgs) -> Result<()> {
             words::decimal(sync.rate_hz(&plan), 1)
         ));
         if fault.is_none() {
-            lines.extend([sync.setup_in_words(), sync.margins_in_words(&plan)]);
+            lines.extend([sync.setup_in_words(), sync.margins_in_words()]);
         }
         lines.extend(sync.port.map(|port| format!("Wiring: {}", port.pins)));
         lines.push("Frame  Pattern  Captured    Leak".to_owned());

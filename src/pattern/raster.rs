@@ -101,6 +101,10 @@ impl Pattern {
         self.samples.as_ptr().addr()
     }
 
+    pub fn is_black(&self) -> bool {
+        self.shape() == Shape::Flat && self.value(0) == [0; 3]
+    }
+
     pub fn is_colour(&self) -> bool {
         self.channels == 3
     }

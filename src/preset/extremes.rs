@@ -93,7 +93,7 @@ proptest! {
             fixed.change(fix.change);
             prop_assert!(fixed.plan().model == plan.model, "{text}");
         }
-        prop_assert!(preset.solve(false).ok().is_none_or(|solved| solved.preset.projector.model() == plan.model), "{text}");
+        prop_assert!(preset.solve(Default::default()).ok().is_none_or(|solved| solved.preset.projector.model() == plan.model), "{text}");
         let mut rig = Rig::new(plan.model.name, "sim");
         let applied = rig.apply(&preset);
         prop_assert!(applied.is_err() || plan.first_error().is_none(), "{text}");

@@ -18,8 +18,9 @@ use serde::{Deserialize, Serialize};
 pub use solved::Solved;
 
 use crate::files::{self, FileError};
-use crate::pattern::{Renderer, Sequence, recipes};
-use crate::projector::{Change, Model, Plan, Settings, Wishes};
+use crate::pattern::{Renderer, Sequence, is_default, recipes};
+use crate::projector::sync::Keep;
+use crate::projector::{Change, Model, Plan, Playback, Settings, Start, Wishes};
 use crate::timing::Camera;
 
 /// The format that this release writes, and the newest that it reads.
@@ -36,6 +37,8 @@ pub struct Preset {
     pub projector: Settings,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub camera: Option<Camera>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub playback: Playback,
     #[serde(default)]
     pub sequence: Sequence,
 }
@@ -57,17 +60,23 @@ impl Preset {
     /// A preset with safe settings. Without a sequence it gets the fast binary scan.
     pub fn new(model: &Model, wishes: &Wishes, sequence: Option<Sequence>) -> Result<Self, String> {
         let projector = (model.settings)(wishes)?;
+        let is_ours = sequence.is_none();
         let sequence =
             sequence.unwrap_or_else(|| recipes::fast_binary_scan(projector.family().canvas(model)));
         sequence.check_length(model.size)?;
-        Ok(Self {
+        let mut preset = Self {
             version: VERSION,
             name: String::new(),
             notes: String::new(),
             projector,
             camera: None,
+            playback: Playback::default(),
             sequence,
-        })
+        };
+        if is_ours && preset.plan().may_begin_anywhere() {
+            preset.playback.start = Start::Marker;
+        }
+        Ok(preset)
     }
 
     pub fn read(bytes: &[u8]) -> Result<Self, reader::Fault> {
@@ -99,7 +108,12 @@ impl Preset {
     }
 
     pub fn plan(&self) -> Plan {
-        Plan::new(&self.projector, &self.sequence, &mut Renderer::default())
+        self.plan_with(&mut Renderer::default())
+    }
+
+    /// Reuses the patterns that the renderer has drawn before.
+    pub fn plan_with(&self, renderer: &mut Renderer) -> Plan {
+        Plan::new(&self.projector, &self.sequence, self.playback, renderer).paced_by(self.camera.as_ref())
     }
 
     /// Keeps the sequence, the camera, and whatever words are the user's own.
@@ -127,8 +141,9 @@ impl Preset {
                 self.sequence.delete(self.projector.model().size, &patterns.into_iter().collect())
             }
             Change::Camera(camera) => self.camera = Some(*camera),
+            Change::Playback(playback) => self.playback = playback,
             Change::Solve => {
-                if let Ok(solved) = self.solve(false) {
+                if let Ok(solved) = self.solve(Keep::default()) {
                     *self = solved.preset;
                 }
             }

@@ -1,9 +1,13 @@
 //! A preset with its camera sync solved, and what that changed in words.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use super::Preset;
-use crate::projector::sync::{Solution, Synchrony, Unsolvable, solve};
+use crate::pattern::Cue;
+use crate::projector::Plan;
+use crate::projector::sync::{Keep, Margin, Solution, Synchrony, solve};
 use crate::timing::{Camera, Time};
 use crate::words;
 
@@ -11,18 +15,27 @@ pub struct Solved {
     pub preset: Preset,
     /// One sentence for each change.
     pub changes: Vec<String>,
-    /// The rate, and the margins that are left.
+    pub margin: Margin,
+    /// Which margin was used, and where there was no room for it.
     pub result: String,
 }
 
 impl Preset {
-    pub fn solve(&self, keep_exposure: bool) -> Result<Solved, Unsolvable> {
+    /// Fails with the reason, in whole sentences.
+    pub fn solve(&self, keep: Keep) -> Result<Solved, String> {
         let camera = self.camera.clone().unwrap_or_else(|| self.plan().fit(Camera::default(), None));
-        solve(&self.projector, &self.sequence, &camera, keep_exposure).map(|solution| self.with(solution))
+        let given = Solution {
+            settings: self.projector.clone(),
+            sequence: self.sequence.clone(),
+            playback: self.playback,
+            camera,
+        };
+        solve(&given, keep).map(|(solution, margin)| self.with(solution, margin))
     }
 
-    pub fn with(&self, Solution { settings, sequence, camera }: Solution) -> Solved {
-        let preset = Self { projector: settings, sequence, camera: Some(camera.clone()), ..self.clone() };
+    fn with(&self, Solution { settings, sequence, playback, camera }: Solution, margin: Margin) -> Solved {
+        let preset =
+            Self { projector: settings, sequence, playback, camera: Some(camera.clone()), ..self.clone() };
         let (plan, mut changes) = (preset.plan(), Vec::new());
         let json = |preset: &Self| {
             let usual = |camera: Camera| Camera {
@@ -47,13 +60,37 @@ impl Preset {
             )),
             _ => Some("The trigger cannot lead the light by the camera's latency, so a black lead-in before each pattern gives its trigger.".to_owned()),
         });
+        if playback.show_each != self.playback.show_each {
+            changes.push(format!(
+                "Show each pattern from {} to {} times.",
+                self.playback.show_each, playback.show_each
+            ));
+        }
+        if playback.start != self.playback.start {
+            changes.push(
+                "A marker frame now comes before the sequence, so that its start can be found.".to_owned(),
+            );
+        }
+        let waits = |plan: &Plan| plan.awaited_triggers().map_or(0, |input| input.pulses.len());
         let sync = Synchrony::new(&plan, &camera);
-        let result = format!(
-            "{} frames a second. {}",
-            words::decimal(sync.rate_hz(&plan), 1),
-            sync.margins_in_words(&plan)
-        );
-        Solved { preset, changes, result }
+        if sync.leads && waits(&plan) != waits(&self.plan()) {
+            changes.push("Each pattern now waits for the camera's trigger.".to_owned());
+        }
+        let has = |preset: &Self, test: fn(&Cue) -> bool| {
+            preset.sequence.entries.iter().any(|entry| test(&entry.cue))
+        };
+        if has(self, |cue| cue.clear == Some(false)) && !has(&preset, |cue| cue.clear == Some(false)) {
+            changes.push("The patterns are now cleared after their exposure, so that none is held into the next frame.".to_owned());
+        }
+        let own_darks = |preset: &Self| {
+            let own = preset.sequence.entries.iter().filter(|entry| !entry.lead_in);
+            let darks = own.map(|entry| (entry.cue.pre_dark_us, entry.cue.dark_us));
+            darks.filter(|&darks| darks != (None, None)).collect::<BTreeSet<_>>()
+        };
+        if own_darks(self) != own_darks(&preset) {
+            changes.push("The patterns' own dark times have changed to suit the camera.".to_owned());
+        }
+        Solved { preset, changes, margin, result: margin.in_words(sync.margins) }
     }
 }
 

@@ -8,11 +8,14 @@ mod driver;
 mod model;
 pub mod pico2;
 mod plan;
+mod playback;
 mod problem;
 mod script;
 mod simulator;
 pub mod sync;
 pub mod tengju;
+#[cfg(test)]
+mod tests;
 
 use crate::pattern::is_default;
 pub use batch::{Batch, Explained};
@@ -20,6 +23,7 @@ pub use catalog::{MODELS, Settings, reaches};
 pub use driver::{ApplyOptions, Consent, Driver, DriverError, Progress, Reply, Run};
 pub use model::{Family, Imported, LedCurrent, Mark, Model, Trial, Wishes};
 pub use plan::{Cost, Draft, Exported, Listing, NativeFormat, Plan, Program};
+pub use playback::{Place, Playback, Start, Stream};
 use problem::Findings;
 pub use problem::{Change, FrameFix, Problem, Severity};
 pub use simulator::{Lighting, Seen, Simulation, Simulator, Variant};

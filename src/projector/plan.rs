@@ -6,12 +6,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::sync::Synchrony;
-use super::{Change, Consent, Model, Problem, Settings, Severity};
+use super::{Change, Consent, Model, Playback, Problem, Settings, Severity, Start, Stream};
 use crate::pattern::Wave;
 use crate::pattern::frames::Packing;
 use crate::pattern::proof::Proof;
-use crate::pattern::{Canvas, Cue, Fit, Pattern, Renderer, Role, Sequence, Slot, Source};
-use crate::timing::Timeline;
+use crate::pattern::{Canvas, Cue, Fit, Pattern, Renderer, Role, Sequence, Shape, Slot, Source};
+use crate::timing::{Time, Timeline};
 use crate::words;
 
 /// What a full upload takes.
@@ -109,22 +109,34 @@ pub struct Plan {
     pub timeline: Timeline,
     pub rate_hz: f64,
     pub packing: Option<Packing>,
+    /// The default, unless the mode takes video.
+    pub playback: Playback,
+    /// What is played: the patterns with any repeats and marker.
+    pub stream: Stream,
+    /// The longest that the projector needs from one edge at its trigger input to the next.
+    pub trigger_cycle: Time,
     pub led_risk: Option<String>,
     pub program: Arc<dyn Program>,
 }
 
 impl Plan {
-    pub fn new(settings: &Settings, sequence: &Sequence, renderer: &mut Renderer) -> Self {
+    pub fn new(
+        settings: &Settings,
+        sequence: &Sequence,
+        playback: Playback,
+        renderer: &mut Renderer,
+    ) -> Self {
         let (model, family) = (settings.model(), settings.family());
         let canvas = family.canvas(model);
         let rendered = renderer.render(sequence, canvas);
         let too_long = rendered.as_ref().err().map(Problem::error);
         let slots = rendered.unwrap_or_default();
-        let Draft { problems: own, timeline, rate_hz, packing, led_risk, program } =
-            family.plan(model, sequence, &slots);
+        let mut draft = family.plan(model, sequence, &slots);
         let mut problems = pattern_problems(sequence, &slots, canvas);
+        problems.extend(unequal_steps(sequence, &slots, canvas, &*draft.program));
+        let (playback, stream) = playback.apply(&mut draft, settings, sequence, &slots);
+        let Draft { problems: own, timeline, rate_hz, packing, led_risk, program } = draft;
         problems.extend(own);
-        problems.extend(unequal_steps(sequence, &slots, canvas, &*program));
         problems.extend(led_risk.iter().map(|risk| {
             Problem::warning(format!("{risk}. It is sent only with the LEDs unlocked (--unlock-leds)"))
         }));
@@ -133,7 +145,57 @@ impl Plan {
         let problems = too_long.map_or(problems, |problem| vec![problem]);
         let lead_ins =
             (0..slots.len()).filter(|&index| sequence.entries[slots[index].entry].lead_in).collect();
-        Self { model, canvas, slots, lead_ins, problems, timeline, rate_hz, packing, led_risk, program }
+        let trigger_cycle = Time::ZERO;
+        let mut plan = Self {
+            model,
+            canvas,
+            slots,
+            lead_ins,
+            problems,
+            timeline,
+            rate_hz,
+            packing,
+            playback,
+            stream,
+            trigger_cycle,
+            led_risk,
+            program,
+        };
+        let edges = plan.awaited_triggers().map_or(&[][..], |input| &input.pulses);
+        plan.trigger_cycle =
+            edges.windows(2).map(|pair| pair[1].span.start - pair[0].span.start).max().unwrap_or_default();
+        plan.find_runs();
+        plan
+    }
+
+    /// Marks the showings that repeat the one before.
+    pub(super) fn find_runs(&mut self) {
+        let mut timeline = std::mem::take(&mut self.timeline);
+        let pictures: Vec<_> = (timeline.showings.iter().enumerate())
+            .map(|(index, showing)| (showing.pattern, timeline.filler_of(index)))
+            .collect();
+        let is_lead_in = |pattern: usize| self.lead_ins.binary_search(&pattern).is_ok();
+        timeline.find_runs(|a, b| match (pictures[a], pictures[b]) {
+            ((Some(a), _), (Some(b), _)) => self.is_same_picture(a, b) && is_lead_in(a) == is_lead_in(b),
+            (a, b) => a == b,
+        });
+        self.timeline = timeline;
+    }
+
+    /// Nobody knows whether two patterns that are stored in the projector are alike.
+    pub fn is_same_picture(&self, a: usize, b: usize) -> bool {
+        let (first, second) = (&self.slots[a].pattern, &self.slots[b].pattern);
+        a == b || (first.shape() != Shape::Unknown && first == second)
+    }
+
+    /// Whether the video loops through frames that differ, with nothing to tell the first.
+    pub fn may_begin_anywhere(&self) -> bool {
+        let Some(packing) = self.packing.as_ref().filter(|_| self.playback.start == Start::Unmarked) else {
+            return false;
+        };
+        let played = self.played();
+        let mut frames = played.chunks(packing.places.len().max(1));
+        frames.next().is_some_and(|first| frames.any(|frame| frame != first))
     }
 
     pub fn first_error(&self) -> Option<&Problem> {
@@ -162,6 +224,11 @@ impl Plan {
 
     pub fn patterns(&self) -> Vec<Pattern> {
         self.slots.iter().map(|slot| slot.pattern.clone()).collect()
+    }
+
+    /// The patterns as they are projected, with any repeats and marker.
+    pub fn played(&self) -> Vec<Pattern> {
+        self.stream.patterns(&self.slots, self.canvas.size)
     }
 
     /// The program as its family's own type.

@@ -37,6 +37,7 @@ pub enum Change {
     /// The patterns of these numbers.
     Remove(Vec<usize>),
     Camera(Box<Camera>),
+    Playback(super::Playback),
     /// Whatever solving the camera sync finds.
     Solve,
 }

@@ -13,7 +13,14 @@ pub struct Camera {
     /// The projector's output that triggers it; without it, the usual one.
     #[serde(skip_serializing_if = "is_default")]
     pub output: Option<String>,
+    /// That triggers it or, where it leads, that it gives as its exposure starts.
     pub edge: Slope,
+    /// Whether it runs by itself and triggers the projector. Without it: yes, if every pattern waits for a trigger.
+    #[serde(skip_serializing_if = "is_default")]
+    pub leads: Option<bool>,
+    /// From one frame to the next, where it leads. Without it, as short as the camera can make it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub period: Option<Time>,
     /// From that edge to the start of the exposure.
     pub latency: Time,
     /// The shortest high or low that its input notices.
@@ -30,9 +37,9 @@ pub struct Camera {
     /// How much later the last row is than the first, unless the shutter is global.
     #[serde(skip_serializing_if = "is_default")]
     pub skew: Time,
-    /// What solving keeps spare at each end of the light and between frames.
+    /// What solving keeps spare at each end of the light and between frames. Without it, a default.
     #[serde(skip_serializing_if = "is_default")]
-    pub margin: Time,
+    pub margin: Option<Time>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -40,6 +47,15 @@ pub struct Camera {
 pub enum Slope {
     Rising,
     Falling,
+}
+
+impl Slope {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Rising => "rising",
+            Self::Falling => "falling",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -58,6 +74,8 @@ impl Default for Camera {
             name: String::new(),
             output: None,
             edge: Slope::Rising,
+            leads: None,
+            period: None,
             latency: Time::ZERO,
             least_pulse: Time::ZERO,
             logic: None,
@@ -66,7 +84,7 @@ impl Default for Camera {
             overlap: false,
             shutter: Shutter::Global,
             skew: Time::ZERO,
-            margin: Time::ZERO,
+            margin: None,
         }
     }
 }
@@ -84,12 +102,20 @@ impl Camera {
             ("shortest pulse", self.least_pulse),
             ("readout", self.readout),
             ("row skew", self.skew),
-            ("margin", self.margin),
+            ("margin", self.margin.unwrap_or_default()),
         ];
         if let Some((what, time)) = times.into_iter().find(|(_, time)| *time < Time::ZERO) {
             Some(format!("the camera's {what} is {time}. Use 0 or more"))
         } else if self.exposure <= Time::ZERO {
             Some(format!("the camera's exposure is {}. Use more than 0", self.exposure))
+        } else if let Some(period) =
+            self.period.filter(|&period| period < self.least_free_period() && self.leads != Some(false))
+        {
+            let [period, least] = period.apart(self.least_free_period());
+            Some(format!(
+                "the camera's frame period is {period}, but its exposure and readout take {least}. Use {} or more",
+                self.least_free_period().whole_micros_up()
+            ))
         } else {
             let (from, to) = self.logic.filter(|(from, to)| !(0.0..=*to).contains(from))?;
             Some(format!("the camera's logic high is from {from} V to {to} V. Put the lower one first"))
@@ -124,6 +150,39 @@ impl Camera {
             (true, Shutter::GlobalReset) => self.exposure + self.reading(),
             (true, _) => self.exposure.max(self.reading()),
         }
+    }
+
+    /// The longest exposure with which it takes every trigger of a period. It may be 0 or less.
+    pub fn longest_exposure(&self, period: Time) -> Time {
+        match (self.overlap, self.shutter) {
+            (false, _) => period - self.latency - self.reading(),
+            (true, Shutter::GlobalReset) => period - self.reading(),
+            (true, _) => period,
+        }
+    }
+
+    /// The least time between frames when it runs by itself, and so has no trigger to wait for.
+    pub fn least_free_period(&self) -> Time {
+        let latency = if self.overlap { Time::ZERO } else { self.latency };
+        self.least_period() - latency
+    }
+
+    pub fn free_period(&self) -> Time {
+        self.period.unwrap_or_else(|| self.least_free_period()).max(Time::nanos(1))
+    }
+
+    /// A readout of 0 is one that has not been entered.
+    pub fn skew_outlasts_readout(&self) -> bool {
+        self.readout > Time::ZERO && self.lag()[1] > self.readout
+    }
+
+    /// A row in words, from 0 for the first to 1 for the last; `None` where all rows are alike.
+    pub fn row_name(&self, row: f64) -> Option<String> {
+        (self.lag()[1] > Time::ZERO).then(|| match row {
+            ..=0.0 => "the first row".to_owned(),
+            1.0.. => "the last row".to_owned(),
+            _ => format!("the row {:.0}% from the top", 100.0 * row),
+        })
     }
 
     pub fn takes(&self, volts: f64) -> bool {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Capture, Span, Time, Timeline};
+use super::{Capture, Showing, Span, Time, Timeline};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TimelineFormat {
@@ -23,14 +23,12 @@ const NOMINAL_WIDTH: Time = Time::micros(1);
 
 fn lanes(timeline: &Timeline, capture: Option<&Capture>) -> Vec<Lane> {
     let lane = |name, spans| Lane { name, active_low: false, spans };
-    let number = |pattern: Option<usize>| {
-        pattern.map_or_else(|| timeline.filler.to_owned(), |number| number.to_string())
+    let named = |(index, showing): (usize, &Showing)| {
+        let filler = || timeline.filler_of(index).to_owned();
+        (showing.span, showing.pattern.map_or_else(filler, |number| number.to_string()))
     };
     let mut lanes = vec![
-        lane(
-            "Pattern",
-            timeline.showings.iter().map(|showing| (showing.span, number(showing.pattern))).collect(),
-        ),
+        lane("Pattern", timeline.showings.iter().enumerate().map(named).collect()),
         lane(
             "Light",
             timeline.light.iter().map(|flash| (flash.span, flash.leds.name().to_lowercase())).collect(),

@@ -33,14 +33,13 @@ pub static PROFILES: [Profile; 7] = [
 ];
 
 impl Profile {
-    /// The latency is the middle of the published range, and the margin half of that range.
+    /// The latency is the middle of the published range. Solve's default margin covers the rest of it.
     pub fn camera(&self) -> Camera {
         let [soonest, latest] = [0, 1].map(|end| self.input[end] + self.start[end]);
         let skew = self.rolling.map_or(Time::ZERO, |(rows, each)| Time::micros((rows - 1) * each));
         Camera {
             name: self.title.to_owned(),
             latency: Time::from_micros_f64((soonest + latest) / 2.0),
-            margin: Time::from_micros_f64((latest - soonest) / 2.0),
             least_pulse: Time::from_micros_f64(self.input[1].max(self.input[2])),
             logic: self.logic,
             shutter: if self.rolling.is_some() { Shutter::Rolling } else { Shutter::Global },

@@ -25,7 +25,7 @@ impl Response {
             .filter_map(|flash| if let Part::Bit(bit) = flash.part { Some(bit + 1) } else { None })
             .max()
             .unwrap_or(8);
-        let whole = timeline.share(showing, window).1;
+        let whole = timeline.light_once(showing) * f64::from(timeline.wholes(showing, window));
         let curve = |channel: usize| {
             let mut weights = [0.0; 8];
             for flash in light {

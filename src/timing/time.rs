@@ -78,6 +78,10 @@ impl Time {
         Self::micros(self.ticks_up(Self::micros(1)))
     }
 
+    pub fn whole_micros_down(self) -> Self {
+        Self::micros(self.ticks_down(Self::micros(1)))
+    }
+
     pub fn abs(self) -> Self {
         Self(self.0.abs())
     }

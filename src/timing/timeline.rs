@@ -21,6 +21,11 @@ impl Span {
         self.end - self.start
     }
 
+    /// The part that lies inside `other`. It is empty, but never reversed, where there is none.
+    pub fn within(self, other: Self) -> Self {
+        Self::new(self.start.max(other.start), self.overlap(other))
+    }
+
     pub fn overlap(self, other: Self) -> Time {
         (self.end.min(other.end) - self.start.max(other.start)).max(Time::ZERO)
     }
@@ -165,6 +170,10 @@ pub struct Timeline {
     pub light: Vec<Flash>,
     pub signals: Vec<Signal>,
     pub gaps: Vec<Gap>,
+    /// Showings next to one another that have the same picture in the same light.
+    pub runs: Vec<std::ops::Range<usize>>,
+    /// The showings that are the white of a marker.
+    pub markers: Vec<usize>,
     /// When the first pass ends.
     pub pass: Time,
     /// When the timeline ends.
@@ -181,6 +190,15 @@ impl Timeline {
     /// Whether the projector shows video as it comes, with no triggers.
     pub fn is_plain_video(&self) -> bool {
         self.signals.is_empty() && self.filler == VIDEO
+    }
+
+    pub fn showings_in_pass(&self) -> usize {
+        self.showings.partition_point(|showing| showing.span.start < self.pass)
+    }
+
+    /// One word for a showing that is no pattern of the sequence.
+    pub fn filler_of(&self, showing: usize) -> &'static str {
+        if self.markers.binary_search(&showing).is_ok() { "marker" } else { self.filler }
     }
 
     /// Plain video: one pattern in each frame, with no known structure within it.

@@ -47,7 +47,7 @@ fn hash_of(path: &Path) -> Option<String> {
 impl Document {
     pub fn new(preset: Preset, path: Option<PathBuf>) -> Self {
         let mut renderer = Renderer::default();
-        let plan = Arc::new(Plan::new(&preset.projector, &preset.sequence, &mut renderer));
+        let plan = Arc::new(preset.plan_with(&mut renderer));
         let proofs = proof::prove(&plan.slots);
         let sync = preset.camera.as_ref().map(|camera| Arc::new(Synchrony::new(&plan, camera)));
         let problems = plan.problems_with(&proofs, sync.as_deref());
@@ -74,10 +74,15 @@ impl Document {
 
     /// Brings the plan up to date. Returns whether it had to.
     pub fn replan(&mut self) -> bool {
-        let Preset { projector, sequence, camera, .. } = &self.preset;
-        let is_new = self.planned.projector != *projector || self.planned.sequence != *sequence;
+        let Preset { projector, sequence, playback, camera, .. } = &self.preset;
+        // A camera that leads sets the projector's pace.
+        let is_repaced = self.planned.camera != *camera && self.plan.awaited_triggers().is_some();
+        let is_new = self.planned.projector != *projector
+            || self.planned.sequence != *sequence
+            || self.planned.playback != *playback
+            || is_repaced;
         if is_new {
-            let plan = Arc::new(Plan::new(projector, sequence, &mut self.renderer));
+            let plan = Arc::new(self.preset.plan_with(&mut self.renderer));
             let pixels = |slot: &Slot| slot.pattern.identity();
             self.unproved |= !plan.slots.iter().map(pixels).eq(self.plan.slots.iter().map(pixels));
             // Proofs for another size of picture must not be shown, even for a moment.

@@ -139,7 +139,7 @@ impl Connection {
         else {
             return Some(simulation.seen(&mut std::iter::empty()));
         };
-        let patterns = plan.patterns();
+        let patterns = plan.played();
         let mut seen = simulation.seen(
             &mut (0..packing.frame_count(patterns.len()))
                 .take_while(|_| wanted())

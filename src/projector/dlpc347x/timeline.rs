@@ -7,9 +7,15 @@ use crate::timing::{Edge, Flash, Gap, Led, Leds, Part, Pulse, Showing, Signal, S
 
 pub const OUT1: &str = "Out 1";
 pub const OUT2: &str = "Out 2";
+pub const TRIGGER_IN: &str = "Trigger in";
 
 /// The timeline, and the patterns per second.
 pub fn timeline(settings: &Settings, table: &Table) -> (Timeline, f64) {
+    paced(settings, table, None)
+}
+
+/// With `trigger_period`, each pattern waits for an edge at one of its multiples.
+pub fn paced(settings: &Settings, table: &Table, trigger_period: Option<Time>) -> (Timeline, f64) {
     let (count, internal) = (table.plays.len(), settings.mode == Mode::Internal);
     if settings.mode == Mode::Video || count == 0 {
         return (
@@ -44,6 +50,13 @@ pub fn timeline(settings: &Settings, table: &Table) -> (Timeline, f64) {
                 exposures.push(Span::new(now + before, lit));
                 timeline.light.extend(light(Span::new(now + before, lit), &play));
                 now = now + play.period();
+                if let Some(edge) = trigger_period.map(|period| period * now.ticks_up(period)) {
+                    timeline.gaps.push(Gap {
+                        span: Span { start: now, end: edge },
+                        reason: "Waits for the camera's trigger",
+                    });
+                    now = edge;
+                }
             }
             if settings.mode == Mode::External {
                 let end = settings.video_frame() * now.ticks_up(settings.video_frame());
@@ -85,9 +98,9 @@ pub fn timeline(settings: &Settings, table: &Table) -> (Timeline, f64) {
         output(OUT1, settings.out1, &starts),
         output(OUT2, settings.out2, &exposures),
         handshake(
-            "Trigger in",
+            TRIGGER_IN,
             settings.trigger_in,
-            "Each pattern waits for one of your triggers; they are drawn as early as they can come",
+            "Each pattern waits for a trigger. Without a camera that leads, they are drawn as early as they can come",
         ),
         handshake(
             "Ready",

@@ -173,8 +173,8 @@ impl Family for Settings {
         Canvas { size: limits::SIZE, bits: mode.bits, repertoire, cued: false }
     }
 
-    fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
-        super::sync::propose(self, plan.timeline.longest_light().unwrap_or_default(), sequence, need)
+    fn propose(&self, _: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
+        super::sync::propose(self, sequence, need)
     }
 
     fn plan(&self, _: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft {

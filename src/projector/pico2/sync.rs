@@ -3,44 +3,48 @@
 use super::limits::{OUTPUTS, TICK};
 use super::settings::{Settings, Strobe};
 use crate::pattern::Sequence;
-use crate::projector::sync::{Need, Proposal, lead_ins};
-use crate::timing::{Slope, Time};
+use crate::projector::sync::{Need, Proposal, Rules, lead_ins};
+use crate::timing::Slope;
 
-pub static RULES: crate::projector::sync::Rules = crate::projector::sync::Rules {
-    limit: "The Pico's mode fixes its times. Its strobes cannot lead the light or wait longer than 680 µs, and modes 10 and 11 pause once in each 60 Hz frame.",
+pub static RULES: Rules = Rules {
+    limit: |plan| match plan.packing {
+        Some(_) => {
+            "This mode fixes its times, and its strobes cannot lead the light or wait longer than 680 µs."
+        }
+        None => {
+            "This mode fixes its times and pauses once in each 60 Hz frame, and its strobes cannot lead the light. Mode 6 can show each pattern several times for a slow camera."
+        }
+    },
+    slow_down: |plan| {
+        Some(if plan.packing.is_some() { "show each pattern more times" } else { "choose a slower mode" })
+    },
+    has_dark_time: |_| false,
+    input: None,
 };
 
-pub fn propose(settings: &Settings, light: Time, sequence: &Sequence, need: Need) -> Vec<Proposal> {
+pub fn propose(settings: &Settings, sequence: &Sequence, need: Need) -> Vec<Proposal> {
+    if need.per_frame.is_some() {
+        return Vec::new();
+    }
+    let slot = settings.mode().slot();
     let mut early = sequence.clone();
-    let (_, delay) = lead_ins(&mut early, need.lead, settings.mode().slot());
+    let (_, delay) = lead_ins(&mut early, need.lead, slot);
     let (reached, mut proposals) = (settings.achieved(delay), Vec::new());
     for (port, own) in [(0, settings.auxsync0), (3, settings.auxsync3)] {
-        let width = settings.achieved(if need.pulse > own.width {
-            need.pulse
-        } else {
-            own.width.min(settings.mode().slot() / 2)
-        });
+        let width =
+            settings.achieved(if need.pulse > own.width { need.pulse } else { own.width.min(slot / 2) });
         // The falling edge reaches twice as far as the rising one.
         let falling = settings.achieved((delay - reached).max(need.pulse));
-        // Failing all else, a one-bit pattern can do without the light that the camera is too late for.
-        let rest = Some((light - need.lead - TICK).whole_micros()).filter(|&rest| rest > Time::ZERO);
-        for (sequence, edge, delay, width, exposure) in [
-            (sequence, Slope::Rising, TICK, width, None),
-            (&early, Slope::Rising, reached, width, None),
-            (&early, Slope::Falling, settings.achieved(delay - falling), falling, None),
-            (sequence, Slope::Rising, TICK, width, rest),
+        for (sequence, edge, delay, width) in [
+            (sequence, Slope::Rising, TICK, width),
+            (&early, Slope::Rising, reached, width),
+            (&early, Slope::Falling, settings.achieved(delay - falling), falling),
         ] {
             let mut settings = settings.clone();
             *(if port == 0 { &mut settings.auxsync0 } else { &mut settings.auxsync3 }) =
                 Strobe { routed: true, delay, width };
-            let settings = crate::projector::Settings::Pico2(settings);
-            proposals.push(Proposal {
-                settings,
-                sequence: sequence.clone(),
-                output: OUTPUTS[port].name,
-                edge,
-                exposure,
-            });
+            let (settings, output) = (crate::projector::Settings::Pico2(settings), OUTPUTS[port].name);
+            proposals.push(Proposal { settings, sequence: sequence.clone(), output, edge, exposure: None });
         }
     }
     proposals

@@ -36,8 +36,9 @@ fn flashes(mode: &Mode) -> Vec<(Led, Option<u8>, Time)> {
 pub fn timeline(settings: &Settings, patterns: usize) -> Timeline {
     let mode = settings.mode();
     let (per_frame, internal) = (mode.per_frame(), mode.kind == Kind::Internal);
-    // Two frames at least, so that the gap between them is in the picture.
-    let frames = patterns.div_ceil(per_frame).max(2);
+    // The step from one frame, and from one pass, to the next must be in the picture.
+    let frames =
+        if internal { patterns.div_ceil(per_frame).max(2) } else { 2 * patterns.div_ceil(per_frame).max(1) };
     let pass = if internal { patterns.max(1) } else { patterns.max(1).next_multiple_of(per_frame) };
     let start =
         |index: usize| mode.frame() * (index / per_frame) as i64 + mode.slot() * (index % per_frame) as i64;
@@ -70,6 +71,8 @@ pub fn timeline(settings: &Settings, patterns: usize) -> Timeline {
     Timeline {
         signals: signals(settings, &showings, patterns),
         gaps: (1..=frames as i64).filter(|_| internal).map(gap).collect(),
+        runs: Vec::new(),
+        markers: Vec::new(),
         pass: showings[pass - 1].span.end,
         end: mode.frame() * frames as i64,
         filler: "black",

@@ -1,18 +1,11 @@
-//! What is wrong between a camera and a projector, in plain words.
+//! What is wrong with a camera's frames, in plain words.
 
-use super::{Port, Synchrony};
-use crate::projector::{Change, Mark, Plan, Problem};
-use crate::timing::{Camera, Shot, Shutter, Signal, TOLERANCE, Time};
+use super::{Synchrony, order, wiring};
+use crate::projector::{Change, Plan, Problem, Severity};
+use crate::timing::{Camera, Capture, Shot, Shutter, Signal, TOLERANCE, Time};
 use crate::words;
 
-const UNKNOWN_VOLTS: Mark = Mark(
-    "This output's voltage depends on the board, and is in none of our sources. Measure it before you wire the camera",
-);
-const UNKNOWN_EDGE: Mark = Mark(
-    "The delay and width of this output's pulse are not documented. Its edge is taken to come as the pattern begins",
-);
-
-fn solvable(message: String) -> Problem {
+pub fn solvable(message: String) -> Problem {
     Problem::warning(message).with_fix("Solve", Change::Solve)
 }
 
@@ -21,161 +14,182 @@ fn percent(share: f64) -> String {
 }
 
 pub fn diagnose(plan: &Plan, sync: &Synchrony) -> Vec<Problem> {
-    let camera = &sync.camera;
-    if let Some(flaw) = camera.flaw() {
+    if let Some(flaw) = sync.camera.flaw() {
         return vec![Problem::warning(flaw)];
     }
-    let Some(port) = sync.port else {
-        let (name, usual) =
-            (words::excerpt(camera.output.as_deref().unwrap_or_default()), plan.model.ports[0].name);
-        let problem = Problem::warning(format!(
-            "the camera is wired to \"{name}\", which the {} does not have. Use {usual}",
-            plan.model.title
-        ));
-        return vec![problem.with_fix(
-            format!("Use {usual}"),
-            Change::Camera(Box::new(Camera { output: None, ..camera.clone() })),
-        )];
+    let signal = match wiring::signal(plan, sync) {
+        Ok(signal) => signal,
+        Err(problem) => return vec![problem],
     };
-    let Some(signal) = sync.signal(plan).filter(|signal| !signal.pulses.is_empty()) else {
-        let cause = format!("the camera gets no edge at all: {}", port.name);
-        return vec![if plan.timeline.is_plain_video() {
-            Problem::warning(format!("{cause} is silent in video mode. Choose a pattern mode"))
-        } else {
-            solvable(format!("{cause} gives no pulses. Switch it on, or use another output"))
-        }];
-    };
-    let mut problems: Vec<Problem> =
-        [voltage(plan, camera, port), pulse(camera, signal)].into_iter().flatten().collect();
-    problems.extend(signal.doubt.map(|_| Problem::unverified(UNKNOWN_EDGE)));
-    problems.extend(light(plan, sync));
-    problems.extend(triggers(plan, sync, signal));
+    let mut problems = wiring::problems(plan, sync, signal);
+    problems.extend(Frames { plan, sync, signal, capture: &sync.capture }.problems());
+    problems.extend(slow_rows(&sync.camera));
     problems
 }
 
-pub fn voltage(plan: &Plan, camera: &Camera, port: &Port) -> Option<Problem> {
-    let (from, to) = camera.logic?;
-    let Some(volts) = port.volts else { return Some(Problem::unverified(UNKNOWN_VOLTS)) };
-    let cause = match volts {
-        _ if camera.takes(volts) => return None,
-        _ if volts < from => {
-            format!("{} gives {volts} V, too little for the camera's input, which needs {from} V", port.name)
+/// The first fault in the capture of a camera that was armed some triggers later.
+pub fn later_start(plan: &Plan, sync: &Synchrony, signal: &Signal, capture: &Capture) -> Option<Problem> {
+    let fault = Frames { plan, sync, signal, capture }
+        .problems()
+        .find(|problem| problem.severity == Severity::Warning)?;
+    let message = format!("The camera may begin at any repeat, and some beginnings fail. {}", fault.message);
+    Some(Problem { message, ..fault })
+}
+
+/// Rows close as they are read, so they cannot take longer than the readout.
+fn slow_rows(camera: &Camera) -> Option<Problem> {
+    camera.skew_outlasts_readout().then(|| {
+        let [skew, readout] = camera.skew.apart(camera.readout);
+        let problem = Problem::note(format!(
+            "the row skew, {skew}, is longer than the readout time, {readout}, which no camera can be. The longer figure is used for both, so a solution is slower than it need be. Correct one of them"
+        ));
+        let mended = Camera { skew: camera.readout, ..camera.clone() };
+        problem.with_fix(format!("Use a skew of {readout}"), Change::Camera(Box::new(mended)))
+    })
+}
+
+struct Frames<'a> {
+    plan: &'a Plan,
+    sync: &'a Synchrony,
+    signal: &'a Signal,
+    capture: &'a Capture,
+}
+
+impl Frames<'_> {
+    fn problems(&self) -> impl Iterator<Item = Problem> + use<> {
+        [self.cut(), self.leak(), self.uneven(), self.triggers()].into_iter().flatten()
+    }
+
+    /// Each shot that holds a pattern, with its own number and that pattern's.
+    fn lit(&self) -> impl Iterator<Item = (usize, &Shot, usize)> {
+        let shots = self.capture.shots[order::first_frame(self.plan, self.capture)..].iter().enumerate();
+        shots.filter_map(|(frame, shot)| Some((frame, shot, self.plan.subject(shot.showing)?)))
+    }
+
+    fn can_move_trigger(&self) -> bool {
+        !self.sync.leads && !self.signal.movable.is_empty()
+    }
+
+    /// "frame 3", or "the last row of frame 3" where the rows differ.
+    fn place(&self, frame: usize, row: f64) -> String {
+        match self.sync.camera.row_name(row) {
+            Some(row) => format!("{row} of frame {frame}"),
+            None => format!("frame {frame}"),
         }
-        _ => format!(
-            "{} gives {volts} V, which can destroy the camera's input: that takes {to} V at most",
-            port.name
-        ),
-    };
-    let rewired = |camera| Change::Camera(Box::new(camera));
-    Some(match plan.model.ports.iter().find(|other| other.volts.is_some_and(|volts| camera.takes(volts))) {
-        Some(Port { name, .. }) => Problem::warning(format!("{cause}. Use {name}")).with_fix(
-            format!("Use {name}"),
-            rewired(Camera { output: Some((*name).to_owned()), ..camera.clone() }),
-        ),
-        None => Problem::warning(format!("{cause}. Use another input of the camera, or a level shifter"))
-            .with_fix("I have a shifter", rewired(Camera { logic: None, ..camera.clone() })),
-    })
-}
-
-fn pulse(camera: &Camera, signal: &Signal) -> Option<Problem> {
-    let active = signal.pulses.iter().map(|pulse| (pulse.span.length(), "pulse of"));
-    let resting = signal
-        .pulses
-        .windows(2)
-        .map(|pair| (pair[1].span.start - pair[0].span.end, "pause between the pulses of"));
-    let (shortest, what) = active.chain(resting).min()?;
-    (signal.doubt.is_none() && shortest < camera.least_pulse).then(|| {
-        solvable(format!(
-            "the {what} {} lasts {}, too short for the camera's input, which needs {}. Lengthen it",
-            signal.name,
-            shortest.rounded(),
-            camera.least_pulse
-        ))
-    })
-}
-
-fn triggers(plan: &Plan, sync: &Synchrony, signal: &Signal) -> Option<Problem> {
-    let (subjects, capture) = (plan.subjects(), &sync.capture);
-    let edges = signal.pulses.iter().filter(|pulse| pulse.anchor.start < plan.timeline.pass).count();
-    if subjects.is_empty() {
-        return Some(Problem::warning("there is no pattern to capture. Add one"));
-    } else if edges < subjects.len() {
-        let (edges, patterns) = (words::count(edges, "pulse"), words::count(subjects.len(), "pattern"));
-        return Some(solvable(format!(
-            "{} gives {edges} for {patterns}, so the rest have no edge. Use an output that marks each pattern, or a dark time",
-            signal.name
-        )));
-    } else if let Some(closest) = capture.closest.filter(|_| !capture.missed.is_empty()) {
-        let busy = sync.camera.least_period();
-        let nth = busy.ticks_up(closest.max(Time::nanos(1)));
-        return Some(solvable(format!(
-            "triggers come {} apart, but the camera is busy for {}, so it sees only one pattern in {nth}. Slow the patterns down",
-            closest.rounded(),
-            busy.rounded()
-        )));
     }
-    let held = |frame: usize| capture.shots.get(frame).and_then(|shot| plan.subject(shot.showing));
-    let (frame, &wanted) =
-        subjects.iter().enumerate().find(|&(frame, &wanted)| held(frame) != Some(wanted))?;
-    let found = held(frame).map_or_else(|| "no pattern".to_owned(), |pattern| format!("pattern {pattern}"));
-    Some(solvable(format!(
-        "frame {frame} holds {found} in place of pattern {wanted}, so the frames are out of step. Move the trigger"
-    )))
-}
 
-fn light(plan: &Plan, sync: &Synchrony) -> Vec<Problem> {
-    let camera = &sync.camera;
-    let shots: Vec<(usize, &Shot, usize)> = sync
-        .capture
-        .shots
-        .iter()
-        .enumerate()
-        .filter_map(|(frame, shot)| Some((frame, shot, plan.subject(shot.showing)?)))
-        .collect();
-    let mut problems = Vec::new();
-    let cut = || shots.iter().filter(|(_, shot, _)| !shot.is_whole());
-    let deep = cut().find(|(.., pattern)| !plan.slots[*pattern].pattern.is_one_bit());
-    let all_open = camera.exposure - camera.lag()[0];
-    let needed = plan.timeline.longest_light().unwrap_or_default();
-    if let Some((frame, ..)) =
-        cut().find(|(_, shot, _)| shot.captured < TOLERANCE && camera.shutter == Shutter::Global)
-    {
-        problems.push(solvable(format!(
-            "frame {frame} gets no light. Move the exposure onto its pattern, and see that an LED is on"
-        )));
-    } else if camera.shutter == Shutter::Rolling && all_open < needed && cut().next().is_some() {
-        let when = if all_open > Time::ZERO {
-            format!("all open for only {}", all_open.rounded())
+    fn triggers(&self) -> Option<Problem> {
+        let (plan, camera, name) = (self.plan, &self.sync.camera, self.signal.name);
+        let edges = self.signal.pulses.iter().filter(|pulse| pulse.anchor.start < plan.timeline.pass).count();
+        let wanted = order::expected(plan, self.capture).len();
+        let closest = self.capture.closest.filter(|_| self.capture.missed_triggers() > 0);
+        if wanted == 0 {
+            Some(Problem::warning("there is no pattern to capture. Add one"))
+        } else if let Some(period) = closest.filter(|_| self.sync.leads) {
+            let [period, cycle] = period.apart(plan.trigger_cycle);
+            Some(solvable(format!(
+                "the camera starts a frame every {period}, but the projector needs {cycle} from one trigger to the next, so it misses some. Use a frame period of {} or more",
+                plan.trigger_cycle.whole_micros_up()
+            )))
+        } else if edges < wanted && !self.sync.leads {
+            let (edges, patterns) = (words::count(edges, "pulse"), words::count(wanted, "pattern"));
+            let remedy = match (plan.model.ports.len() > 1, (plan.model.rules.has_dark_time)(plan)) {
+                (true, true) => "Use an output that marks each pattern, or a dark time",
+                (true, false) => "Use an output that marks each pattern",
+                (false, _) => "Solve finds settings that give each one",
+            };
+            Some(solvable(format!("{name} gives {edges} for {patterns}, so the rest have no edge. {remedy}")))
+        } else if let Some(closest) = closest {
+            let nth = camera.least_period().ticks_up(closest.max(Time::nanos(1)));
+            let [closest, busy] = closest.apart(camera.least_period());
+            let remedy =
+                (plan.model.rules.slow_down)(plan).map_or_else(String::new, |how| format!(", or {how}"));
+            Some(solvable(format!(
+                "triggers come {closest} apart, but the camera is busy for {busy}, so it takes only one in {nth}. Shorten its exposure or readout{remedy}"
+            )))
         } else {
-            "never all open".to_owned()
-        };
-        problems.push(solvable(format!(
-            "the rolling rows are {when}, but the light lasts {}. Expose for {}",
-            needed.rounded(),
-            (needed + camera.skew).whole_micros_up()
-        )));
-    } else if let Some((frame, shot, pattern)) = deep {
-        problems.push(solvable(format!(
-            "frame {frame} holds {} of pattern {pattern}, which cuts into its bit planes: the greys come out wrong, not just dimmer. Open before the light, and close after it",
-            percent(shot.captured)
-        )));
-    } else if let Some((frame, shot, _)) = cut().next() {
-        let note = Problem::note(format!(
-            "frame {frame} holds {} of its pattern. A one-bit pattern only gets dimmer by that",
-            percent(shot.captured)
-        ));
-        problems.push(note.with_fix("Solve", Change::Solve));
+            order::out_of_step(plan, self.capture, self.can_move_trigger())
+        }
     }
-    if let Some((frame, shot, _)) = shots.iter().find(|(_, shot, _)| shot.leak > TOLERANCE) {
-        let remedy = if camera.shutter == Shutter::Global {
-            "Move or shorten the exposure, or add dark time"
+
+    fn cut(&self) -> Option<Problem> {
+        let (plan, camera) = (self.plan, &self.sync.camera);
+        let cut = || self.lit().filter(|(_, shot, _)| !shot.is_whole());
+        let (frame, shot, _) = cut().next()?;
+        let light = plan.timeline.longest_light().unwrap_or_default();
+        let needed = light + camera.lag()[0];
+        let dark = cut().find(|(_, shot, _)| shot.captured < TOLERANCE);
+        let deep = cut().find(|(.., pattern)| !plan.slots[*pattern].pattern.is_one_bit());
+        let place = |frame: usize, shot: &Shot| self.place(frame, shot.captured_row);
+        Some(if camera.shutter == Shutter::Rolling && camera.exposure < needed {
+            let [exposure, _] = camera.exposure.apart(needed);
+            solvable(format!(
+                "the exposure time, {exposure}, is shorter than the row skew, {}, plus the light, {}, so {} holds {} of its pattern. Use {} or more",
+                camera.skew.rounded(),
+                light.rounded(),
+                place(frame, shot),
+                percent(shot.captured),
+                needed.whole_micros_up()
+            ))
+        } else if let Some((frame, shot, _)) = dark {
+            let remedy = if self.can_move_trigger() {
+                "Move the exposure onto its pattern"
+            } else {
+                "Lengthen the camera's exposure"
+            };
+            solvable(format!("{} gets no light. {remedy}, and see that an LED is on", place(frame, shot)))
+        } else if let Some((frame, shot, pattern)) = deep {
+            solvable(format!(
+                "{} holds {} of pattern {}, which cuts into its bit planes: the greys come out wrong, not just dimmer. {}",
+                place(frame, shot),
+                percent(shot.captured),
+                plan.number_without_lead_ins(pattern),
+                self.how_to_cover(shot)
+            ))
         } else {
-            "Keep the projector dark until the last row has closed"
+            let note = Problem::note(format!(
+                "{} holds {} of its pattern. A one-bit pattern only gets dimmer by that",
+                place(frame, shot),
+                percent(shot.captured)
+            ));
+            note.with_fix("Solve", Change::Solve)
+        })
+    }
+
+    fn how_to_cover(&self, shot: &Shot) -> String {
+        match crate::timing::extent(self.plan.timeline.once(shot.showing)) {
+            Some(light) if self.sync.leads && light.start >= shot.trigger => format!(
+                "The light begins {} after the camera's edge, so use an exposure time of {} or more",
+                (light.start - shot.trigger).rounded(),
+                (light.end - shot.trigger).whole_micros_up()
+            ),
+            _ => "Open before the light, and close after it".to_owned(),
+        }
+    }
+
+    fn leak(&self) -> Option<Problem> {
+        let (frame, shot, _) = self.lit().find(|(_, shot, _)| shot.leak > TOLERANCE)?;
+        let verb = if self.can_move_trigger() { "Move or shorten" } else { "Shorten" };
+        let other = match ((self.plan.model.rules.has_dark_time)(self.plan), self.sync.leads) {
+            (_, true) => ", or lengthen its frame period",
+            (true, _) => ", or lengthen the dark time",
+            (false, _) => "",
         };
-        problems.push(solvable(format!(
-            "light from a neighbouring pattern leaks into frame {frame}, {} as much as its own has. {remedy}",
+        Some(solvable(format!(
+            "light from a neighbouring pattern leaks into {}, {} as much as its own has. {verb} the camera's exposure{other}",
+            self.place(frame, shot.leak_row),
             percent(shot.leak)
-        )));
+        )))
     }
-    problems
+
+    /// An exposure that spans repeats must span as many in every frame.
+    fn uneven(&self) -> Option<Problem> {
+        let (first, reference, _) = self.lit().next()?;
+        let (frame, shot, _) = self.lit().find(|(_, shot, _)| shot.wholes != reference.wholes)?;
+        Some(solvable(format!(
+            "frame {first} holds {} of its pattern and frame {frame} holds {}, so they differ in brightness. Shorten the camera's exposure",
+            words::count(reference.wholes as usize, "showing"),
+            shot.wholes
+        )))
+    }
 }

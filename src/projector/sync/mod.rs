@@ -1,20 +1,27 @@
 //! A camera against a plan: what it captures, what is wrong with that, and the settings that put it right.
 
 mod diagnose;
+mod exposures;
+mod margin;
+mod need;
+mod order;
 mod solve;
 #[cfg(test)]
 mod tests;
+mod wiring;
 
-pub use solve::{Need, Proposal, Solution, Unsolvable, lead_ins, solve};
+pub use margin::Margin;
+pub use need::{Need, Proposal, lead_ins};
+pub use solve::{Keep, Solution, solve};
 
-use super::{Plan, Problem, Severity};
-use crate::pattern::Slot;
+use super::{Place, Plan, Problem, Severity};
+use crate::pattern::{Sequence, Slot};
 use crate::timing::scan::Scan;
 use crate::timing::scene::Scene;
-use crate::timing::{Camera, Capture, Shot, Signal, Span, Time};
+use crate::timing::{Camera, Capture, Shot, Signal, Slope, Span, TOLERANCE, Time, Timeline};
 use crate::words;
 
-/// An output that can trigger a camera.
+/// An output that can trigger a camera, or an input that a camera can drive.
 #[derive(Debug, PartialEq)]
 pub struct Port {
     /// Its signal's name on the timeline.
@@ -26,30 +33,73 @@ pub struct Port {
     pub pins: &'static str,
 }
 
-/// What a family knows about serving a camera.
+/// What a family knows about serving a camera. Its words name only what the plan's mode has.
 pub struct Rules {
-    pub limit: &'static str,
+    /// What can keep a camera from being served, in whole sentences.
+    pub limit: fn(&Plan) -> &'static str,
+    /// How to give a camera more time for each pattern, such as "lengthen the dark time".
+    pub slow_down: fn(&Plan) -> Option<&'static str>,
+    pub has_dark_time: fn(&Plan) -> bool,
+    pub input: Option<TriggerInput>,
+}
+
+/// A trigger input, through which a camera can lead.
+pub struct TriggerInput {
+    pub port: Port,
+    /// The modes that have it, in words.
+    pub modes: &'static str,
+    /// The timeline and the pattern rate when the input has an edge at each multiple of a period.
+    pub pace: fn(&Plan, Time) -> Option<(Timeline, f64)>,
+    /// Settings under which each pattern waits for an edge, and is lit no sooner than a delay after it. `None` in
+    /// a mode without the input.
+    pub follow: fn(&Plan, &Sequence, Slope, Time) -> Option<Proposal>,
 }
 
 pub struct Synchrony {
     pub camera: Camera,
-    /// `None` if the projector has no output of the camera's name.
+    /// The camera runs by itself and triggers the projector.
+    pub leads: bool,
+    /// The output that triggers the camera, or the input that it drives. `None` if the projector has no such port.
     pub port: Option<&'static Port>,
     pub capture: Capture,
+    /// How much earlier and later the exposures could be, and the least rest before a trigger.
+    pub margins: [Time; 3],
     /// The gravest first. A warning is a fault in the frames.
     pub problems: Vec<Problem>,
 }
 
 impl Synchrony {
+    /// Where the camera leads, the plan has been paced by it.
     pub fn new(plan: &Plan, camera: &Camera) -> Self {
-        let port =
-            plan.model.ports.iter().find(|port| camera.output.as_ref().is_none_or(|name| name == port.name));
+        let leads = plan.is_led_by(camera);
+        let port = if leads {
+            plan.model.rules.input.as_ref().map(|input| &input.port)
+        } else {
+            plan.model.ports.iter().find(|port| camera.output.as_ref().is_none_or(|name| name == port.name))
+        };
+        let (capture, problems) = Default::default();
         let mut sync =
-            Self { camera: camera.clone(), port, capture: Capture::default(), problems: Vec::new() };
-        if let (Some(signal), None) = (sync.signal(plan), camera.flaw()) {
-            sync.capture = Capture::new(&plan.timeline, signal, camera);
-        }
+            Self { camera: camera.clone(), leads, port, capture, margins: Default::default(), problems };
+        let signal = sync.signal(plan).filter(|signal| !signal.pulses.is_empty() && camera.flaw().is_none());
+        sync.capture = match signal {
+            Some(signal) if leads => Capture::leading(&plan.timeline, signal, camera, plan.trigger_cycle),
+            Some(signal) => Capture::triggered(&plan.timeline, signal, camera, 0),
+            None => Capture::default(),
+        };
+        sync.margins = margins(plan, &sync.capture);
         sync.problems = diagnose::diagnose(plan, &sync);
+        if let Some(signal) = signal.filter(|_| !leads && sync.fault().is_none()) {
+            for skipped in 1..order::ways_to_start(plan, &sync.capture) {
+                let later = Capture::triggered(&plan.timeline, signal, camera, skipped);
+                let theirs = margins(plan, &later);
+                sync.margins = [0, 1, 2].map(|side| sync.margins[side].min(theirs[side]));
+                if let Some(fault) = diagnose::later_start(plan, &sync, signal, &later) {
+                    sync.problems.push(fault);
+                    break;
+                }
+            }
+        }
+        sync.problems.extend(signal.and_then(|_| order::unknown_start(plan)));
         sync.problems.sort_by_key(|problem| problem.severity);
         sync
     }
@@ -59,44 +109,39 @@ impl Synchrony {
     }
 
     pub fn fault(&self) -> Option<&Problem> {
-        self.problems.first().filter(|problem| problem.severity <= Severity::Warning)
+        self.problems.iter().find(|problem| problem.severity <= Severity::Warning)
     }
 
     /// The shots of the first pass that hold a pattern, each with its place in the sequence.
     pub fn frames<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = (&'a Shot, usize)> {
-        self.capture
-            .shots
-            .iter()
-            .filter(|shot| shot.first_pass)
-            .filter_map(|shot| Some((shot, plan.subject(shot.showing)?)))
-    }
-
-    /// How much earlier and later the exposures could be, and the camera's least rest before a trigger.
-    pub fn margins(&self, plan: &Plan) -> [Time; 3] {
-        let slack =
-            |side: usize| self.frames(plan).map(|(shot, _)| shot.slack[side]).min().unwrap_or_default();
-        let rest = self.capture.closest.map_or(Time::ZERO, |closest| closest - self.camera.least_period());
-        [slack(0), slack(1), rest.max(Time::ZERO)]
+        frames(plan, &self.capture)
     }
 
     /// What to set in the camera, and where to wire it.
     pub fn setup_in_words(&self) -> String {
-        let (camera, output) = (&self.camera, self.port.map_or("", |port| port.name));
-        let edge = if camera.edge == crate::timing::Slope::Rising { "rising" } else { "falling" };
-        format!("Set the camera to expose for {}, on the {edge} edge of {output}.", camera.exposure)
+        let (camera, port) = (&self.camera, self.port.map_or("", |port| port.name));
+        let (exposure, edge) = (camera.exposure, camera.edge.name());
+        if self.leads {
+            let period = camera.free_period();
+            format!(
+                "Set the camera to run by itself, with an exposure time of {exposure} and a frame every {period}. Its exposure output drives {port}, {edge} as the exposure starts. Apply first, and then start the camera."
+            )
+        } else {
+            format!("Set the camera to expose for {exposure}, on the {edge} edge of {port}.")
+        }
     }
 
-    pub fn margins_in_words(&self, plan: &Plan) -> String {
-        let [earlier, later, rest] = self.margins(plan).map(Time::rounded);
+    pub fn margins_in_words(&self) -> String {
+        let [earlier, later, rest] = self.margins.map(Time::rounded);
         format!(
-            "The exposure can be {earlier} earlier or {later} later, and the camera has {rest} to spare before each trigger."
+            "The exposure can be {earlier} earlier or {later} later, and there is {rest} to spare at each trigger."
         )
     }
 
-    /// Frames in a second, without those that hold no pattern.
+    /// Frames in a second while the sequence plays, without those that hold no pattern.
     pub fn rate_hz(&self, plan: &Plan) -> f64 {
-        let showings =
-            plan.timeline.showings.iter().filter(|showing| showing.span.start < plan.timeline.pass).count();
+        let added = plan.stream.places.iter().filter(|place| !matches!(place, Place::Pattern(_))).count();
+        let showings = plan.timeline.showings_in_pass().saturating_sub(added);
         plan.rate_hz * self.frames(plan).count() as f64 / showings.max(1) as f64
     }
 
@@ -109,13 +154,32 @@ impl Synchrony {
         }
     }
 
+    /// The shots from the one that a scanner's software would take for the first pattern.
+    pub fn scan_shots(&self, plan: &Plan) -> &[Shot] {
+        &self.capture.shots[order::first_frame(plan, &self.capture)..]
+    }
+
     /// What the camera would see of a scene.
     pub fn scan(&self, plan: &Plan, scene: Scene) -> Scan {
         let expected: Vec<Slot> =
-            plan.subjects().into_iter().map(|index| plan.slots[index].clone()).collect();
-        let exposures: Vec<Span> = self.capture.shots.iter().map(|shot| shot.exposure).collect();
+            order::expected(plan, &self.capture).into_iter().map(|index| plan.slots[index].clone()).collect();
+        let exposures: Vec<Span> = self.scan_shots(plan).iter().map(|shot| shot.exposure).collect();
         Scan::new(&plan.timeline, &plan.slots, &expected, &self.camera, &exposures, scene)
     }
+}
+
+fn frames<'a>(plan: &'a Plan, capture: &'a Capture) -> impl Iterator<Item = (&'a Shot, usize)> {
+    capture
+        .shots
+        .iter()
+        .filter(|shot| shot.first_pass)
+        .filter_map(|shot| Some((shot, plan.subject(shot.showing)?)))
+}
+
+fn margins(plan: &Plan, capture: &Capture) -> [Time; 3] {
+    let slack =
+        |side: usize| frames(plan, capture).map(|(shot, _)| shot.slack[side]).min().unwrap_or_default();
+    [slack(0), slack(1), capture.rest.filter(|_| capture.missed_triggers() == 0).unwrap_or_default()]
 }
 
 impl Plan {
@@ -128,10 +192,14 @@ impl Plan {
             .filter(|pattern| self.lead_ins.binary_search(pattern).is_err())
     }
 
-    /// Those of the first pass, in play order.
+    /// Those of the first pass, in play order and without the video's repeats.
     pub fn subjects(&self) -> Vec<usize> {
-        let count = self.timeline.showings.partition_point(|showing| showing.span.start < self.timeline.pass);
-        (0..count).filter_map(|showing| self.subject(showing)).collect()
+        let mut subjects: Vec<usize> =
+            (0..self.timeline.showings_in_pass()).filter_map(|showing| self.subject(showing)).collect();
+        if self.playback.show_each > 1 {
+            subjects.dedup();
+        }
+        subjects
     }
 
     /// A pattern's number when lead-ins are not counted.
@@ -139,12 +207,46 @@ impl Plan {
         pattern - self.lead_ins.partition_point(|&lead_in| lead_in < pattern)
     }
 
+    /// The edges that the projector waits for at its trigger input, if it waits for any.
+    pub fn awaited_triggers(&self) -> Option<&Signal> {
+        let name = self.model.rules.input.as_ref()?.port.name;
+        self.timeline.signals.iter().find(|signal| signal.name == name && !signal.pulses.is_empty())
+    }
+
+    /// Unless the camera says who leads, it does where every pattern waits for a trigger.
+    pub fn is_led_by(&self, camera: &Camera) -> bool {
+        let all_wait = |input: &Signal| input.pulses.len() >= self.timeline.showings.len();
+        camera.leads.unwrap_or_else(|| self.awaited_triggers().is_some_and(all_wait))
+    }
+
+    /// Redraws the timeline for a camera that leads.
+    pub fn paced_by(mut self, camera: Option<&Camera>) -> Self {
+        let period = camera
+            .filter(|camera| self.is_led_by(camera) && camera.flaw().is_none())
+            .map(Camera::free_period);
+        let input = self.model.rules.input.as_ref().filter(|_| self.awaited_triggers().is_some());
+        if let Some((timeline, rate_hz)) =
+            input.zip(period).and_then(|(input, period)| (input.pace)(&self, period))
+        {
+            (self.timeline, self.rate_hz) = (timeline, rate_hz);
+            self.find_runs();
+        }
+        self
+    }
+
     /// A camera's figures, wired as `old` is or else as usual, and with its exposure or else that of the light.
     pub fn fit(&self, camera: Camera, old: Option<&Camera>) -> Camera {
-        let light =
-            self.timeline.longest_light().filter(|&light| light > Time::ZERO).map(Time::whole_micros_up);
+        // A frame of 16 666.7 µs has no room for an exposure of 16 667 µs, and does not miss the fraction.
+        let whole_micros = |light: Time| {
+            let down = light.whole_micros_down();
+            let is_enough = down.as_micros_f64() >= light.as_micros_f64() * (1.0 - TOLERANCE / 2.0);
+            if is_enough { down } else { light.whole_micros_up() }
+        };
+        let light = self.timeline.longest_light().filter(|&light| light > Time::ZERO).map(whole_micros);
         Camera {
             output: old.and_then(|old| old.output.clone()),
+            leads: old.and_then(|old| old.leads),
+            period: old.and_then(|old| old.period),
             exposure: old.map(|old| old.exposure).or(light).unwrap_or(camera.exposure),
             ..camera
         }

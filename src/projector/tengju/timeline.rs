@@ -38,6 +38,8 @@ pub fn timeline(engine: Engine, settings: &Settings, stored: usize) -> Timeline 
         light: showings.iter().filter(|_| settings.led_on).flat_map(frames).collect(),
         signals: vec![Signal { doubt, ..Signal::new("Trigger", pulses.collect()) }],
         gaps: Vec::new(),
+        runs: Vec::new(),
+        markers: Vec::new(),
         pass: end,
         end,
         filler: "idle",

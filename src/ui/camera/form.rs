@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use eframe::egui::{self, RichText, Ui};
 use lucide_icons::Icon;
 
-use crate::preset::cameras;
-use crate::projector::Plan;
-use crate::projector::sync::Port;
+use crate::preset::{Preset, cameras};
+use crate::projector::sync::{Margin, Port, Synchrony};
+use crate::projector::{Plan, Playback, Start};
 use crate::timing::{Camera, PROFILES, Shutter, Slope, Time};
 use crate::ui::notice::Notices;
 use crate::ui::theme::Palette;
@@ -30,12 +30,12 @@ impl Form {
     pub fn ui(
         &mut self,
         ui: &mut Ui,
-        own: &mut Option<Camera>,
+        preset: &mut Preset,
         plan: &Plan,
-        port: Option<&'static Port>,
+        sync: &Synchrony,
         notices: &mut Notices,
     ) {
-        let Some(camera) = own else { return };
+        let (Some(camera), port) = (&mut preset.camera, sync.port) else { return };
         self.list_ui(ui, camera, plan);
         let fine = |ui: &mut Ui, label: &str, help: &str, time: &mut Time| {
             widgets::row(ui, label, help, |ui| {
@@ -51,12 +51,31 @@ impl Form {
                 Time::micros(1),
             )
         });
-        fine(
-            ui,
-            "Latency",
-            "From the trigger's edge to the start of the exposure: the input, any debounce and the sensor",
-            &mut camera.latency,
-        );
+        if plan.model.rules.input.is_some() || sync.leads {
+            let mut leads = sync.leads;
+            ui.checkbox(&mut leads, "Camera leads")
+                .on_hover_text("The camera runs by itself, and the start of each exposure drives the projector's trigger input");
+            if leads != sync.leads {
+                (camera.leads, camera.period) = (Some(leads), None);
+            }
+        }
+        if sync.leads {
+            let least = camera.least_free_period();
+            time_or_automatic(
+                ui,
+                "Frame period",
+                "From one of the camera's frames to the next",
+                &mut camera.period,
+                least,
+            );
+        } else {
+            fine(
+                ui,
+                "Latency",
+                "From the trigger's edge to the start of the exposure: the input, any debounce and the sensor",
+                &mut camera.latency,
+            );
+        }
         widgets::row(ui, "Readout", "One over the camera's highest frame rate is a safe guess", |ui| {
             widgets::time(ui, "Readout", &mut camera.readout, Time::ZERO..=LONGEST, Time::micros(1));
             ui.checkbox(&mut camera.overlap, "Overlap")
@@ -86,13 +105,23 @@ impl Form {
                 Time::ZERO..=LONGEST,
             );
         }
-        fine(
+        let margin = Margin::of(camera, plan.timeline.longest_light().unwrap_or_default()).wanted;
+        time_or_automatic(
             ui,
             "Margin",
-            "What Solve keeps spare at each end of the light and between frames, for jitter",
+            "What Solve keeps spare at each end of the light and between frames. By itself it takes 1% of the camera's frame time, and at least 20 µs",
             &mut camera.margin,
+            margin,
         );
+        if plan.packing.is_some() {
+            widgets::section(ui, "Video", true, |ui| playback_ui(ui, &mut preset.playback));
+        }
         widgets::section(ui, "Trigger", true, |ui| {
+            if sync.leads {
+                edge_row(ui, "That the camera gives as its exposure starts", &mut camera.edge);
+                port.inspect(|port| wiring_ui(ui, port, "Releases"));
+                return;
+            }
             let mut output = port.map_or("", |port| port.name);
             let options: Vec<_> = plan.model.ports.iter().map(|port| (port.name, port.name)).collect();
             widgets::row(ui, "From", "The projector's output that the camera is wired to", |ui| {
@@ -101,14 +130,8 @@ impl Form {
             if output != port.map_or("", |port| port.name) {
                 camera.output = Some(output.to_owned());
             }
-            widgets::row(ui, "Edge", "", |ui| {
-                widgets::segments(
-                    ui,
-                    &mut camera.edge,
-                    &[(Slope::Rising, "Rising"), (Slope::Falling, "Falling")],
-                )
-            });
-            port.inspect(|port| wiring_ui(ui, port));
+            edge_row(ui, "That starts the camera's exposure", &mut camera.edge);
+            port.inspect(|port| wiring_ui(ui, port, "Marks"));
             fine(
                 ui,
                 "Shortest pulse",
@@ -168,7 +191,7 @@ impl Form {
                     .clicked();
             });
         });
-        own.take_if(|_| removed);
+        preset.camera.take_if(|_| removed);
     }
 
     fn list_ui(&mut self, ui: &mut Ui, camera: &mut Camera, plan: &Plan) {
@@ -210,7 +233,42 @@ impl Form {
     }
 }
 
-fn wiring_ui(ui: &mut Ui, port: &Port) {
+/// A time that is `automatic` until the user sets it.
+fn time_or_automatic(ui: &mut Ui, label: &str, help: &str, own: &mut Option<Time>, automatic: Time) {
+    widgets::row(ui, label, help, |ui| {
+        let before = own.unwrap_or(automatic);
+        let (mut time, mut is_automatic) = (before, own.is_none());
+        widgets::time(ui, label, &mut time, Time::ZERO..=LONGEST, Time::micros(1));
+        let tick = ui
+            .checkbox(&mut is_automatic, "Auto")
+            .accessible_name(format!("Automatic {}", label.to_lowercase()));
+        if tick.on_hover_text(help).changed() || time != before {
+            *own = (!is_automatic || time != before).then_some(time);
+        }
+    });
+}
+
+fn edge_row(ui: &mut Ui, help: &str, edge: &mut Slope) {
+    widgets::row(ui, "Edge", help, |ui| {
+        widgets::segments(ui, edge, &[(Slope::Rising, "Rising"), (Slope::Falling, "Falling")])
+    });
+}
+
+fn playback_ui(ui: &mut Ui, playback: &mut Playback) {
+    let help = "How many times the video shows each pattern, for a camera that is slower than the patterns";
+    widgets::whole_row(ui, "Show each", help, &mut playback.show_each, 1..=1000);
+    widgets::row(
+        ui,
+        "First frame",
+        "How the start of the sequence is found among the camera's frames",
+        |ui| {
+            let starts = [Start::Unmarked, Start::Marker, Start::Once].map(|start| (start, start.name()));
+            widgets::choice(ui, "First frame", &mut playback.start, &starts)
+        },
+    );
+}
+
+fn wiring_ui(ui: &mut Ui, port: &Port, verb: &str) {
     let palette = Palette::of(ui);
     palette.frame(palette.bar).corner_radius(4).show(ui, |ui| {
         ui.set_width(ui.available_width());
@@ -221,6 +279,6 @@ fn wiring_ui(ui: &mut Ui, port: &Port) {
             (Icon::Cable, palette.accent),
             RichText::new(format!("{}, {volts}", port.name)).strong(),
         );
-        widgets::hint(ui, &format!("{}. Marks {}.", port.pins, port.marks));
+        widgets::hint(ui, &format!("{}. {verb} {}.", port.pins, port.marks));
     });
 }

@@ -17,7 +17,7 @@ use super::theme::Palette;
 use super::widgets;
 use crate::preset::{Preset, Solved};
 use crate::projector::Severity;
-use crate::projector::sync::Unsolvable;
+use crate::projector::sync::Keep;
 use crate::timing::PROFILES;
 
 pub struct CameraView {
@@ -25,7 +25,7 @@ pub struct CameraView {
     pub pictures: pictures::Pictures,
     keep_exposure: bool,
     /// What Solve last said, and the preset that it holds for.
-    outcome: Option<(Preset, Result<Solved, Unsolvable>)>,
+    outcome: Option<(Preset, Result<Solved, String>)>,
 }
 
 impl CameraView {
@@ -39,10 +39,7 @@ impl CameraView {
     }
 
     pub fn solve(&mut self, document: &mut Document) {
-        self.adopt(document.preset.solve(self.keep_exposure), document);
-    }
-
-    fn adopt(&mut self, outcome: Result<Solved, Unsolvable>, document: &mut Document) {
+        let outcome = document.preset.solve(Keep { exposure: self.keep_exposure, period: false });
         if let Ok(solved) = &outcome {
             document.preset = solved.preset.clone();
         }
@@ -77,9 +74,9 @@ impl CameraView {
         Panel::left("camera").frame(palette.frame(palette.panel)).exact_size(304.0).resizable(false).show(
             ui,
             |ui| {
-                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                    self.form.ui(ui, &mut document.preset.camera, &document.plan, sync.port, notices)
-                });
+                egui::ScrollArea::vertical()
+                    .auto_shrink(false)
+                    .show(ui, |ui| self.form.ui(ui, &mut document.preset, &document.plan, &sync, notices));
             },
         );
         CentralPanel::default().frame(palette.frame(palette.panel)).show(ui, |ui| {
@@ -101,38 +98,31 @@ impl CameraView {
                 if sync.fault().is_none() {
                     ui.label(RichText::new(sync.setup_in_words()).strong());
                 }
-                if self.outcome.is_some() {
-                    self.outcome_ui(ui, document);
-                } else if sync.fault().is_none() {
-                    ui.label(sync.margins_in_words(&document.plan));
+                if sync.fault().is_none() {
+                    ui.label(sync.margins_in_words());
                 }
+                self.outcome_ui(ui);
                 sync.problems.iter().for_each(|problem| problem_ui(ui, problem, actions));
             });
         });
     }
 
-    fn outcome_ui(&mut self, ui: &mut Ui, document: &mut Document) {
+    fn outcome_ui(&self, ui: &mut Ui) {
         match &self.outcome {
             Some((_, Ok(solved))) => {
-                ui.label(format!("{} For more room, raise Margin and solve again.", solved.result));
+                ui.label(&solved.result);
                 ui.weak(if solved.changes.is_empty() {
                     "Solve changed nothing.".to_owned()
                 } else {
                     format!("Changed: {}", solved.changes.join(" "))
                 });
             }
-            Some((_, Err(Unsolvable { reason, dimmer }))) => {
+            Some((_, Err(reason))) => {
                 widgets::message(
                     ui,
-                    Palette::of(ui).severity(if dimmer.is_some() { Severity::Note } else { Severity::Error }),
-                    format!("There is no {}solution. {reason}", if dimmer.is_some() { "exact " } else { "" }),
+                    Palette::of(ui).severity(Severity::Error),
+                    format!("There is no solution. {reason}"),
                 );
-                if let Some(dimmer) = dimmer
-                    .clone()
-                    .filter(|_| widgets::primary(ui, "Use the closest settings", None).clicked())
-                {
-                    self.adopt(Ok(document.preset.with(*dimmer)), document);
-                }
             }
             None => {}
         }

@@ -123,7 +123,7 @@ impl Phase {
             format!("gray:cell={}", self.stripe)
         };
         let preset = preset("What phase shift adds", "dlp3010", "internal", &["black", "white", &spec]);
-        preset.solve(false).map_or(preset, |solved| solved.preset)
+        preset.solve(Default::default()).map_or(preset, |solved| solved.preset)
     }
 }
 

@@ -4,11 +4,15 @@ use eframe::egui::{Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, pos2};
 
 use super::REACH;
 use super::lanes::{EXPOSURE_LANE, Lanes, Scale};
+use crate::projector::Plan;
 use crate::projector::sync::Synchrony;
 use crate::timing::{Shot, Span, Time, Timeline};
 use crate::ui::theme::Palette;
 
 pub const NAMES: [&str; 2] = ["Exposure", "Readout"];
+
+/// In one exposure. More would be far narrower than a point.
+const MOST_FLASHES: usize = 3000;
 
 pub fn legend(palette: &Palette) -> [(&'static str, Color32); 3] {
     [("captured", palette.accent), ("lost", Color32::from_gray(115)), ("leaked", palette.error)]
@@ -26,16 +30,8 @@ pub fn paint(painter: &Painter, palette: &Palette, lanes: &Lanes, timeline: &Tim
     for shot in scale
         .visible(&sync.capture.shots, |shot| Span { end: shot.open.end.max(shot.readout.end), ..shot.open })
     {
-        let own = timeline.showings.get(shot.showing).map_or(shot.open, |showing| showing.span);
-        let flashes = timeline.light_in(shot.open);
-        for flash in scale.visible(flashes, |flash| flash.span) {
-            let span =
-                Span { start: flash.span.start.max(shot.open.start), end: flash.span.end.min(shot.open.end) };
-            painter.rect_filled(
-                scale.rect(span, band),
-                0,
-                if flash.span.overlap(own) > Time::ZERO { captured } else { leaked },
-            );
+        for (span, is_own) in shot.held(timeline, &sync.camera).take(MOST_FLASHES) {
+            painter.rect_filled(scale.rect(span, band), 0, if is_own { captured } else { leaked });
         }
         // The first row is at the top, so a rolling shutter slants.
         let (rows, last) = (lanes.rows(lane), sync.camera.row(shot.exposure, 1.0));
@@ -63,13 +59,13 @@ pub fn paint(painter: &Painter, palette: &Palette, lanes: &Lanes, timeline: &Tim
             );
         }
     }
-    for &(time, _) in scale.visible(&sync.capture.missed, |&(time, _)| Span::new(time, Time::ZERO)) {
+    for missed in scale.visible(&sync.capture.missed, |missed| Span::new(missed.at, Time::ZERO)) {
         painter.text(
-            pos2(scale.x(time), lanes.rows(lane + 1).center()),
+            pos2(scale.x(missed.at), lanes.rows(lane + 1).center()),
             Align2::CENTER_CENTER,
-            "×",
+            if missed.harmless { "·" } else { "×" },
             FontId::proportional(15.0),
-            leaked,
+            if missed.harmless { palette.text } else { leaked },
         );
     }
 }
@@ -85,21 +81,32 @@ pub fn shot_at(scale: Scale, sync: &Synchrony, x: f32) -> Option<(usize, &Shot)>
         .filter(|(_, shot)| distance(shot) <= REACH)
 }
 
-pub fn measure(lanes: &Lanes, sync: &Synchrony, point: Pos2) -> Option<(Rect, String)> {
+pub fn measure(lanes: &Lanes, plan: &Plan, sync: &Synchrony, point: Pos2) -> Option<(Rect, String)> {
     let (scale, lane) = (lanes.scale, lanes.lane_at(point));
     let (span, text) = if lane == EXPOSURE_LANE {
         let (frame, shot) = shot_at(scale, sync, point.x)?;
         let (captured, leaked) = (100.0 * shot.captured, 100.0 * shot.leak);
-        (
-            shot.open,
-            format!(
-                "Frame {frame}: {captured:.1}% captured, {leaked:.1}% leaked\nDrag it to move the trigger, or its end to set the exposure"
-            ),
-        )
-    } else if let Some(&(time, _)) =
-        sync.capture.missed.iter().find(|(time, _)| (scale.x(*time) - point.x).abs() <= REACH)
+        let [low, high] = [shot.captured_row, shot.leak_row]
+            .map(|row| sync.camera.row_name(row).map_or_else(String::new, |row| format!(" in {row}")));
+        let help = if sync.leads {
+            "Drag its end to set the exposure"
+        } else {
+            "Drag it to move the trigger, or its end to set the exposure"
+        };
+        let name = match frame.checked_sub(sync.capture.shots.len() - sync.scan_shots(plan).len()) {
+            Some(frame) => format!("Frame {frame}"),
+            None => "Before the sequence".to_owned(),
+        };
+        (shot.open, format!("{name}: {captured:.1}% captured{low}, {leaked:.1}% leaked{high}\n{help}"))
+    } else if let Some(missed) =
+        sync.capture.missed.iter().find(|missed| (scale.x(missed.at) - point.x).abs() <= REACH)
     {
-        (Span::new(time, Time::ZERO), "A trigger that the camera misses, since it is busy".to_owned())
+        let text = match (sync.leads, missed.harmless) {
+            (true, _) => "A trigger that the projector misses, since it is busy",
+            (false, true) => "A repeat's trigger, which the camera skips as it should",
+            (false, false) => "A trigger that the camera misses, since it is busy",
+        };
+        (Span::new(missed.at, Time::ZERO), text.to_owned())
     } else {
         let time = scale.time(point.x);
         let shot =

@@ -55,7 +55,7 @@ impl Grip {
                 snapping: [Time::ZERO; 2],
             });
         }
-        let signal = sync.signal(plan)?;
+        let signal = sync.signal(plan).filter(|_| !sync.leads)?;
         let edge = sync.camera.edge_of(signal);
         let pulse = signal.pulses.iter().find(|pulse| shot.trigger == pulse.span.at(edge))?;
         let all_open = [sync.camera.row(shot.exposure, 1.0).start, shot.exposure.end];

@@ -127,7 +127,11 @@ impl Lanes {
                 2,
                 if showing.pattern.is_some() { palette.control } else { palette.panel },
             );
-            let filler = if rect.width() > 36.0 { timeline.filler } else { "-" };
+            let filler = if rect.width() > 42.0 {
+                timeline.filler_of(timeline.showing_at(showing.span.start))
+            } else {
+                "-"
+            };
             label(
                 rect,
                 showing.pattern.map_or_else(|| filler.to_owned(), |number| number.to_string()),
@@ -205,7 +209,7 @@ impl Lanes {
                 lasting(
                     showing.span,
                     showing.pattern.map_or_else(
-                        || format!("Not a pattern: {}", timeline.filler),
+                        || format!("Not a pattern: {}", timeline.filler_of(timeline.showing_at(time))),
                         |number| format!("Pattern {number}"),
                     ),
                 )

@@ -46,7 +46,7 @@ pub struct TimingPlot {
 impl TimingPlot {
     pub fn ui(&mut self, ui: &mut Ui, plan: &Plan, sync: Option<&Synchrony>, preset: &mut Preset) {
         let timeline = &plan.timeline;
-        ui.horizontal(|ui| self.header_ui(ui, timeline, sync.is_some()));
+        ui.horizontal(|ui| self.header_ui(ui, timeline, sync));
         let span = self.span(timeline);
         let palette = Palette::of(ui);
         let plot = Plot::new("timing")
@@ -93,17 +93,22 @@ impl TimingPlot {
         }
     }
 
-    fn header_ui(&mut self, ui: &mut Ui, timeline: &Timeline, has_camera: bool) {
+    fn header_ui(&mut self, ui: &mut Ui, timeline: &Timeline, sync: Option<&Synchrony>) {
         ui.label(egui::RichText::new("Timing").size(14.0).strong());
         if let Some(caveat) = timeline.caveat {
             let (symbol, colour) = Palette::of(ui).severity(Severity::Note);
             ui.label(widgets::icon(symbol).color(colour)).accessible_name(caveat).on_hover_text(caveat);
         }
-        for (word, colour) in camera::legend(Palette::of(ui)).into_iter().filter(|_| has_camera) {
+        for (word, colour) in camera::legend(Palette::of(ui)).into_iter().filter(|_| sync.is_some()) {
             let (_, swatch) = ui.allocate_space(vec2(8.0, 8.0));
             ui.painter().rect_filled(swatch, 1, colour);
             ui.add_space(-3.0);
             ui.label(egui::RichText::new(word).small());
+        }
+        if let Some(row) =
+            sync.and_then(|sync| sync.camera.row_name(sync.capture.shots.first()?.captured_row))
+        {
+            ui.label(egui::RichText::new(format!("in {row}, the worst")).small().weak());
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
@@ -246,7 +251,7 @@ impl TimingPlot {
         }
         if !response.dragged()
             && let Some((rect, text)) = match sync.filter(|_| lanes.is_camera_s(point)) {
-                Some(sync) => camera::measure(lanes, sync, point),
+                Some(sync) => camera::measure(lanes, plan, sync, point),
                 None => lanes.measure(timeline, point),
             }
         {

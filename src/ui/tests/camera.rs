@@ -47,7 +47,7 @@ fn dragging_the_exposure_off_breaks_the_decode_and_solve_brings_it_back() {
     );
 
     window.click("Solve");
-    assert!(window.shows("Out 2 leading delay from 1 ms to 0"));
+    assert!(window.shows("Out 2 leading delay from 1 ms to -20 µs"));
     window.until("a good scan", |window| decoded(window) > Some(0.99));
 }
 
@@ -99,4 +99,32 @@ fn the_lesson_on_frames_shares_the_bits_out_in_other_ways_too() {
         window.click(label);
     }
     assert!(window.shows("3 patterns of 7 bits each, at 180 Hz") && window.shows("grey ones unused"));
+}
+
+#[test]
+fn the_camera_takes_the_lead_and_solve_makes_the_patterns_wait_for_it() {
+    let mut window = with_camera();
+    window.enter("Readout", "5ms");
+    window.click("Camera leads");
+    assert!(window.shows("No pattern waits for In 1"));
+    window.click("Solve");
+    assert!(window.shows("In sync: 10 frames") && window.shows("run by itself"));
+    let document = &window.app().document;
+    let period = document.preset.camera.as_ref().unwrap().period.unwrap();
+    assert!((document.plan.rate_hz - period.rate_hz()).abs() < 0.5);
+    window.until("a good scan", |window| decoded(window) > Some(0.99));
+}
+
+#[test]
+fn a_looping_video_gets_its_marker_with_one_click_and_a_slow_camera_its_repeats() {
+    let mut window = Window::with(crate::testing::preset("pico2", "4", &["gray-phase:steps=3"]));
+    window.click("Camera");
+    window.click("Ideal camera");
+    window.click("Add a marker frame");
+    assert!(window.shows("In sync"));
+    window.enter("Readout", "8ms");
+    assert!(window.shows("Out of sync"));
+    window.enter("Show each", "2");
+    assert!(window.shows("In sync"));
+    window.until("a good scan", |window| decoded(window) > Some(0.9));
 }

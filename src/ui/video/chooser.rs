@@ -66,7 +66,7 @@ impl Chooser {
     /// Returns whether the user has answered.
     pub fn ui(&mut self, ui: &mut Ui, plan: &Plan, video: &mut Video) -> bool {
         let Some(packing) = &plan.packing else { return true };
-        let frames = packing.frame_count(plan.slots.len());
+        let frames = packing.frame_count(plan.stream.places.len());
         ui.label(format!(
             "Plays {} of {} at {} Hz. Pick the monitor that is the projector.",
             words::count(frames, "frame"),

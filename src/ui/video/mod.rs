@@ -18,9 +18,9 @@ use lucide_icons::Icon;
 use super::action::Action;
 use super::theme::Palette;
 use super::widgets;
-use crate::pattern::Pattern;
 use crate::pattern::frames::Packing;
-use crate::projector::Plan;
+use crate::pattern::{Pattern, Shape};
+use crate::projector::{Plan, Start};
 
 /// Frames beyond this much graphics memory are packed afresh each time round.
 const HELD_BYTES: usize = 1 << 30;
@@ -37,6 +37,8 @@ struct Player {
     pace: Pace,
     /// The frame to stay on, if it is not to loop.
     hold: Option<usize>,
+    /// It plays one pass, after some black, and then stays on its last frame.
+    once: bool,
     closed: bool,
 }
 
@@ -53,7 +55,8 @@ impl Video {
                 monitor,
                 Arc::new(Mutex::new(Player {
                     packing,
-                    patterns: plan.patterns(),
+                    patterns: plan.played(),
+                    once: plan.playback.start == Start::Once,
                     frames: HashMap::new(),
                     pace,
                     hold,
@@ -69,7 +72,7 @@ impl Video {
 
     /// Right to left: the button that opens or closes the output, and its count of late frames.
     pub fn button_ui(&mut self, ui: &mut Ui, plan: &Plan, actions: &mut Vec<Action>) {
-        let Some((_, player)) = &self.open else {
+        let Some((monitor, player)) = &self.open else {
             if widgets::button(ui, Icon::MonitorPlay, "Video output…", obstacle(plan).as_deref()).clicked()
             {
                 actions.push(Action::VideoOutput);
@@ -80,6 +83,10 @@ impl Video {
             let player = player.lock();
             (player.pace.shown, player.pace.late, player.hold)
         };
+        if player.lock().once && widgets::button(ui, Icon::RotateCcw, "Play again", None).clicked() {
+            player.lock().play_again();
+            ui.request_repaint_of(ViewportId::from_hash_of(("video", monitor)));
+        }
         if widgets::button(ui, Icon::MonitorX, "Close video", None).clicked() {
             self.close();
         }
@@ -106,15 +113,17 @@ impl Video {
             return self.close();
         };
         // While the preset has an error, the last good frames stay.
+        let (played, once) = (plan.played(), plan.playback.start == Start::Once);
+        let is_same = |(a, b): (&Pattern, &Pattern)| {
+            a.identity() == b.identity() || (a.shape() == Shape::Flat && a == b)
+        };
         let is_new = player.packing != *packing
-            || !player
-                .patterns
-                .iter()
-                .map(Pattern::identity)
-                .eq(plan.slots.iter().map(|slot| slot.pattern.identity()));
+            || player.once != once
+            || player.patterns.len() != played.len()
+            || !player.patterns.iter().zip(&played).all(is_same);
         if is_new && obstacle(plan).is_none() {
-            (player.packing, player.patterns, player.frames) =
-                (packing.clone(), plan.patterns(), HashMap::new());
+            (player.packing, player.patterns, player.frames) = (packing.clone(), played, HashMap::new());
+            player.once = once;
             player.pace = Pace::new(packing.rate_hz);
             ctx.request_repaint_of(id);
         }
@@ -128,7 +137,16 @@ impl Video {
     }
 }
 
+/// The first frame is black, and stays for a second, while the window opens and the projector locks on to it.
+fn one_pass(painted: usize, frames: usize, rate_hz: f64) -> usize {
+    painted.saturating_sub(rate_hz as usize).min(frames - 1)
+}
+
 impl Player {
+    fn play_again(&mut self) {
+        self.pace = Pace::new(self.packing.rate_hz);
+    }
+
     fn ui(&mut self, ui: &mut Ui) {
         if ui.input(|input| input.key_pressed(Key::Escape) || input.viewport().close_requested()) {
             self.closed = true;
@@ -138,8 +156,13 @@ impl Player {
         let index = match self.hold {
             Some(frame) => frame.min(count - 1),
             None => {
-                ui.request_repaint();
-                self.pace.frame_at(Instant::now()) % count
+                let frame = self.pace.frame_at(Instant::now());
+                let index =
+                    if self.once { one_pass(frame, count, self.packing.rate_hz) } else { frame % count };
+                if !self.once || index + 1 < count {
+                    ui.request_repaint();
+                }
+                index
             }
         };
         let size = self.packing.size;

@@ -1,11 +1,16 @@
-use proptest::prelude::*;
+mod leading;
+mod properties;
+mod video;
 
-use super::Synchrony;
+use super::{Keep, Synchrony};
 use crate::preset::Preset;
-use crate::projector::{MODELS, Model, Wishes};
-use crate::testing::{cases, preset, sequence};
+use crate::projector::{MODELS, Model, Severity, Wishes};
+use crate::testing::{preset, sequence};
 use crate::timing::scene::Scene;
 use crate::timing::{Camera, PROFILES, Shutter, Time};
+
+const FREE: Keep = Keep { exposure: false, period: false };
+const KEPT: Keep = Keep { exposure: true, period: false };
 
 fn us(micros: i64) -> Time {
     Time::micros(micros)
@@ -45,7 +50,7 @@ fn each_fault_is_named_and_its_fix_mends_it() {
             dlp6500(&["gray"], 1000, 200, Camera { overlap: true, ..camera(300, 1000, 0) }),
             "leaks into frame 0, 10%",
         ),
-        (dlp6500(&["gray"], 1000, 0, camera(0, 1000, 1500)), "one pattern in 3"),
+        (dlp6500(&["gray"], 1000, 0, camera(0, 1000, 1500)), "only one in 3"),
         (
             dlp6500(&["gray"], 1000, 0, Camera { least_pulse: us(28), ..camera(0, 1000, 0) }),
             "lasts 20 µs, too short",
@@ -58,7 +63,7 @@ fn each_fault_is_named_and_its_fix_mends_it() {
                 9000,
                 Camera { shutter: Shutter::Rolling, skew: us(3000), ..camera(0, 1000, 0) },
             ),
-            "never all open",
+            "is shorter than the row skew, 3 ms, plus the light, 1 ms",
         ),
         (
             dlp6500(&["gray"], 1000, 200, Camera { overlap: true, ..camera(1200, 1000, 0) }),
@@ -76,6 +81,7 @@ fn each_fault_is_named_and_its_fix_mends_it() {
             },
             "Frame 0 holds no pattern",
         ),
+        (on("tj25", "once", camera(0, 8333, 5000)), "or raise the repeats"),
         (on("dlp3010", "internal", wired("AUXSYNC0", camera(0, 200, 0))), "does not have"),
     ] {
         let problem = sync(&preset)
@@ -93,14 +99,17 @@ fn each_fault_is_named_and_its_fix_mends_it() {
 fn a_late_camera_is_triggered_from_the_pattern_before_and_frame_0_stays_pattern_0() {
     // The second is too slow for the delay's 20 ms, so each pattern gets a lead-in of its own.
     for (readout, lead_ins) in [(5000, 1), (30_000, 11)] {
-        let solved = dlp6500(&["gray"], 1000, 0, camera(300, 1000, readout)).solve(true).unwrap();
+        let solved =
+            dlp6500(&["gray"], 1000, 0, Camera { margin: Some(us(0)), ..camera(300, 1000, readout) })
+                .solve(KEPT)
+                .unwrap();
         let (plan, sync) = (solved.preset.plan(), sync(&solved.preset));
         assert_eq!(plan.lead_ins.len(), lead_ins);
         assert!(solved.changes.join(" ").contains("lead-in"));
         assert_eq!(sync.capture.closest, Some(us(1300 + readout)));
         assert!(sync.frames(&plan).map(|(_, index)| plan.number_without_lead_ins(index)).eq(0..11));
-        assert_eq!(solved.preset.solve(true).unwrap().preset, solved.preset, "solving again changes nothing");
-        let quick = Preset { camera: Some(camera(5, 1000, 0)), ..solved.preset }.solve(true).unwrap().preset;
+        assert_eq!(solved.preset.solve(KEPT).unwrap().preset, solved.preset, "solving again changes nothing");
+        let quick = Preset { camera: Some(camera(5, 1000, 0)), ..solved.preset }.solve(KEPT).unwrap().preset;
         assert_eq!(quick.sequence, sequence(&["gray"]));
     }
 }
@@ -108,22 +117,20 @@ fn a_late_camera_is_triggered_from_the_pattern_before_and_frame_0_stays_pattern_
 #[test]
 fn a_steady_picture_serves_any_one_frame_of_exposure() {
     let slow = Preset { camera: Some(camera(20, 100, 10_000)), ..preset("tj25", "once", &["phase"]) };
-    let solved = slow.solve(false).unwrap().preset;
+    let solved = slow.solve(FREE).unwrap().preset;
     // 20 + 8333 + 10 000 µs need three frames of 120 Hz.
     assert_eq!((solved.plan().rate_hz, solved.camera.unwrap().exposure.whole_micros()), (40.0, us(8333)));
 }
 
 #[test]
 fn what_cannot_be_solved_names_its_limit() {
-    let short = dlp6500(&["gray"], 1000, 0, camera(0, 500, 0)).solve(true).err().unwrap();
-    assert!(short.reason.contains("500 µs is too short: a whole pattern takes 1 ms"), "{}", short.reason);
-    let on_pico =
-        |camera| Preset { camera: Some(camera), ..preset("pico2", "11", &[]) }.solve(false).err().unwrap();
-    let slow = on_pico(camera(0, 400, 5000));
-    assert!(
-        slow.reason.contains("mode fixes its times") && slow.reason.contains("busy") && slow.dimmer.is_none()
-    );
-    assert!(on_pico(PROFILES[1].camera()).dimmer.is_some());
+    let short = dlp6500(&["phase"], 5000, 0, camera(0, 500, 0)).solve(KEPT).err().unwrap();
+    assert!(short.contains("500 µs is too short: a whole pattern takes 5 ms"), "{short}");
+    let on_pico = |camera| Preset { camera: Some(camera), ..preset("pico2", "11", &[]) }.solve(FREE);
+    let slow = on_pico(camera(0, 400, 5000)).err().unwrap();
+    assert!(slow.contains("mode fixes its times") && slow.contains("busy"), "{slow}");
+    let dimmer = on_pico(PROFILES[1].camera()).unwrap().preset;
+    assert!(sync(&dimmer).headline(&dimmer.plan()).starts_with("In sync"));
 }
 
 #[test]
@@ -134,11 +141,11 @@ fn every_profile_is_solved_on_each_table_controller_with_its_margin() {
     {
         let preset = Preset { camera: Some(profile.camera()), ..preset(model.name, model.modes[0], &[]) };
         let solved = preset
-            .solve(false)
-            .unwrap_or_else(|why| panic!("{} on {}: {}", profile.key, model.name, why.reason))
+            .solve(FREE)
+            .unwrap_or_else(|why| panic!("{} on {}: {}", profile.key, model.name, why))
             .preset;
         assert!(
-            sync(&solved).margins(&solved.plan()).iter().all(|&margin| margin >= profile.camera().margin),
+            sync(&solved).margins.iter().all(|&margin| margin >= us(10)),
             "{} on {}",
             profile.key,
             model.name
@@ -157,50 +164,75 @@ fn a_late_exposure_ghosts_the_frames_and_breaks_the_decode_until_it_is_solved() 
     let scan = |preset: &Preset| {
         sync(preset).scan(&preset.plan(), Scene { noise: 0.0, ambient: 0.0, ..Scene::default() })
     };
-    let (ghosted, solved) = (scan(&late), scan(&late.solve(true).unwrap().preset));
+    let (ghosted, solved) = (scan(&late), scan(&late.solve(KEPT).unwrap().preset));
     // The wall gives back 65%, and 40% of the exposure falls on the white pattern.
     assert_eq!((ghosted.frames[0][0], solved.frames[0][0], solved.frames[1][0]), (66, 0, 166));
     assert!(ghosted.reading.unwrap().right < 0.5);
     assert!(solved.reading.unwrap().right > 0.99);
 }
 
-fn cameras() -> impl Strategy<Value = Camera> {
-    let latency = prop_oneof![Just(0), 0..20_000_i64, 0..1_000_000_i64];
-    let readout = prop_oneof![Just(0), 0..3000_i64, 0..60_000_i64];
-    let shutter =
-        prop::sample::select(vec![Shutter::Global, Shutter::Global, Shutter::Rolling, Shutter::GlobalReset]);
-    (latency, 100..20_000_i64, readout, any::<bool>(), shutter, 0..9000_i64, 0..60_i64).prop_map(
-        |(latency, exposure, readout, overlap, shutter, skew, pulse)| Camera {
-            latency: Time::nanos(latency),
-            overlap,
-            shutter,
-            skew: us(skew),
-            least_pulse: us(pulse),
-            ..camera(0, exposure, readout)
-        },
-    )
+#[test]
+fn the_default_margin_is_a_hundredth_of_the_frame_and_a_stated_one_is_kept() {
+    let rolling = Camera { shutter: Shutter::Rolling, skew: us(8000), ..camera(6, 1000, 100_000) };
+    let solved =
+        |margin| dlp6500(&["gray"], 3500, 0, Camera { margin, ..rolling.clone() }).solve(FREE).unwrap();
+    // 6 µs, 11.5 ms of exposure and 100 ms of readout.
+    let default = solved(None);
+    assert_eq!(default.margin.wanted, us(1116));
+    assert!(sync(&default.preset).margins.iter().all(|&margin| margin >= us(1116)));
+    assert!(default.preset.plan().problems.iter().all(|problem| problem.severity > Severity::Warning));
+    for stated in [0, 2, 5000].map(us) {
+        let preset = solved(Some(stated)).preset;
+        let read = Preset::read(preset.to_text().as_bytes()).unwrap();
+        assert_eq!(read.camera.unwrap().margin, Some(stated));
+        assert_eq!(sync(&preset).margins.into_iter().min(), Some(stated));
+    }
 }
 
-proptest! {
-    #![proptest_config(cases(120))]
+#[test]
+fn without_room_for_the_default_margin_solve_takes_what_there_is_and_says_so() {
+    let solved = dlp6500(&["gray"], 1000, 0, camera(10, 1000, 5000)).solve(KEPT).unwrap();
+    assert_eq!(sync(&solved.preset).margins, [0, 0, 61].map(us));
+    assert!(solved.result.contains("took what there is: 0 µs for an earlier exposure"), "{}", solved.result);
+}
 
-    #[test]
-    fn a_solution_passes_check_and_the_analysis(camera in cameras(), model in 0..MODELS.len(), mode in 0..12_usize, keep: bool) {
-        let model = MODELS[model];
-        let mode = model.modes[mode % model.modes.len()];
-        let preset = Preset { camera: Some(camera.clone()), ..preset(model.name, mode, &[]) };
-        match preset.solve(keep) {
-            Ok(solved) => {
-                let (plan, sync) = (solved.preset.plan(), sync(&solved.preset));
-                prop_assert_eq!((plan.first_error(), sync.fault(), sync.capture.missed_triggers()), (None, None, 0));
-                prop_assert!(sync.frames(&plan).all(|(shot, _)| shot.is_whole() && shot.leak <= 0.001));
-                prop_assert_eq!(sync.frames(&plan).count(), preset.plan().slots.len());
-                prop_assert_eq!((sync.camera.latency, sync.camera.readout), (camera.latency, camera.readout));
-                prop_assert!(!keep || sync.camera.exposure == camera.exposure);
-                prop_assert_eq!(plan.timeline.longest_light(), preset.plan().timeline.longest_light());
-            }
-            // With a table of its own and a free exposure, a controller can serve any camera.
-            Err(why) => prop_assert!(keep || !["on-the-fly", "internal"].contains(&mode), "{} {mode}: {}", model.name, why.reason),
-        }
+#[test]
+fn what_new_writes_is_in_sync_with_an_ideal_camera_and_has_no_warning() {
+    for model in MODELS {
+        let preset = Preset::new(model, &Wishes::default(), None).unwrap();
+        let plan = preset.plan();
+        let sync = Synchrony::new(&plan, &plan.fit(Camera::default(), None));
+        let problems = plan.problems_with(&crate::pattern::proof::prove(&plan.slots), Some(&sync));
+        assert!(
+            problems.iter().all(|problem| problem.severity > Severity::Warning),
+            "{}: {problems:?}",
+            model.name
+        );
+        assert!(
+            sync.frames(&plan).filter(|(shot, _)| shot.is_whole()).count() == plan.slots.len(),
+            "{}",
+            model.name
+        );
     }
+}
+
+#[test]
+fn a_skew_that_outlasts_the_readout_is_named_and_its_fix_speeds_the_solution_up() {
+    let rolling = PROFILES.iter().find(|profile| profile.key == "ace-usb-rolling").unwrap().camera();
+    let mut preset = dlp6500(&["gray"], 1000, 0, Camera { readout: us(8000), ..rolling });
+    let conflict =
+        sync(&preset).problems.into_iter().find(|problem| problem.message.contains("37.77 ms, is longer"));
+    preset.change(conflict.unwrap().fix.unwrap().change);
+    // 8 ms of skew, 1 ms of light and 8 ms of readout, with three margins of 171 µs.
+    assert_eq!(sync(&preset.solve(FREE).unwrap().preset).capture.closest, Some(us(17_519)));
+}
+
+#[test]
+fn the_light_that_the_plot_paints_is_that_of_the_row_that_the_text_names() {
+    // The first row is open from 20 µs before the light, and the last only from 3 ms later.
+    let rolling = Camera { shutter: Shutter::Rolling, skew: us(3000), ..camera(0, 4100, 0) };
+    let preset = dlp6500(&["gray"], 1000, 20_000, rolling);
+    let (plan, sync) = (preset.plan(), sync(&preset));
+    assert!(says(&preset).contains("The last row of frame 0 gets no light"), "{}", says(&preset));
+    assert_eq!(sync.capture.shots[0].held(&plan.timeline, &sync.camera).count(), 0);
 }
