@@ -83,7 +83,9 @@ pub fn run(args: &SyncArgs) -> Result<()> {
     let sync = Synchrony::new(&plan, preset.camera.as_ref().unwrap_or(&camera));
     problems.extend(plan.first_error().cloned());
     let fault = problems.first().or(sync.fault()).map(|problem| problem.message.clone());
-    problems.extend(sync.problems.iter().cloned().chain(plan.stream.notes(plan.playback)).chain(notes));
+    problems.extend(
+        plan.warnings().chain(&sync.problems).cloned().chain(plan.stream.notes(plan.playback)).chain(notes),
+    );
     let frames: Vec<_> =
         sync.frames(&plan).map(|(shot, index)| (plan.number_without_lead_ins(index), index, shot)).collect();
     if args.json {

@@ -95,7 +95,8 @@ impl Preset {
 }
 
 /// Fields that the window calls otherwise than a preset does.
-const PANEL_WORDS: [(&str, &str); 7] = [
+const PANEL_WORDS: [(&str, &str); 8] = [
+    ("in1", "in 1"),
     ("out1", "out 1"),
     ("out2", "out 2"),
     ("pre_dark", "dark before"),

@@ -202,6 +202,10 @@ impl Plan {
         self.problems.first().filter(|problem| problem.severity == Severity::Error)
     }
 
+    pub fn warnings(&self) -> impl Iterator<Item = &Problem> {
+        self.problems.iter().filter(|problem| problem.severity == Severity::Warning)
+    }
+
     /// The plan's problems, with those of a preset that runs but does not decode, or is out of sync.
     pub fn problems_with(&self, proofs: &[Proof], sync: Option<&Synchrony>) -> Vec<Problem> {
         let failed = proofs

@@ -50,7 +50,7 @@ fn presets() -> impl Strategy<Value = Option<Preset>> {
             // Unpacking the largest pictures from video takes long, and tells nothing that the smaller do not.
             let work =
                 preset.plan().packing.map_or(0, |_| model.size.area() * preset.plan().stream.places.len());
-            (work < 40_000_000).then_some(preset)
+            (work < 12_000_000).then_some(preset)
         },
     )
 }

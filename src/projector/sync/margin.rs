@@ -2,8 +2,7 @@
 
 use crate::timing::{Camera, Time};
 
-/// The longest spread of the documented camera inputs is 20 µs (the falling edge of Basler's ace GigE), and most
-/// sensors round an exposure to a row time of about that much.
+/// The longest spread of the documented camera inputs is 20 µs (the falling edge of Basler's ace GigE).
 const LEAST_DEFAULT: Time = Time::micros(20);
 /// Data sheets give a readout as a frame rate of two or three digits, so it is known to about one part in a hundred.
 const PARTS_OF_A_FRAME: i64 = 100;

@@ -37,6 +37,8 @@ struct Merit {
     /// The plan has no error.
     runs: bool,
     in_sync: bool,
+    /// The plan has no more warnings than the user's own.
+    as_sound: bool,
     /// The worst frame's share of its pattern, less its leak, in twentieths. All whole frames count alike.
     purity: i64,
     /// How many of the three margins have their vital part.
@@ -61,6 +63,7 @@ struct Solver<'a> {
     keep: Keep,
     margin: Margin,
     light: Time,
+    warnings: usize,
     renderer: Renderer,
     /// Smaller margins often lead to the same settings, which need no second look.
     tried: Vec<(Solution, Vec<Time>)>,
@@ -77,7 +80,16 @@ pub fn solve(given: &Solution, keep: Keep) -> Result<(Solution, Margin), String>
     let leads = plan.is_led_by(camera);
     let light = obstacle(&plan, camera, leads, keep).map_err(|cause| words::sentence(&cause))?;
     let margin = Margin::of(camera, light);
-    let mut solver = Solver { given: &given, keep, margin, light, renderer, tried: Vec::new(), best: None };
+    let mut solver = Solver {
+        given: &given,
+        keep,
+        margin,
+        light,
+        warnings: plan.warnings().count(),
+        renderer,
+        tried: Vec::new(),
+        best: None,
+    };
     for step in margin.steps() {
         if leads {
             solver.try_leading(&plan, step);
@@ -222,7 +234,9 @@ impl Solver<'_> {
         let Some(Attempt { merit, fault: None, .. }) = &self.best else { return true };
         let cuts = (exposure - self.given.camera.lag()[0]).as_micros_f64()
             < self.light.as_micros_f64() * (1.0 - 2.0 * TOLERANCE);
-        merit.purity != WHOLE || !(cuts || (show_each > 1 && merit.unrepeated && merit.safe_sides == 3))
+        !merit.as_sound
+            || merit.purity != WHOLE
+            || !(cuts || (show_each > 1 && merit.unrepeated && merit.safe_sides == 3))
     }
 
     /// A proposal with its patterns repeated, and with a marker where a capture could begin anywhere. The repeats
@@ -293,6 +307,7 @@ impl Solver<'_> {
         let merit = Merit {
             runs: plan.first_error().is_none(),
             in_sync: fault.is_none(),
+            as_sound: plan.warnings().count() <= self.warnings,
             purity: if is_whole { WHOLE } else { (purity * 20.0).floor() as i64 },
             safe_sides: sync.margins.iter().filter(|&&room| room >= self.margin.vital()).count(),
             unrepeated: solution.playback.show_each == 1,

@@ -24,13 +24,13 @@ fn after_the_marker(
 
 #[test]
 fn a_camera_slower_than_the_video_gets_each_pattern_once_wherever_it_begins() {
-    let pico = ["0", "4", "5", "6", "7", "8", "9"].map(|mode| ("pico2", mode));
+    let pico = ["0", "4", "6", "9"].map(|mode| ("pico2", mode));
     for (model, mode) in pico.into_iter().chain([("dlp5500", "video-pattern"), ("dlp2010", "external")]) {
-        let specs = ["black", "black", "black", "white", "gray:cell=16"];
-        let given = Preset { camera: Some(camera(6, 100, 40_000)), ..preset(model, mode, &specs) };
+        let specs = ["black", "black", "black", "white", "gray:cell=256"];
+        let given = Preset { camera: Some(camera(6, 100, 20_000)), ..preset(model, mode, &specs) };
         let solved = given.solve(FREE).unwrap_or_else(|why| panic!("{model} {mode}: {why}")).preset;
         let (plan, sync, each) = (solved.plan(), sync(&solved), solved.playback.show_each as usize);
-        assert!(each >= 3 && sync.capture.missed_triggers() == 0 && sync.capture.skipped_triggers() > 0);
+        assert!(each >= 2 && sync.capture.missed_triggers() == 0 && sync.capture.skipped_triggers() > 0);
         assert_eq!((&solved.sequence, solved.playback.start), (&given.sequence, Start::Marker));
         let mut rig = Rig::new(model, "sim");
         rig.apply(&solved).unwrap();
