@@ -1,5 +1,6 @@
 //! Reading patterns from users' files. The content decides the format, never the name.
 
+mod format;
 mod picture;
 mod rows;
 #[cfg(test)]
@@ -102,7 +103,7 @@ fn folder(path: &Path) -> Result<Vec<PathBuf>, ImportError> {
 fn read(bytes: &[u8], size: Size, keep: &mut dyn FnMut(Pattern)) -> Result<(), String> {
     match picture::format_of(bytes) {
         _ if bytes.is_empty() => Err("it is empty. Choose another file".to_owned()),
-        Some(format) => picture::read(bytes, format, keep),
+        Some(format) => picture::read(bytes, format, size, keep).map(drop),
         None => rows::read(&files::decode_text(bytes).0, size).map(keep),
     }
 }

@@ -4,27 +4,31 @@ use std::io::Cursor;
 
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
+pub use super::format::{Format, format_of};
 use crate::pattern::{MAX_SIDE, Pattern, Shape, Size};
 
-/// The image format that the bytes begin like, if any.
-pub fn format_of(bytes: &[u8]) -> Option<ImageFormat> {
-    // A text file's title may begin like a signature, but no image header is plain text.
-    let is_text = bytes.iter().take(32).all(|&byte| byte >= b' ' || byte.is_ascii_whitespace());
-    let big_tiff = (bytes.starts_with(b"II+\0") || bytes.starts_with(b"MM\0+")).then_some(ImageFormat::Tiff);
-    big_tiff.or(image::guess_format(bytes).ok()).filter(|_| !is_text)
-}
-
-pub fn read(bytes: &[u8], format: ImageFormat, keep: &mut dyn FnMut(Pattern)) -> Result<(), String> {
+/// Hands each pattern in the file to `keep`, and returns warnings in whole sentences. `size` only tells whether
+/// a bare line is a row or a column.
+pub fn read(
+    bytes: &[u8],
+    format: Format,
+    _size: Size,
+    keep: &mut dyn FnMut(Pattern),
+) -> Result<Vec<String>, String> {
+    let mut single = |format| decode(bytes, format).map(|image| keep(Samples::from(image).into_pattern()));
     match format {
-        ImageFormat::Png | ImageFormat::Bmp => {
-            decode(bytes, format).map(|image| keep(Samples::from(image).into_pattern()))
+        Format::Png => single(ImageFormat::Png)?,
+        Format::Bmp => single(ImageFormat::Bmp)?,
+        Format::Tiff => super::tiff::read(bytes, keep)?,
+        Format::Refused(reason) => return Err(reason.to_owned()),
+        other => {
+            return Err(format!(
+                "it is a {} file. Save the pattern as PNG, BMP or TIFF",
+                format!("{other:?}").to_uppercase()
+            ));
         }
-        ImageFormat::Tiff => super::tiff::read(bytes, keep),
-        other => Err(format!(
-            "it is a {} file. Save the pattern as PNG, BMP or TIFF",
-            format!("{other:?}").to_uppercase()
-        )),
     }
+    Ok(Vec::new())
 }
 
 pub fn check_size(width: u32, height: u32) -> Result<(), String> {
