@@ -3,6 +3,7 @@
 //! A [`Sequence`] holds generators with their parameters. A [`Renderer`] turns it into one [`Slot`] per
 //! pattern for a given [`Canvas`]. Stripes stay one line of values throughout.
 
+pub mod bitmap;
 pub mod bounded;
 mod brush;
 mod cue;

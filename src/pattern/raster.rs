@@ -1,7 +1,9 @@
 //! One finished pattern, held in the smallest form that describes it.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::bitmap::{self, Bitmap};
 use super::{Axis, Size};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,7 +38,19 @@ pub struct Pattern {
     size: Size,
     shape: Shape,
     channels: usize,
+    /// Whether `samples` holds the rows of a [`Bitmap`], as it does for every one-bit grey picture.
+    packed: bool,
     samples: Arc<[u8]>,
+}
+
+impl From<Bitmap> for Pattern {
+    fn from(bitmap: Bitmap) -> Self {
+        if bitmap.is_stripes() {
+            Self::new(bitmap.size(), Shape::Picture, 1, bitmap.levels())
+        } else {
+            Self::packed(bitmap)
+        }
+    }
 }
 
 impl Pattern {
@@ -55,7 +69,21 @@ impl Pattern {
             shape = Shape::Flat;
             samples.truncate(channels);
         }
-        Self { size, shape, channels, samples: samples.into() }
+        if shape == Shape::Picture && channels == 1 && are_one_bit(&samples) {
+            return Self::packed(Bitmap::from_levels(size, &samples));
+        }
+        Self { size, shape, channels, packed: false, samples: samples.into() }
+    }
+
+    /// The bitmap is not made of stripes.
+    fn packed(bitmap: Bitmap) -> Self {
+        Self {
+            size: bitmap.size(),
+            shape: Shape::Picture,
+            channels: 1,
+            packed: true,
+            samples: bitmap.into_bytes().into(),
+        }
     }
 
     pub fn flat(size: Size, level: u8) -> Self {
@@ -92,8 +120,26 @@ impl Pattern {
         self.channels
     }
 
-    pub fn samples(&self) -> &[u8] {
+    /// `channels` levels for each of the shape's values. A one-bit picture is unpacked for this.
+    pub fn samples(&self) -> Cow<'_, [u8]> {
+        if self.packed { self.to_pixels().into() } else { Cow::Borrowed(&self.samples) }
+    }
+
+    /// The bytes in which it is held: its samples, or the bits of a one-bit picture.
+    pub fn held(&self) -> &[u8] {
         &self.samples
+    }
+
+    /// `Some` for a one-bit picture.
+    pub fn bitmap(&self) -> Option<Bitmap> {
+        self.packed.then(|| Bitmap::new(self.size, self.samples.to_vec()))
+    }
+
+    /// Row `y` of a picture, in the bytes in which it is held.
+    pub fn held_row(&self, y: usize) -> Option<&[u8]> {
+        let stride =
+            if self.packed { bitmap::stride(self.size.width) } else { self.size.width * self.channels };
+        (self.shape == Shape::Picture).then(|| &self.samples[y * stride..][..stride])
     }
 
     /// The same for a pattern and its clones, and for no other while one of them lives.
@@ -111,8 +157,7 @@ impl Pattern {
 
     /// Whether every channel is either dark or fully lit.
     pub fn is_one_bit(&self) -> bool {
-        // No early exit within a chunk, so that the loop vectorises.
-        self.samples.chunks(256).all(|chunk| chunk.iter().fold(true, |all, &v| all & (v == 0 || v == 255)))
+        self.packed || are_one_bit(&self.samples)
     }
 
     /// The sample or samples of one pixel.
@@ -120,6 +165,10 @@ impl Pattern {
         let index = match self.shape {
             Shape::Flat | Shape::Unknown => 0,
             Shape::Line(axis) => axis.index(self.size, x, y),
+            Shape::Picture if self.packed => {
+                let is_lit = bitmap::is_lit(&self.samples[y * bitmap::stride(self.size.width)..], x);
+                return if is_lit { &[255] } else { &[0] };
+            }
             Shape::Picture => y * self.size.width + x,
         };
         &self.samples[index * self.channels..][..self.channels]
@@ -132,6 +181,9 @@ impl Pattern {
 
     /// Value `index` of a line as red, green and blue. A flat pattern has the same for every index.
     pub fn value(&self, index: usize) -> [u8; 3] {
+        if self.packed {
+            return self.rgb(index % self.size.width, index / self.size.width % self.size.height);
+        }
         let value = &self.samples[index * self.channels % self.samples.len()..][..self.channels];
         [value[0], value[self.channels / 2], value[self.channels - 1]]
     }
@@ -139,6 +191,11 @@ impl Pattern {
     /// Row `y`, with `channels` bytes a pixel. `spare` is used only where the row is not stored as such.
     pub fn row<'a>(&'a self, y: usize, spare: &'a mut Vec<u8>) -> &'a [u8] {
         let first = match self.shape {
+            Shape::Picture if let Some(bits) = self.held_row(y).filter(|_| self.packed) => {
+                spare.clear();
+                bitmap::unpack_row(bits, self.size.width, spare);
+                return spare;
+            }
             Shape::Picture => y * self.size.width,
             Shape::Line(axis) if axis != Axis::Y => axis.index(self.size, 0, y),
             _ => {
@@ -170,7 +227,14 @@ impl Pattern {
         {
             return self.clone();
         }
-        let samples = self.samples.iter().map(|&level| table[usize::from(level)]).collect();
+        match (self.packed, table[0], table[255]) {
+            (true, 0, 255) => return self.clone(),
+            (true, 255, 0) => {
+                return Self::packed(Bitmap::new(self.size, self.samples.iter().map(|byte| !byte).collect()));
+            }
+            _ => {}
+        }
+        let samples = self.samples().iter().map(|&level| table[usize::from(level)]).collect();
         Self::new(self.size, self.shape, self.channels, samples)
     }
 
@@ -194,10 +258,23 @@ impl Pattern {
             Shape::Line(slant) if flip_x == flip_y => line(slant, flip_x),
             Shape::Line(Axis::Left) => line(Axis::Right, flip_x),
             Shape::Line(Axis::Right) => line(Axis::Left, flip_x),
-            Shape::Picture => self.resampled(self.size, |x, y| {
-                let Size { width, height } = self.size;
-                Some((if flip_x { width - 1 - x } else { x }, if flip_y { height - 1 - y } else { y }))
-            }),
+            Shape::Picture => {
+                let (mut samples, mut spare) =
+                    (Vec::with_capacity(self.size.area() * self.channels), Vec::new());
+                for y in 0..self.size.height {
+                    let start = samples.len();
+                    samples.extend_from_slice(
+                        self.row(if flip_y { self.size.height - 1 - y } else { y }, &mut spare),
+                    );
+                    if flip_x {
+                        samples[start..].reverse();
+                    }
+                }
+                if flip_x && self.is_colour() {
+                    samples.chunks_exact_mut(3).for_each(<[u8]>::reverse);
+                }
+                Self::new(self.size, Shape::Picture, self.channels, samples)
+            }
         }
     }
 
@@ -209,6 +286,11 @@ impl Pattern {
         }
         Self::new(size, Shape::Picture, self.channels, samples)
     }
+}
+
+fn are_one_bit(levels: &[u8]) -> bool {
+    // No early exit within a chunk, so that the loop vectorises.
+    levels.chunks(256).all(|chunk| chunk.iter().fold(true, |all, &v| all & (v == 0 || v == 255)))
 }
 
 fn level_of(lit: bool) -> u8 {

@@ -1,4 +1,4 @@
-//! An imported pattern as a preset holds it: the values of its shape, deflated, in Base64.
+//! An imported pattern as a preset holds it: the values of its shape or the cells of its bitmap, deflated, in Base64.
 
 use std::io::{Read, Write};
 use std::sync::Arc;
@@ -6,6 +6,7 @@ use std::sync::Arc;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
+use super::bitmap::Bitmap;
 use super::{Axis, MAX_SIDE, Pattern, Shape, Size};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,6 +25,9 @@ pub struct Stored {
     colour: bool,
     #[serde(default)]
     pub fit: Fit,
+    /// `data` holds the cells of a one-bit picture, and not levels. Format 1 has no such pictures.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    bits: bool,
     data: Arc<str>,
 }
 
@@ -46,8 +50,10 @@ impl Stored {
             Shape::Line(axis) => (pattern.size(), Some(axis)),
             Shape::Picture => (pattern.size(), None),
         };
+        let cells = pattern.bitmap().map(|bitmap| bitmap.to_cells());
         let mut deflater = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
-        let deflated = deflater.write_all(pattern.samples()).and_then(|()| deflater.finish());
+        let deflated =
+            deflater.write_all(cells.as_deref().unwrap_or(pattern.held())).and_then(|()| deflater.finish());
         Self {
             name: name.to_owned(),
             width: size.width as u32,
@@ -56,8 +62,14 @@ impl Stored {
             encodes: None,
             colour: pattern.is_colour(),
             fit: Fit::Refuse,
+            bits: cells.is_some(),
             data: BASE64_STANDARD.encode(deflated.expect("writing to memory cannot fail")).into(),
         }
+    }
+
+    /// Whether it needs preset format 2.
+    pub fn is_bits(&self) -> bool {
+        self.bits
     }
 
     pub fn size(&self) -> Size {
@@ -99,12 +111,20 @@ impl Stored {
         {
             return Err(format!("{mismatch}. Import it at that size, or choose to crop or stretch it"));
         }
-        let (own, samples) = (self.size(), self.samples()?);
-        let channels = self.channels();
+        let (own, channels) = (self.size(), self.channels());
         let pick = |i: usize, from: usize, to: usize| match self.fit {
             Fit::Stretch => Some((2 * i + 1) * from / (2 * to)),
             Fit::Crop | Fit::Refuse => (i < from).then_some(i),
         };
+        let fitted = |whole: Pattern| {
+            let from = |x, y| pick(x, own.width, size.width).zip(pick(y, own.height, size.height));
+            if own == size { whole } else { whole.resampled(size, from) }
+        };
+        if self.bits {
+            let cells = self.inflated(Bitmap::most_cell_bytes(self.checked_size()?))?;
+            return Bitmap::from_cells(own, &cells).map(|bitmap| fitted(bitmap.into())).ok_or_else(damaged);
+        }
+        let samples = self.samples()?;
         Ok(match self.axis {
             _ if own.area() == 1 => Pattern::new(size, Shape::Flat, channels, samples),
             Some(stored @ (Axis::X | Axis::Y)) => {
@@ -114,9 +134,7 @@ impl Stored {
                 let line = (0..to).flat_map(|i| &value(i)[..channels]).copied().collect();
                 Pattern::new(size, Shape::Line(axis), channels, line)
             }
-            _ if own == size => Pattern::new(own, self.shape(), channels, samples),
-            _ => Pattern::new(own, self.shape(), channels, samples)
-                .resampled(size, |x, y| pick(x, own.width, size.width).zip(pick(y, own.height, size.height))),
+            _ => fitted(Pattern::new(own, self.shape(), channels, samples)),
         })
     }
 
@@ -129,18 +147,30 @@ impl Stored {
     }
 
     fn samples(&self) -> Result<Vec<u8>, String> {
+        let wanted = self.checked_size().map(|size| self.shape().values(size) * self.channels())?;
+        Some(self.inflated(wanted)?).filter(|samples| samples.len() == wanted).ok_or_else(damaged)
+    }
+
+    fn checked_size(&self) -> Result<Size, String> {
         let size = self.size();
         if size.area() == 0 || size.width.max(size.height) > MAX_SIDE {
             return Err(format!("it is {size}; the limit is 1 to {MAX_SIDE} pixels a side"));
         }
-        let wanted = self.shape().values(size) * self.channels();
-        let mut samples = Vec::new();
-        let whole = BASE64_STANDARD.decode(self.data.as_bytes()).is_ok_and(|deflated| {
-            let mut inflater = flate2::read::ZlibDecoder::new(&deflated[..]).take(wanted as u64 + 1);
-            inflater.read_to_end(&mut samples).is_ok_and(|length| length == wanted)
-        });
-        whole.then_some(samples).ok_or_else(|| "its stored pixels are damaged. Import it again".to_owned())
+        Ok(size)
     }
+
+    /// Stops one byte after the `most` that can be right.
+    fn inflated(&self, most: usize) -> Result<Vec<u8>, String> {
+        let deflated = BASE64_STANDARD.decode(self.data.as_bytes()).map_err(|_| damaged())?;
+        let mut bytes = Vec::new();
+        let mut inflater = flate2::read::ZlibDecoder::new(&deflated[..]).take(most as u64 + 1);
+        inflater.read_to_end(&mut bytes).map_err(|_| damaged())?;
+        Ok(bytes)
+    }
+}
+
+fn damaged() -> String {
+    "its stored pixels are damaged. Import it again".to_owned()
 }
 
 /// Whether a row of a stripe file has `length` values and then only padding. One spare value may be anything.

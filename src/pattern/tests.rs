@@ -196,7 +196,7 @@ fn a_brush_stroke_flips_the_stripes_under_it() {
         entry.pattern = brush.paint(&entry, size, (x, 0)).unwrap();
     }
     assert_eq!(
-        render(&Sequence { entries: vec![entry] }, size)[0].pattern.samples(),
+        *render(&Sequence { entries: vec![entry] }, size)[0].pattern.samples(),
         [0, 0, 0, 0, 255, 255, 0, 0]
     );
 }

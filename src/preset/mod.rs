@@ -18,13 +18,14 @@ use serde::{Deserialize, Serialize};
 pub use solved::Solved;
 
 use crate::files::{self, FileError};
-use crate::pattern::{Renderer, Sequence, is_default, recipes};
+use crate::pattern::{Renderer, Sequence, Source, is_default, recipes};
 use crate::projector::sync::Keep;
 use crate::projector::{Change, Model, Plan, Playback, Settings, Start, Wishes};
 use crate::timing::Camera;
 
-/// The format that this release writes, and the newest that it reads.
-pub const VERSION: u32 = 1;
+/// The newest format that this release reads. It writes that only for a preset with one-bit pictures.
+pub const VERSION: u32 = 2;
+const PLAIN_VERSION: u32 = 1;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -49,6 +50,12 @@ pub enum PresetError {
     File(#[from] FileError),
     #[error("{}: {fault}", path.display())]
     Content { path: PathBuf, fault: reader::Fault },
+    #[error(
+        "{} was not written: it would take {} MiB, and the limit for a preset is 256 MiB. Share its pictures out among several presets",
+        path.display(),
+        bytes.div_ceil(1 << 20)
+    )]
+    TooLarge { path: PathBuf, bytes: usize },
 }
 
 fn ron_options() -> ron::Options {
@@ -65,7 +72,7 @@ impl Preset {
             sequence.unwrap_or_else(|| recipes::fast_binary_scan(projector.family().canvas(model)));
         sequence.check_length(model.size)?;
         let mut preset = Self {
-            version: VERSION,
+            version: PLAIN_VERSION,
             name: String::new(),
             notes: String::new(),
             projector,
@@ -96,13 +103,23 @@ impl Preset {
             reader::check_version(&files::decode_text(&old).0)
                 .map_err(|fault| PresetError::Content { path: path.to_owned(), fault })?;
         }
-        Ok(files::write(path, self.to_text().as_bytes())?)
+        let text = self.to_text();
+        if text.len() as u64 > files::MAX_FILE_BYTES {
+            return Err(PresetError::TooLarge { path: path.to_owned(), bytes: text.len() });
+        }
+        Ok(files::write(path, text.as_bytes())?)
     }
 
     /// One line for each setting and each sequence entry.
     pub fn to_text(&self) -> String {
         let style = ron::ser::PrettyConfig::new().depth_limit(2).new_line("\n");
-        let text = ron_options().to_string_pretty(self, style).expect("a preset holds only plain data");
+        let has_bits = self
+            .sequence
+            .entries
+            .iter()
+            .any(|entry| matches!(&entry.pattern, Source::Image(image) if image.is_bits()));
+        let marked = Self { version: if has_bits { VERSION } else { PLAIN_VERSION }, ..self.clone() };
+        let text = ron_options().to_string_pretty(&marked, style).expect("a preset holds only plain data");
         // RON escapes apostrophes, which it need not, and which makes notes hard to read.
         text.split(r"\\").map(|part| part.replace(r"\'", "'")).collect::<Vec<_>>().join(r"\\") + "\n"
     }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::de::{Deserializer, Error, IgnoredAny, MapAccess, Visitor};
 
-use super::{Preset, VERSION, ron_options};
+use super::{PLAIN_VERSION, Preset, VERSION, ron_options};
 use crate::{files, words};
 
 const MAX_DEPTH: usize = 64;
@@ -23,7 +23,7 @@ pub enum Fault {
     TooDeep,
     #[error("it is empty. Make a preset with `stripelab new`")]
     Empty,
-    #[error("there is no preset format version 0. Write `version: {VERSION}`")]
+    #[error("there is no preset format version 0. Write `version: {PLAIN_VERSION}`")]
     VersionZero,
     #[error("one of its numbers is NaN. Write a number in its place")]
     NotANumber,
@@ -65,7 +65,8 @@ pub fn read(bytes: &[u8]) -> Result<Preset, Fault> {
         0 => Err(Fault::VersionZero),
         // Only NaN differs from itself, and with it no edit could be told from none.
         _ if preset != preset.clone() => Err(Fault::NotANumber),
-        _ => Ok(preset),
+        // Writing chooses the version anew, so it is no part of what a preset says.
+        _ => Ok(Preset { version: PLAIN_VERSION, ..preset }),
     }
 }
 

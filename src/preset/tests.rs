@@ -52,6 +52,16 @@ fn nothing_in_a_preset_of_format_1_is_lost_by_opening_it() {
 }
 
 #[test]
+fn the_pictures_of_format_2_keep_their_pixels_and_only_they_raise_the_version() {
+    let path = crate::testing::fixture("format-2/pictures.ron");
+    let (frozen, size) = (Preset::open(&path).unwrap(), Size::new(480, 320));
+    assert_eq!(frozen.to_text(), std::fs::read_to_string(path).unwrap());
+    let blocks = Pattern::picture(size, |x, y| (x / 8 * (y / 5)) % 3 == 1);
+    assert!(frozen.plan().patterns() == [blocks, Pattern::picture(size, |x, y| x * y % 7 == 0)]);
+    assert!(frozen.to_text().contains("version: 2,") && example().contains("version: 1,"));
+}
+
+#[test]
 fn every_family_survives_saving() {
     assert_eq!(read(with_everything().to_text().as_bytes()), Ok(with_everything()));
 }

@@ -91,9 +91,9 @@ fn a_wrong_size_is_named_and_fitted_only_on_request() {
     let mut line = Stored::new("", &patterns(b"10 20 30 40", SIZE).unwrap()[0]);
     assert!(line.pattern(SIZE).unwrap_err().contains("4 columns, but the projector has 1280"));
     line.fit = Fit::Crop;
-    assert_eq!(line.pattern(Size::new(6, 9)).unwrap().samples(), [10, 20, 30, 40, 0, 0]);
+    assert_eq!(*line.pattern(Size::new(6, 9)).unwrap().samples(), [10, 20, 30, 40, 0, 0]);
     line.fit = Fit::Stretch;
-    assert_eq!(line.pattern(Size::new(8, 9)).unwrap().samples(), [10, 10, 20, 20, 30, 30, 40, 40]);
+    assert_eq!(*line.pattern(Size::new(8, 9)).unwrap().samples(), [10, 10, 20, 20, 30, 30, 40, 40]);
     let picture = Stored::new("", &patterns(b"1 2 3\n9 8 7", SIZE).unwrap()[0]);
     assert!(picture.pattern(SIZE).unwrap_err().contains("3x2, but the projector is 1280x720"));
 }

@@ -13,7 +13,7 @@ pub fn prove(slots: &[Slot], axis: Axis) -> Option<Proof> {
         }
         _ => None,
     })?;
-    let colours: Vec<&[u8]> = pattern.samples().chunks_exact(pattern.channels()).collect();
+    let colours: Vec<&[u8]> = pattern.held().chunks_exact(pattern.channels()).collect();
     let stripes = runs(&colours);
     // An edge is which channels change across it.
     let changes = |pair: &[Range<usize>]| {

@@ -143,7 +143,7 @@ impl Table {
                 let pattern = if axis_of(slot).is_some() {
                     slot.pattern.clone()
                 } else {
-                    Pattern::flat(evm.size, slot.pattern.samples()[0])
+                    Pattern::flat(evm.size, slot.pattern.value(0)[0])
                 };
                 (0..axis.length(evm.size)).map(|index| pattern.value(index)[0] >> (8 - play.depth)).collect()
             };

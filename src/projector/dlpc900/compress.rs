@@ -41,7 +41,7 @@ impl<'a> Rows<'a> {
         let mut rows =
             Self { across: vec![0; columns.len()], down: vec![0; height], pictures: Vec::new(), columns };
         for plane in planes {
-            let (codes, samples) = (plane.codes(), plane.pattern.samples());
+            let (codes, samples) = (plane.codes(), plane.pattern.held());
             let mix = |words: &mut [u32], levels: &[u8]| {
                 let pairs = words.iter_mut().zip(levels);
                 // Without the table, the loop vectorises.
@@ -65,7 +65,11 @@ impl<'a> Rows<'a> {
 
     /// Whether row `y` is known to equal the one above without making either.
     fn repeats(&self, y: usize) -> bool {
-        y > 0 && self.pictures.is_empty() && self.down[y] == self.down[y - 1]
+        let is_same =
+            |pattern: &Pattern| pattern.held_row(y).is_some_and(|row| Some(row) == pattern.held_row(y - 1));
+        y > 0
+            && self.down[y] == self.down[y - 1]
+            && self.pictures.iter().all(|(plane, _)| is_same(&plane.pattern))
     }
 
     /// `bytes` is room for the row's three byte planes, in which most patterns can be merged 16 pixels at a time.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::compress::HEADER;
+use crate::pattern::bitmap::{self, Bitmap};
 use crate::pattern::{Axis, Pattern, Shape, Size};
 
 /// 24 bits for each pixel. A row that copies the one above shares it.
@@ -115,12 +116,28 @@ impl Picture {
         Self::of(rows)
     }
 
+    fn plane(&self, bit: u32, size: Size) -> Bitmap {
+        let stride = bitmap::stride(size.width);
+        let (mut bytes, mut levels) = (Vec::with_capacity(stride * size.height), Vec::new());
+        for (y, row) in self.rows.iter().enumerate() {
+            if y > 0 && Arc::ptr_eq(row, &self.rows[y - 1]) {
+                bytes.extend_from_within(bytes.len() - stride..);
+            } else {
+                levels.clear();
+                levels.extend(row.iter().map(|pixel| (pixel >> bit << 7) as u8));
+                bitmap::pack_row(&levels, &mut bytes);
+            }
+        }
+        Bitmap::new(size, bytes)
+    }
+
     /// The pattern in `depth` bits from `bit` up, as levels to 255.
     pub fn pattern(&self, bit: u32, depth: u32) -> Pattern {
         let (top, size) = ((1 << depth) - 1, Size::new(self.rows[0].len(), self.rows.len()));
         let levels: Vec<u8> = (0..=top).map(|code| ((code * 255 + top / 2) / top) as u8).collect();
         let level = |pixel: &u32| levels[(pixel >> bit & top) as usize];
         let (shape, samples) = match (self.vary_across >> bit & top, self.vary_down >> bit & top) {
+            (1.., 1..) if depth == 1 => return self.plane(bit, size).into(),
             (_, 0) => (Shape::Line(Axis::X), self.rows[0].iter().map(level).collect()),
             (0, _) => (Shape::Line(Axis::Y), self.rows.iter().map(|row| level(&row[0])).collect()),
             _ => (Shape::Picture, self.rows.iter().flat_map(|row| row.iter().map(level)).collect()),

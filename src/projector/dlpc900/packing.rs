@@ -100,11 +100,11 @@ pub fn in_list_order(depths: impl Iterator<Item = u32>) -> Vec<Place> {
 fn originals(items: &[Item]) -> Vec<usize> {
     // Hashing a whole picture would cost more than compressing it, so a sample finds the candidates.
     let sample = |pattern: &Pattern| {
-        let words = pattern.samples().as_chunks().0;
+        let words = pattern.held().as_chunks().0;
         let mix = |hash: u64, word| {
             (hash.rotate_left(5) ^ u64::from_le_bytes(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         };
-        words.iter().copied().step_by((words.len() / 1024) | 1).fold(pattern.samples()[0].into(), mix)
+        words.iter().copied().step_by((words.len() / 1024) | 1).fold(pattern.held()[0].into(), mix)
     };
     let mut seen: HashMap<_, Vec<usize>> = HashMap::new();
     let original = |index: usize| {
@@ -181,12 +181,13 @@ impl Packer<'_> {
         };
         // An image costs as much as its busiest plane, so the busy ones go together.
         let edges = |item: usize| {
-            let samples = self.items[item].pattern.samples();
-            samples[samples.len() / 2..]
-                .iter()
-                .zip(&samples[samples.len() / 2 + 1..samples.len().min(samples.len() / 2 + 8193)])
-                .map(|(a, b)| u16::from(a != b))
-                .sum::<u16>()
+            let (pattern, mut spare) = (&self.items[item].pattern, Vec::new());
+            let count = |levels: &[u8]| levels.windows(2).filter(|pair| pair[0] != pair[1]).count();
+            let middle = pattern.size().height / 2;
+            match pattern.shape() {
+                Shape::Picture => (middle..middle + 4).map(|y| count(pattern.row(y, &mut spare))).sum(),
+                _ => count(&pattern.held()[pattern.held().len() / 2..]),
+            }
         };
         let mut sorted = members.to_vec();
         sorted.sort_by_cached_key(|&item| {

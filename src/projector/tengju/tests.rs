@@ -372,7 +372,7 @@ fn a_built_in_picture_ends_the_playback_first_and_stop_goes_dark() {
     let mut rig = Rig::new("tj25", "sim");
     rig.apply(&preset("tj25", "loop", &["ramp"])).unwrap();
     rig.raw("S1").unwrap();
-    assert_eq!(rig.seen().patterns[0].samples(), [255]);
+    assert_eq!(*rig.seen().patterns[0].samples(), [255]);
     rig.connection.stop().unwrap();
     assert_eq!(rig.seen().patterns.len(), 0);
 }

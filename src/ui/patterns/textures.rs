@@ -39,9 +39,9 @@ pub fn image(size: Size, channels: usize, samples: &[u8]) -> ColorImage {
 fn upload(ctx: &egui::Context, pattern: &Pattern, small: bool) -> TextureHandle {
     let (size, channels) = (pattern.size(), pattern.channels());
     let picture = match pattern.shape() {
-        Shape::Flat | Shape::Unknown => image(Size::new(1, 1), channels, pattern.samples()),
-        Shape::Line(Axis::X) => image(Size::new(size.width, 1), channels, pattern.samples()),
-        Shape::Line(Axis::Y) => image(Size::new(1, size.height), channels, pattern.samples()),
+        Shape::Flat | Shape::Unknown => image(Size::new(1, 1), channels, &pattern.samples()),
+        Shape::Line(Axis::X) => image(Size::new(size.width, 1), channels, &pattern.samples()),
+        Shape::Line(Axis::Y) => image(Size::new(1, size.height), channels, &pattern.samples()),
         _ if small && size.width > 3 * THUMBNAIL_WIDTH => {
             let step = (size.width / THUMBNAIL_WIDTH) | 1;
             let small = pattern.resampled(Size::new(size.width / step, size.height / step), |x, y| {

@@ -82,12 +82,12 @@ impl SimulatedEvm {
     fn unpack(&self, frame: &Pattern) -> Vec<Pattern> {
         let (kind, count) = (self.get(0x96)[0], self.get(0x96)[1]);
         let (bits, step) = (if kind >= 2 { 8 } else { 1 }, frame.channels());
+        let all = frame.samples();
         let pattern = |index: u8| {
             let (channel, lowest) = (usize::from(index / (8 / bits)) % step, index % (8 / bits));
             let levels: [u8; 256] =
                 std::array::from_fn(|byte| widen(byte as u8 >> lowest & (0xff >> (8 - bits)), bits));
-            let (samples, stride) =
-                if kind % 2 == 1 { (frame.samples(), 1) } else { (&frame.samples()[channel..], step) };
+            let (samples, stride) = if kind % 2 == 1 { (&all[..], 1) } else { (&all[channel..], step) };
             Pattern::new(
                 frame.size(),
                 frame.shape(),
