@@ -13,7 +13,7 @@ fn edit_44_gray_planes() -> impl Sized {
     workloads::generate_and_prove(&GRAY_44)
 }
 
-#[divan::bench(args = ["complementary-gray-phase", "heterodyne", "coprime", "diffused"], max_time = 3)]
+#[divan::bench(args = ["complementary-gray-phase", "heterodyne", "coprime", "diffused", "bayer", "phase:angle=30"], max_time = 3)]
 fn edit_family(spec: &str) -> impl Sized + use<> {
     workloads::generate_and_prove(&[spec])
 }
@@ -42,4 +42,13 @@ fn window_frame_with_400_patterns(bencher: divan::Bencher<'_, '_>, gesture: &str
         &specs.iter().map(String::as_str).collect::<Vec<_>>(),
         gesture,
     ));
+}
+
+/// The frames are paced as on a 60 Hz screen, so that results arrive during the drag. The slowest frames show one.
+#[divan::bench(sample_count = 200, sample_size = 1)]
+fn window_frame_dragging_diffused_fringes(bencher: divan::Bencher<'_, '_>) {
+    let mut frame = workloads::window_frames(&["diffused"], "period");
+    bencher
+        .with_inputs(|| std::thread::sleep(std::time::Duration::from_millis(16)))
+        .bench_local_values(|()| frame());
 }

@@ -12,9 +12,9 @@ pub struct Brush {
 
 impl Brush {
     /// Carries the stroke on to pixel (x, y) of the finished pattern, and gives the stripes that result.
-    /// `None` unless the entry is plain stripes.
+    /// `None` unless the entry is plain stripes, with no angle.
     pub fn paint(&mut self, entry: &Entry, size: Size, (x, y): (usize, usize)) -> Option<Source> {
-        let Source::Stripes(Stripes { axis, .. }) = entry.pattern else { return None };
+        let Source::Stripes(Stripes { axis, angle: 0.0, .. }) = entry.pattern else { return None };
         entry.validate().ok()?;
         let Ok((Drawing::Pixels(pattern), _)) = generate::draw(&entry.pattern, size, 0) else { return None };
         let mut line: Vec<bool> =
@@ -27,6 +27,6 @@ impl Brush {
         let starts_dark = (!line[0]).then_some(0);
         let widths =
             starts_dark.into_iter().chain(line.chunk_by(|a, b| a == b).map(|run| run.len() as u32)).collect();
-        Some(Source::Stripes(Stripes { axis, widths }))
+        Some(Source::Stripes(Stripes { axis, widths, angle: 0.0 }))
     }
 }

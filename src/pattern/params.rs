@@ -7,6 +7,8 @@ use super::{Axis, Entry, Fit, MAX_PATTERNS, MAX_SIDE, Source};
 use crate::words;
 
 const SIDE: u32 = MAX_SIDE as u32;
+pub(super) const TWO_DIRECTIONS: &str =
+    "the axis and the angle each set the direction. Leave one of them out";
 
 pub struct Param<'a> {
     /// The name in a preset and on the command line.
@@ -63,6 +65,24 @@ fn whole_period(value: &mut u32) -> Param<'_> {
     pixels("period", "Period", "From one crest to the next", Value::Whole(value, 2..=SIDE))
 }
 
+fn offset(value: &mut f64) -> Param<'_> {
+    degrees("offset", "Phase offset", "0 puts a crest on the first pixel, 180 a trough", value)
+}
+
+fn reverse(value: &mut bool) -> Param<'_> {
+    let help = "Move the fringes towards the first pixel instead of away from it";
+    param("reverse", "Reverse steps", help, Value::Switch(value))
+}
+
+fn angle(value: &mut f64) -> Param<'_> {
+    let help = "The direction of change, from rightwards towards downwards. Lengths are measured along it";
+    degrees("angle", "Angle", help, value)
+}
+
+fn degrees<'a>(key: &'static str, label: &'static str, help: &'static str, value: &'a mut f64) -> Param<'a> {
+    Param { unit: "°", ..param(key, label, help, Value::Real(value, -360.0..=360.0)) }
+}
+
 fn length<'a>(key: &'static str, label: &'static str, help: &'static str, value: &'a mut u32) -> Param<'a> {
     pixels(key, label, help, Value::Whole(value, 1..=SIDE))
 }
@@ -84,34 +104,49 @@ impl Source {
                 axis(&mut p.axis),
                 period(&mut p.period),
                 steps(&mut p.steps),
-                Param { unit: "°", ..param("offset", "Phase offset", "0 puts a crest on the first pixel, 180 a trough", Real(&mut p.offset, -360.0..=360.0)) },
-                param("reverse", "Reverse steps", "Move the fringes towards the first pixel instead of away from it", Switch(&mut p.reverse)),
+                offset(&mut p.offset),
+                reverse(&mut p.reverse),
+                angle(&mut p.angle),
             ],
-            Self::GrayPhase(p) | Self::ComplementaryGrayPhase(p) => {
-                vec![axis(&mut p.axis), whole_period(&mut p.period), steps(&mut p.steps), inverse(&mut p.inverse)]
-            }
+            Self::GrayPhase(p) | Self::ComplementaryGrayPhase(p) => vec![
+                axis(&mut p.axis),
+                whole_period(&mut p.period),
+                steps(&mut p.steps),
+                inverse(&mut p.inverse),
+                offset(&mut p.offset),
+                reverse(&mut p.reverse),
+                param("fringes_first", "Fringes first", "Play the phase steps before the Gray planes", Switch(&mut p.fringes_first)),
+            ],
             Self::Heterodyne(p) => vec![
                 axis(&mut p.axis),
                 param("counts", "Fringe counts", "Periods across the picture, for each set", List(&mut p.counts, 1..=SIDE, 8)),
                 steps(&mut p.steps),
+                offset(&mut p.offset),
+                reverse(&mut p.reverse),
+                angle(&mut p.angle),
             ],
             Self::Coprime(p) => vec![
                 axis(&mut p.axis),
                 pixels("periods", "Periods", "One period for each set", List(&mut p.periods, 2..=SIDE, 8)),
                 steps(&mut p.steps),
+                offset(&mut p.offset),
+                reverse(&mut p.reverse),
+                angle(&mut p.angle),
             ],
-            Self::Square(p) => vec![axis(&mut p.axis), whole_period(&mut p.period), steps(&mut p.steps)],
+            Self::Square(p) => vec![axis(&mut p.axis), whole_period(&mut p.period), steps(&mut p.steps), angle(&mut p.angle)],
             Self::Bayer(p) => vec![
                 axis(&mut p.axis),
                 period(&mut p.period),
                 steps(&mut p.steps),
                 pixels("matrix", "Matrix", "Side of the threshold matrix: 2, 4, 8 or 16", Whole(&mut p.matrix, 2..=16)),
+                angle(&mut p.angle),
             ],
             Self::Diffused(p) => vec![
                 axis(&mut p.axis),
                 period(&mut p.period),
                 steps(&mut p.steps),
                 param("serpentine", "Serpentine", "Scan every other row from the right", Switch(&mut p.serpentine)),
+                angle(&mut p.angle),
             ],
             Self::LineShift(p) => {
                 vec![axis(&mut p.axis), pixels("spacing", "Line spacing", "Also the number of line images", Whole(&mut p.spacing, 2..=256))]
@@ -125,6 +160,7 @@ impl Source {
             Self::Stripes(p) => vec![
                 axis(&mut p.axis),
                 pixels("widths", "Widths", "Lit and dark in turn, starting lit, repeated. Begin with 0 to start dark", List(&mut p.widths, 0..=SIDE, MAX_SIDE)),
+                angle(&mut p.angle),
             ],
             Self::Ramp(p) => vec![axis(&mut p.axis)],
             Self::Checkerboard(p) => vec![length("size", "Square", "Side of one square", &mut p.size)],
@@ -190,6 +226,9 @@ impl Entry {
         let mut entry = self.clone();
         entry.pattern.params().iter().try_for_each(Param::check)?;
         entry.adjustments().iter().try_for_each(Param::check)?;
+        if let Some((axis, angle)) = entry.pattern.direction() {
+            require(*axis == Axis::X || *angle == 0.0, || TWO_DIRECTIONS.into())?;
+        }
         self.pattern.check_together()
     }
 }

@@ -68,7 +68,7 @@ fn sub_pixel_scan(canvas: Canvas) -> Result<Sequence, &'static str> {
     } else {
         let period = period.next_multiple_of(6);
         let regions = Source::Gray(Code { cell: period / 2, ..Code::default() });
-        let fringes = Source::Square(Square { axis: Axis::X, period, steps: 3 });
+        let fringes = Source::Square(Square { period, steps: 3, ..Square::default() });
         Sequence::from_iter([Source::Black, Source::White, regions, fringes])
     })
 }
@@ -108,5 +108,5 @@ fn focus_and_align(canvas: Canvas) -> Sequence {
 }
 
 fn stripes(axis: Axis, widths: &[u32]) -> Source {
-    Source::Stripes(Stripes { axis, widths: widths.to_vec() })
+    Source::Stripes(Stripes { axis, widths: widths.to_vec(), angle: 0.0 })
 }

@@ -1,5 +1,7 @@
 //! Turning a sequence into finished patterns for one projector mode.
 
+use rayon::prelude::*;
+
 use super::generate::{self, Drawing, Wave};
 use super::{Axis, Entry, Pattern, Sequence, Shape, Size, Source};
 use crate::words;
@@ -36,6 +38,8 @@ pub enum Role {
         axis: Axis,
         cell: usize,
         paired: bool,
+        /// Which of its code's images it is, wherever in the family they begin.
+        number: usize,
     },
     Fringe(Wave),
     /// Colour stripes in which `window` successive edges name a position.
@@ -109,20 +113,28 @@ fn render_entry(entry: &Entry, canvas: Canvas) -> Vec<Slot> {
             .map_or(pattern.clone(), |depth| pattern.quantised(depth.clamp(1, 8) as u8));
         Slot { rounded, pattern, role, entry: 0, image, fault }
     };
-    entry.images(canvas.size).map(render).collect()
+    let images = entry.images(canvas.size);
+    if generate::is_slow(&entry.pattern) {
+        images.into_par_iter().map(render).collect()
+    } else {
+        images.map(render).collect()
+    }
 }
 
 fn finish(drawing: Drawing, entry: &Entry, size: Size) -> Pattern {
     let (low, high) = (f64::from(entry.low), f64::from(entry.high));
     let level = |light: f64| {
         let light = if entry.invert { 1.0 - light } else { light };
+        let light = light.clamp(0.0, 1.0);
+        let light = if entry.gamma == 1.0 { light } else { light.powf(1.0 / entry.gamma) };
         // The small bias sends a cosine's zero crossings, exactly 127.5, to 128 in spite of rounding noise.
-        (low + (high - low) * light.clamp(0.0, 1.0).powf(1.0 / entry.gamma) + 0.5 + 1e-9) as u8
+        (low + (high - low) * light + 0.5 + 1e-9) as u8
     };
     let pattern = match drawing {
         Drawing::Levels(axis, levels) => {
             Pattern::new(size, Shape::Line(axis), 1, levels.into_iter().map(level).collect())
         }
+        Drawing::Slanted(fringe) => fringe.picture(size, level),
         Drawing::Pixels(pattern) if entry.is_adjusted() => {
             pattern.map(|value| level(f64::from(value) / 255.0))
         }

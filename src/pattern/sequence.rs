@@ -111,13 +111,12 @@ impl Entry {
             }
     }
 
-    /// Takes another generator or picture size. Where that changes the number of planes, a run that came after them
-    /// stays on the same images.
+    /// Takes another generator or picture size. Where that changes the length of the generator's first part, its
+    /// planes or its fringes, a run that came after that part stays on the same images.
     fn refit(&mut self, old_size: Size, source: Source, size: Size) {
-        let planes =
-            generate::leading_planes(&self.pattern, old_size).zip(generate::leading_planes(&source, size));
+        let parts = generate::first_part(&self.pattern, old_size).zip(generate::first_part(&source, size));
         self.pattern = source;
-        let Some((old, new)) = planes.map(|(old, new)| (old as u32, new as u32)).filter(|_| !self.is_whole())
+        let Some((old, new)) = parts.map(|(old, new)| (old as u32, new as u32)).filter(|_| !self.is_whole())
         else {
             return;
         };
@@ -192,9 +191,39 @@ impl Sequence {
 
     /// Changes the generator of entry `index` and of the rest of its set.
     pub fn set_source(&mut self, size: Size, index: usize, source: &Source) {
-        for member in self.set_of(index) {
-            self.entries[member].refit(size, source.clone(), size);
+        let members = self.set_of(index);
+        let (mut own, mut in_old_order) = (self.entries[index].clone(), source.clone());
+        let is_split = !own.is_whole();
+        let turns = match (own.pattern.fringes_first(), in_old_order.fringes_first()) {
+            (Some(old), Some(new)) if is_split => std::mem::replace(new, *old) != *old,
+            _ => false,
+        };
+        for &member in &members {
+            self.entries[member].refit(size, in_old_order.clone(), size);
         }
+        if turns {
+            self.swap_parts(size, &members, source);
+        }
+    }
+
+    /// Gives a split set a generator that has its two parts the other way round. Each pattern keeps its picture and
+    /// its adjustments, and the set keeps its places in the sequence.
+    fn swap_parts(&mut self, size: Size, members: &[usize], source: &Source) {
+        let Some(leading) = generate::first_part(source, size) else { return };
+        let total = generate::count(source, size);
+        let owners =
+            self.entries.iter().enumerate().flat_map(|(index, entry)| entry.images(size).map(move |_| index));
+        let places: Vec<usize> =
+            owners.enumerate().filter(|(_, owner)| members.contains(owner)).map(|(place, _)| place).collect();
+        self.edit(size, |singles| {
+            let turned = |single: &Entry| {
+                let image = (single.first as usize + leading) % total;
+                Entry { pattern: source.clone(), ..single.clone() }.only(image, size)
+            };
+            let mut set: Vec<Entry> = places.iter().map(|&place| turned(&singles[place])).collect();
+            set.sort_by_key(|single| single.first as usize >= leading);
+            places.iter().zip(set).for_each(|(&place, single)| singles[place] = single);
+        });
     }
 
     /// For another projector.

@@ -4,7 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Axis, Stored, bounded};
+use super::{Axis, Stored, bounded, is_default};
 
 /// Where the patterns of one sequence entry come from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,24 +66,70 @@ parameters! {
         offset: f64 = 0.0,
         /// Each step adds to the phase instead of taking from it.
         reverse: bool = false,
+        /// The direction of change, in degrees from +x towards +y. At 0, the axis holds.
+        #[serde(skip_serializing_if = "is_default")]
+        angle: f64 = 0.0,
     }
-    GrayPhase { axis: Axis = Axis::X, period: u32 = 32, steps: u32 = 4, inverse: bool = false }
+    GrayPhase {
+        axis: Axis = Axis::X,
+        period: u32 = 32,
+        steps: u32 = 4,
+        inverse: bool = false,
+        #[serde(skip_serializing_if = "is_default")]
+        offset: f64 = 0.0,
+        #[serde(skip_serializing_if = "is_default")]
+        reverse: bool = false,
+        #[serde(skip_serializing_if = "is_default")]
+        fringes_first: bool = false,
+    }
     Heterodyne {
         axis: Axis = Axis::X,
         /// Periods across the picture, one number per set of fringes.
         #[serde(deserialize_with = "bounded::numbers")]
         counts: Vec<u32> = vec![70, 64, 59],
         steps: u32 = 4,
+        #[serde(skip_serializing_if = "is_default")]
+        offset: f64 = 0.0,
+        #[serde(skip_serializing_if = "is_default")]
+        reverse: bool = false,
+        #[serde(skip_serializing_if = "is_default")]
+        angle: f64 = 0.0,
     }
     Coprime {
         axis: Axis = Axis::X,
         #[serde(deserialize_with = "bounded::numbers")]
         periods: Vec<u32> = vec![15, 16, 17],
         steps: u32 = 4,
+        #[serde(skip_serializing_if = "is_default")]
+        offset: f64 = 0.0,
+        #[serde(skip_serializing_if = "is_default")]
+        reverse: bool = false,
+        #[serde(skip_serializing_if = "is_default")]
+        angle: f64 = 0.0,
     }
-    Square { axis: Axis = Axis::X, period: u32 = 24, steps: u32 = 3 }
-    Bayer { axis: Axis = Axis::X, period: f64 = 48.0, steps: u32 = 4, matrix: u32 = 8 }
-    Diffused { axis: Axis = Axis::X, period: f64 = 48.0, steps: u32 = 4, serpentine: bool = false }
+    Square {
+        axis: Axis = Axis::X,
+        period: u32 = 24,
+        steps: u32 = 3,
+        #[serde(skip_serializing_if = "is_default")]
+        angle: f64 = 0.0,
+    }
+    Bayer {
+        axis: Axis = Axis::X,
+        period: f64 = 48.0,
+        steps: u32 = 4,
+        matrix: u32 = 8,
+        #[serde(skip_serializing_if = "is_default")]
+        angle: f64 = 0.0,
+    }
+    Diffused {
+        axis: Axis = Axis::X,
+        period: f64 = 48.0,
+        steps: u32 = 4,
+        serpentine: bool = false,
+        #[serde(skip_serializing_if = "is_default")]
+        angle: f64 = 0.0,
+    }
     LineShift { axis: Axis = Axis::X, spacing: u32 = 6 }
     DeBruijn {
         axis: Axis = Axis::X,
@@ -97,6 +143,8 @@ parameters! {
         /// Lit and dark in turn, starting lit, repeated until the picture is full.
         #[serde(deserialize_with = "bounded::numbers")]
         widths: Vec<u32> = vec![16, 16],
+        #[serde(skip_serializing_if = "is_default")]
+        angle: f64 = 0.0,
     }
     Ramp { axis: Axis = Axis::X }
     Checkerboard { size: u32 = 32 }
@@ -182,6 +230,40 @@ impl Source {
         match (self, self.family()) {
             (Self::Image(image), _) => &image.name,
             (_, family) => family.map_or("", |family| family.title),
+        }
+    }
+
+    /// The axis and the angle of a family that has both.
+    pub(super) fn direction(&mut self) -> Option<(&mut Axis, &mut f64)> {
+        match self {
+            Self::Phase(Phase { axis, angle, .. })
+            | Self::Heterodyne(Heterodyne { axis, angle, .. })
+            | Self::Coprime(Coprime { axis, angle, .. })
+            | Self::Square(Square { axis, angle, .. })
+            | Self::Bayer(Bayer { axis, angle, .. })
+            | Self::Diffused(Diffused { axis, angle, .. })
+            | Self::Stripes(Stripes { axis, angle, .. }) => Some((axis, angle)),
+            _ => None,
+        }
+    }
+
+    /// The axis and the angle each set the direction, so the one that has changed since `before` resets the other.
+    pub fn keep_one_direction(&mut self, mut before: Self) {
+        let Some(((axis, angle), (old_axis, old_angle))) = self.direction().zip(before.direction()) else {
+            return;
+        };
+        if axis != old_axis {
+            *angle = 0.0;
+        } else if angle != old_angle {
+            *axis = Axis::X;
+        }
+    }
+
+    /// The switch of a family that can put its fringes before its planes.
+    pub(super) fn fringes_first(&mut self) -> Option<&mut bool> {
+        match self {
+            Self::GrayPhase(p) | Self::ComplementaryGrayPhase(p) => Some(&mut p.fringes_first),
+            _ => None,
         }
     }
 

@@ -1,7 +1,8 @@
 //! Sequence entries written as `family[:key=value,...]`.
 
+use super::params::TWO_DIRECTIONS;
 use super::source::{FAMILIES, Family};
-use super::{Entry, Param};
+use super::{Axis, Entry, Param};
 use crate::words;
 
 fn family_of(spec: &str) -> Option<&'static Family> {
@@ -24,7 +25,7 @@ pub fn parse_spec(spec: &str) -> Result<Entry, String> {
     let mut entry = Entry::new((family.new)());
     let options = spec.split_once(':').map_or("", |(_, options)| options);
     pairs(options)
-        .and_then(|pairs| pairs.iter().try_for_each(|(key, value)| set(&mut entry, key, value)))
+        .and_then(|pairs| set_all(&mut entry, &pairs))
         .and_then(|()| entry.validate())
         .map_err(|reason| format!("{}: {reason}", family.key))?;
     Ok(entry)
@@ -43,6 +44,16 @@ fn pairs(options: &str) -> Result<Vec<(String, String)>, String> {
         }
     }
     Ok(pairs)
+}
+
+fn set_all(entry: &mut Entry, pairs: &[(String, String)]) -> Result<(), String> {
+    pairs.iter().try_for_each(|(key, value)| set(entry, key, value))?;
+    // An angle of 0 is stored as none, so only here can it be seen to contradict the axis.
+    let has_angle = pairs.iter().any(|(key, _)| key == "angle");
+    match entry.pattern.direction() {
+        Some((axis, _)) if has_angle && *axis != Axis::X => Err(TWO_DIRECTIONS.into()),
+        _ => Ok(()),
+    }
 }
 
 fn set(entry: &mut Entry, key: &str, value: &str) -> Result<(), String> {

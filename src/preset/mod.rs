@@ -152,6 +152,9 @@ impl Preset {
     /// Carries out a problem's fix.
     pub fn change(&mut self, change: Change) {
         match change {
+            Change::Settings(settings) if settings.model() != self.projector.model() => {
+                self.switch_to(*settings)
+            }
             Change::Settings(settings) => self.projector = *settings,
             Change::Sequence(sequence) => self.sequence = sequence,
             Change::Remove(patterns) => {

@@ -10,6 +10,7 @@ pub mod pico2;
 mod plan;
 mod playback;
 mod problem;
+mod roomier;
 mod script;
 mod simulator;
 pub mod sync;
@@ -26,6 +27,7 @@ pub use plan::{Cost, Draft, Exported, Listing, NativeFormat, Plan, Program};
 pub use playback::{Place, Playback, Start, Stream};
 use problem::Findings;
 pub use problem::{Change, FrameFix, Problem, Severity};
+use roomier::Roomier;
 pub use simulator::{Lighting, Seen, Simulation, Simulator, Variant};
 
 /// For leaving the usual video rate out of a preset.

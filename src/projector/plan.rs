@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::roomier::Load;
 use super::sync::Synchrony;
 use super::{Change, Consent, Model, Playback, Problem, Settings, Severity, Start, Stream};
 use crate::pattern::Wave;
@@ -134,7 +135,9 @@ impl Plan {
         let mut draft = family.plan(model, sequence, &slots);
         let mut problems = pattern_problems(sequence, &slots, canvas);
         problems.extend(unequal_steps(sequence, &slots, canvas, &*draft.program));
+        let load = Load { settings, sequence, slots: &slots, playback };
         let (playback, stream) = playback.apply(&mut draft, settings, sequence, &slots);
+        draft.problems.iter_mut().for_each(|problem| load.advise(problem));
         let Draft { problems: own, timeline, rate_hz, packing, led_risk, program } = draft;
         problems.extend(own);
         problems.extend(led_risk.iter().map(|risk| {

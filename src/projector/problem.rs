@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Mark, Settings};
+use super::{Mark, Roomier, Settings};
 use crate::pattern::Sequence;
 use crate::timing::{Camera, Time};
 use crate::words;
@@ -55,11 +55,13 @@ pub struct Problem {
     /// Whole sentences: the cause, then the value that would work.
     pub message: String,
     pub fix: Option<Fix>,
+    /// For a sequence that is too long: the modes to try. The plan turns them into words and a fix.
+    pub(super) roomier: Option<Vec<Roomier>>,
 }
 
 impl Problem {
     fn new(severity: Severity, message: &str) -> Self {
-        Self { severity, message: words::sentence(message), fix: None }
+        Self { severity, message: words::sentence(message), fix: None, roomier: None }
     }
 
     pub fn error(message: impl AsRef<str>) -> Self {
@@ -166,6 +168,11 @@ impl<'a, S: Clone> Findings<'a, S> {
         let mut fixed = self.settings.clone();
         change(&mut fixed);
         self.add(problem.with_fix(label, Change::Settings(Box::new((self.wrap)(fixed)))));
+    }
+
+    /// An error for a sequence that the mode has no room for. `modes` may have, the best first.
+    pub fn too_long(&mut self, message: impl AsRef<str>, modes: Vec<Roomier>) {
+        self.add(Problem { roomier: Some(modes), ..Problem::error(message) });
     }
 
     /// An error for the patterns of these numbers, if there are any. `message` is given their names.

@@ -12,6 +12,7 @@ use super::picker::Purpose;
 use crate::export::Format;
 use crate::preset::Preset;
 use crate::projector::{Change, Model, Wishes};
+use crate::transport::Device;
 
 #[derive(Clone)]
 pub enum Action {
@@ -42,6 +43,14 @@ pub enum Action {
     About,
     SwitchTo(&'static Model),
     Fix(Change),
+}
+
+/// An action that is taken once the plan is ready, or the save has ended.
+pub struct Waiting {
+    action: Action,
+    /// What it was asked for.
+    preset: Preset,
+    device: Device,
 }
 
 const SHIFT_COMMAND: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
@@ -109,11 +118,16 @@ impl App {
     /// Why an action cannot be taken now.
     pub fn obstacle(&self, action: &Action) -> Option<String> {
         let plan = &self.document.plan;
+        let lags = || self.document.current_plan().is_none();
         match action {
             Action::Undo if !self.document.can_undo() => Some("There is nothing to undo.".to_owned()),
             Action::Redo if !self.document.can_redo() => Some("There is nothing to redo.".to_owned()),
             Action::Import | Action::Export(_) if self.job.is_some() => {
                 Some("Wait for the running import or export.".to_owned())
+            }
+            Action::Export(_) if lags() => None,
+            Action::Fix(_) if lags() => {
+                Some("That fix was for the preset before your last edit. Try again.".to_owned())
             }
             Action::Export(format) => format.obstacle(plan, self.hookup.consent),
             Action::RunBatch if plan.model.explain.is_none() => {
@@ -121,6 +135,7 @@ impl App {
             }
             // The bench gives its own reasons, and logs them.
             Action::Apply | Action::Stop if self.bench.is_some() => None,
+            Action::Apply if lags() => self.hookup.obstacle(),
             Action::Apply => self.hookup.obstacle_to_apply(plan),
             Action::Bench | Action::Checkup if self.hookup.progress.is_some() => {
                 Some("Wait for the upload to end.".to_owned())
@@ -131,7 +146,38 @@ impl App {
         }
     }
 
+    fn must_wait(&self, action: &Action) -> bool {
+        match action {
+            Action::Apply | Action::Export(_) => {
+                self.bench.is_none() && self.document.current_plan().is_none()
+            }
+            Action::Save | Action::SaveAs => self.storage.is_saving(),
+            other => other.drops_the_preset() && self.storage.is_saving(),
+        }
+    }
+
+    /// Apply sends only what the user saw when they pressed it, and only to that device.
+    pub fn resume_waiting(&mut self, ctx: &egui::Context, frame: &eframe::Frame) {
+        for waiting in std::mem::take(&mut self.waiting) {
+            let has_changed =
+                || waiting.preset != self.document.preset || waiting.device != self.hookup.picked;
+            if matches!(waiting.action, Action::Apply) && (has_changed() || self.is_locked()) {
+                self.notices.fail("nothing was applied, because the preset or the device changed meanwhile. Press Apply again");
+            } else if self.must_wait(&waiting.action) {
+                self.waiting.push(waiting);
+            } else {
+                self.take_action(ctx, frame, waiting.action);
+            }
+        }
+    }
+
     pub fn take_action(&mut self, ctx: &egui::Context, frame: &eframe::Frame, action: Action) {
+        if self.must_wait(&action) {
+            self.waiting
+                .retain(|other| std::mem::discriminant(&other.action) != std::mem::discriminant(&action));
+            let (preset, device) = (self.document.preset.clone(), self.hookup.picked.clone());
+            return self.waiting.push(Waiting { action, preset, device });
+        }
         match self.obstacle(&action) {
             Some(_) if matches!(action, Action::Undo | Action::Redo) => {}
             Some(obstacle) => self.notices.fail(obstacle),
@@ -185,6 +231,7 @@ impl App {
                 if let Some(bench) = &mut self.bench {
                     bench.interrupt();
                 }
+                self.waiting.retain(|waiting| !matches!(waiting.action, Action::Apply));
                 self.hookup.stop();
                 self.video.close();
             }
@@ -197,7 +244,7 @@ impl App {
                 Err(cause) => self.notices.fail(cause),
             },
             Action::Solve | Action::Fix(Change::Solve) => {
-                self.camera.solve(&mut self.document);
+                self.camera.solve(&self.document.preset, &self.gate);
                 self.view = View::Camera;
             }
             Action::Fix(change) => self.document.preset.change(change),

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use eframe::egui::{self, Align, CentralPanel, Frame, Layout, Panel, Ui, ViewportCommand};
 
-use super::action::Action;
+use super::action::{Action, Waiting};
+use super::background::Gate;
 use super::bench::Bench;
 use super::camera::CameraView;
 use super::checkup::Checkup;
@@ -22,6 +23,7 @@ use super::picker::Picker;
 use super::plot::TimingPlot;
 use super::preferences::Preferences;
 use super::safekeeping::Safekeeping;
+use super::storage::Storage;
 use super::theme::{self, Palette};
 use super::video::Video;
 use super::{panels, widgets};
@@ -67,7 +69,12 @@ pub struct App {
     pub bench: Option<Bench>,
     pub checkup: Option<Checkup>,
     pub safekeeping: Safekeeping,
+    pub storage: Storage,
+    pub gate: Gate,
+    /// When the work that runs beside the window began, on the window's clock.
+    pub working_since: Option<f64>,
     pub actions: Vec<Action>,
+    pub waiting: Vec<Waiting>,
     pub dialog: Option<Dialog>,
     pub picker: Picker,
     pub job: Option<Job>,
@@ -94,12 +101,13 @@ impl App {
         let mut preferences = stored_preferences.clone();
         ctx.set_theme(preferences.theme);
         ctx.set_zoom_factor(preferences.zoom);
+        let gate = Gate::default();
         let document = match opened {
             Some((preset, path)) => {
                 preferences.remember(&path);
-                Document::new(preset, Some(path))
+                Document::new(preset, Some(path), &gate)
             }
-            None => Document::new(shipped::all().swap_remove(0), None),
+            None => Document::new(shipped::all().swap_remove(0), None, &gate),
         };
         let waker = ctx.clone();
         let worker = Worker::spawn(devices, move || waker.request_repaint_of(egui::ViewportId::ROOT));
@@ -112,7 +120,11 @@ impl App {
             console: Console::default(),
             plot: TimingPlot::default(),
             video: Video::default(),
+            storage: Storage::default(),
+            gate,
+            working_since: None,
             actions: Vec::new(),
+            waiting: Vec::new(),
             bench: None,
             checkup: None,
             safekeeping: Safekeeping::new(surroundings.home.clone()),
@@ -134,8 +146,16 @@ impl App {
         }
     }
 
+    /// For a small preset, which is planned at once.
     pub fn replace_document(&mut self, preset: Preset, path: Option<PathBuf>) {
-        self.document = Document::new(preset, path);
+        self.storage.cancel_opening();
+        self.adopt(Document::new(preset, path, &self.gate));
+    }
+
+    pub fn adopt(&mut self, document: Document) {
+        self.document = document;
+        self.waiting.clear();
+        self.camera.stop_solving();
         self.patterns = Patterns::new(&self.document.plan);
         self.plot = TimingPlot::default();
         if self.view == View::Learn {
@@ -173,7 +193,7 @@ impl App {
     /// The plan whose frames the video output plays.
     pub fn shown_plan(&self) -> Arc<Plan> {
         let other = self.bench.as_ref().and_then(Bench::plan).or_else(|| self.checkup.as_ref()?.plan());
-        other.unwrap_or_else(|| Arc::clone(&self.document.plan))
+        other.unwrap_or_else(|| Arc::clone(&self.document.steady_plan))
     }
 
     fn panels_ui(&mut self, ui: &mut Ui) {
@@ -205,6 +225,7 @@ impl App {
     fn settings_and_plot_ui(&mut self, ui: &mut Ui) {
         let frame = Palette::of(ui).frame(Palette::of(ui).panel);
         let settings = Panel::left("settings").frame(frame).default_size(304.0).size_range(296.0..=440.0);
+        self.hookup.plan_lags = self.document.current_plan().is_none();
         settings.show(ui, |ui| panels::ui(ui, &mut self.document, &mut self.hookup));
         self.replan(ui);
         let Document { plan, sync, preset, .. } = &mut self.document;
@@ -241,8 +262,37 @@ impl App {
 
     /// Panels drawn before an edit show the old plan, hence the repaint.
     fn replan(&mut self, ctx: &egui::Context) {
-        if self.document.replan() || self.document.is_proving() {
+        if self.document.replan() {
             ctx.request_repaint();
+        }
+    }
+
+    /// What runs beside the window, in a word.
+    pub fn work(&self) -> Option<&'static str> {
+        let kinds = [
+            (self.storage.is_saving(), "Saving…"),
+            (self.storage.is_opening(), "Opening…"),
+            (self.camera.is_solving(), "Solving…"),
+            (self.document.is_working() || !self.waiting.is_empty(), "Working…"),
+        ];
+        kinds.into_iter().find_map(|(runs, word)| runs.then_some(word))
+    }
+
+    /// Takes what has been done beside the window, and looks again soon while there is more.
+    fn take_work(&mut self, ctx: &egui::Context) {
+        let before = self.work();
+        self.take_stored();
+        self.camera.take_solved(&mut self.document, &mut self.notices);
+        self.replan(ctx);
+        if !self.is_locked() {
+            match self.document.current_plan() {
+                Some(plan) => self.hookup.follow(plan),
+                None => self.hookup.follow_model(self.document.plan.model),
+            }
+        }
+        self.working_since = self.work().map(|_| self.working_since.unwrap_or_else(|| ctx.time()));
+        if before.or(self.work()).is_some() {
+            ctx.request_repaint_after_secs(0.02);
         }
     }
 
@@ -279,11 +329,15 @@ impl eframe::App for App {
         self.bench.iter_mut().for_each(|bench| bench.keep_up(&mut self.hookup, asking));
         if ctx.input(|input| input.viewport().close_requested())
             && !self.quitting.load(Ordering::SeqCst)
-            && self.document.has_unsaved_edits()
+            && (self.document.has_unsaved_edits() || self.storage.is_saving())
         {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             ctx.send_viewport_cmd(ViewportCommand::Minimized(false));
-            self.dialog = Some(Dialog::Unsaved(Action::Quit));
+            if self.storage.is_saving() {
+                self.actions.push(Action::Quit);
+            } else {
+                self.dialog = Some(Dialog::Unsaved(Action::Quit));
+            }
         }
     }
 
@@ -293,7 +347,8 @@ impl eframe::App for App {
         self.document.dragging = dragging;
         self.take_keys(&ctx);
         self.take_files(ui);
-        self.replan(&ctx);
+        self.take_work(&ctx);
+        self.resume_waiting(&ctx, frame);
         let in_dialog = self.in_dialog();
         match &mut self.bench {
             Some(bench) => {
@@ -314,16 +369,13 @@ impl eframe::App for App {
             self.take_action(&ctx, frame, action);
             ctx.request_repaint();
         }
-        self.replan(&ctx);
+        self.take_work(&ctx);
         // A drag, or a spell of typing, is one step to undo.
         if !dragging && !ctx.text_edit_focused() {
             self.document.settle();
         }
         if !dragging {
             self.keep_edits_safe();
-        }
-        if !self.is_locked() {
-            self.hookup.follow(&self.document.plan);
         }
         self.video.keep_showing(&ctx, &self.shown_plan());
         // The bench has one place for all that it has to say.

@@ -50,6 +50,8 @@ pub struct Hookup {
     pub reply: Option<(String, String)>,
     /// Live has left the patterns for Apply.
     pub patterns_wait: bool,
+    /// The plan that the panels are given is older than the preset, so nothing of it may be sent.
+    pub plan_lags: bool,
     /// A simulator that has just been picked gets a full apply, so that it has something to show.
     fresh: bool,
     pub progress: Option<Progress>,
@@ -83,6 +85,7 @@ impl Hookup {
             last_request: None,
             reply: None,
             patterns_wait: false,
+            plan_lags: false,
             fresh: true,
             progress: None,
             seen: None,
@@ -142,12 +145,17 @@ impl Hookup {
         }
     }
 
-    /// Keeps the connection on the plan's projector, and in Live mode sends the plan if it is new.
-    pub fn follow(&mut self, plan: &Arc<Plan>) {
-        if self.model != plan.model {
+    /// Keeps the connection on the preset's projector.
+    pub fn follow_model(&mut self, model: &'static Model) {
+        if self.model != model {
             // What the user picked for one projector was not picked for another.
-            self.pick_for(plan.model, Device::simulator());
+            self.pick_for(model, Device::simulator());
         }
+    }
+
+    /// As [`Self::follow_model`], and in Live mode sends the plan if it is new.
+    pub fn follow(&mut self, plan: &Arc<Plan>) {
+        self.follow_model(plan.model);
         let is_new = !self.offered.as_ref().is_some_and(|offered| Arc::ptr_eq(offered, plan));
         if self.live && !self.stopped && is_new && self.obstacle_to_apply(plan).is_none() {
             self.offer(plan, !self.fresh, self.consent);

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::thread::JoinHandle;
 
+use super::background::{Gate, Newest};
+use super::planner::{Planned, Planner, plan_alike};
 use crate::files;
 use crate::pattern::proof::{self, Proof};
-use crate::pattern::{Renderer, Slot};
+use crate::pattern::{Pattern, Role, Slot};
 use crate::preset::Preset;
 use crate::preset::recovery::Origin;
 use crate::projector::sync::Synchrony;
@@ -26,99 +27,153 @@ pub struct Document {
     undo: Vec<Preset>,
     redo: Vec<Preset>,
 
+    /// The newest that is ready, for showing. It may lag behind the preset, but is for the same projector.
+    /// What is sent or written comes from [`Self::current_plan`].
     pub plan: Arc<Plan>,
-    /// During a drag they are worked out beside the window, and may lag behind the plan.
-    pub proofs: Vec<Proof>,
-    pub dragging: bool,
-    proving: Option<JoinHandle<Vec<Proof>>>,
-    /// The patterns have changed since the last proof began.
-    unproved: bool,
-    /// Where the preset has a camera.
+    /// Of that plan, where it has a camera.
     pub sync: Option<Arc<Synchrony>>,
     pub problems: Vec<Problem>,
+    /// The last plan that did not lag.
+    pub steady_plan: Arc<Plan>,
+    /// During a drag, the window does not wait for proofs.
+    pub dragging: bool,
+    planner: Newest<Preset, Planned>,
+    /// What the planner was last given, and what the plan was made from.
+    asked: Preset,
     planned: Preset,
-    renderer: Renderer,
+    /// While the plan is of other patterns than the preset's: the preset's, with the plan's pictures.
+    interim: Option<Vec<Slot>>,
+    prover: Newest<Arc<Plan>, Vec<Proof>>,
+    /// What the prover was last given.
+    proved: Arc<Plan>,
+    proofs: Vec<Proof>,
 }
 
-fn hash_of(path: &Path) -> Option<String> {
+pub fn hash_of(path: &Path) -> Option<String> {
     path.is_file().then(|| files::read(path).ok()).flatten().map(|bytes| files::hash(&bytes))
 }
 
+fn same_pixels(a: &Plan, b: &Plan) -> bool {
+    let pixels = |slot: &Slot| (slot.pattern.identity(), slot.role);
+    a.slots.iter().map(pixels).eq(b.slots.iter().map(pixels))
+}
+
 impl Document {
-    pub fn new(preset: Preset, path: Option<PathBuf>) -> Self {
-        let mut renderer = Renderer::default();
-        let plan = Arc::new(preset.plan_with(&mut renderer));
+    /// Plans and proves the preset on the calling thread.
+    pub fn new(preset: Preset, path: Option<PathBuf>, gate: &Gate) -> Self {
+        let mut planner = Planner::default();
+        let Planned { preset, plan, sync } = planner.plan(preset);
         let proofs = proof::prove(&plan.slots);
-        let sync = preset.camera.as_ref().map(|camera| Arc::new(Synchrony::new(&plan, camera)));
-        let problems = plan.problems_with(&proofs, sync.as_deref());
-        let (saved, settled, planned) = (Some(preset.clone()), preset.clone(), preset.clone());
         Self {
-            preset,
             hash: path.as_deref().and_then(hash_of),
             path,
-            saved,
-            settled,
+            saved: Some(preset.clone()),
+            settled: preset.clone(),
             undo: Vec::new(),
             redo: Vec::new(),
-            plan,
-            proofs,
+            problems: plan.problems_with(&proofs, sync.as_deref()),
+            steady_plan: Arc::clone(&plan),
             dragging: false,
-            proving: None,
-            unproved: false,
+            planner: Newest::spawn(gate, move |preset| planner.plan(preset)),
+            asked: preset.clone(),
+            planned: preset.clone(),
+            interim: None,
+            prover: Newest::spawn(gate, |plan: Arc<Plan>| proof::prove(&plan.slots)),
+            proved: Arc::clone(&plan),
+            proofs,
+            preset,
+            plan,
             sync,
-            problems,
-            planned,
-            renderer,
         }
     }
 
-    /// Brings the plan up to date. Returns whether it had to.
+    /// Asks for a new plan if the preset has changed, and takes what is ready. Returns whether anything is new.
     pub fn replan(&mut self) -> bool {
-        let Preset { projector, sequence, playback, camera, .. } = &self.preset;
-        // A camera that leads sets the projector's pace.
-        let is_repaced = self.planned.camera != *camera && self.plan.awaited_triggers().is_some();
-        let is_new = self.planned.projector != *projector
-            || self.planned.sequence != *sequence
-            || self.planned.playback != *playback
-            || is_repaced;
-        if is_new {
-            let plan = Arc::new(self.preset.plan_with(&mut self.renderer));
-            let pixels = |slot: &Slot| slot.pattern.identity();
-            self.unproved |= !plan.slots.iter().map(pixels).eq(self.plan.slots.iter().map(pixels));
-            // Proofs for another size of picture must not be shown, even for a moment.
-            self.dragging &= plan.model == self.plan.model;
-            self.plan = plan;
-        }
-        let is_edited = is_new || self.planned.camera != *camera;
+        let is_edited = !plan_alike(&self.asked, &self.preset);
         if is_edited {
-            self.sync = camera.as_ref().map(|camera| Arc::new(Synchrony::new(&self.plan, camera)));
-            self.planned = self.preset.clone();
+            self.asked = self.preset.clone();
+            self.planner.ask(self.preset.clone());
         }
-        let has_changed = self.prove() || is_edited;
-        if has_changed {
-            self.problems = self.plan.problems_with(&self.proofs, self.sync.as_deref());
+        let model = self.preset.projector.model();
+        let mut ready = self.planner.take().filter(|planned| planned.plan.model == model);
+        if ready.is_none() && self.plan.model != model {
+            ready = Some(Planned::blank(&self.preset));
         }
-        has_changed
+        let is_new = is_edited || ready.is_some();
+        if let Some(Planned { preset, plan, sync }) = ready {
+            (self.planned, self.plan, self.sync) = (preset, plan, sync);
+        }
+        if is_new {
+            self.follow_plan();
+        }
+        let is_proved = self.prover.take().map(|proofs| self.proofs = proofs).is_some();
+        if is_new || is_proved {
+            self.problems = self.plan.problems_with(self.proofs().unwrap_or_default(), self.sync.as_deref());
+        }
+        is_new || is_proved
     }
 
-    pub fn is_proving(&self) -> bool {
-        self.proving.is_some()
+    fn follow_plan(&mut self) {
+        if self.planner.is_busy() {
+            let canvas = self.preset.projector.family().canvas(self.plan.model);
+            let is_alike = self.planned.sequence == self.preset.sequence && canvas == self.plan.canvas;
+            self.interim = (!is_alike).then(|| self.interim_slots());
+            return;
+        }
+        (self.interim, self.steady_plan) = (None, Arc::clone(&self.plan));
+        if !same_pixels(&self.plan, &self.proved) {
+            self.prover.ask(Arc::clone(&self.plan));
+            if self.dragging {
+                self.prover.hurry();
+            }
+        }
+        self.proved = Arc::clone(&self.plan);
     }
 
-    /// Returns whether there are new proofs.
-    fn prove(&mut self) -> bool {
-        // After a drag, a proof that is under way is waited for, unless it is out of date already.
-        let done = self.proving.take_if(|thread| !self.dragging || thread.is_finished());
-        let proofs = if !self.dragging && std::mem::take(&mut self.unproved) {
-            Some(proof::prove(&self.plan.slots))
-        } else {
-            done.and_then(|thread| thread.join().ok())
-        };
-        if self.proving.is_none() && std::mem::take(&mut self.unproved) {
-            let plan = Arc::clone(&self.plan);
-            self.proving = Some(std::thread::spawn(move || proof::prove(&plan.slots)));
+    fn interim_slots(&self) -> Vec<Slot> {
+        let (sequence, size) = (&self.preset.sequence, self.plan.canvas.size);
+        if sequence.check_length(size).is_err() {
+            return Vec::new();
         }
-        proofs.map(|proofs| self.proofs = proofs).is_some()
+        let unknown = Pattern::unknown(size);
+        let mut slots = Vec::new();
+        for (entry, own) in sequence.entries.iter().enumerate() {
+            for image in own.images(size) {
+                let pattern = self.plan.slots.get(slots.len()).map_or(&unknown, |old| &old.pattern).clone();
+                slots.push(Slot { pattern, role: Role::Plain, entry, image, rounded: false, fault: None });
+            }
+        }
+        slots
+    }
+
+    /// One for each pattern of the preset as of the last [`Self::replan`]. Their pictures may lag.
+    pub fn slots(&self) -> &[Slot] {
+        self.interim.as_deref().unwrap_or(&self.plan.slots)
+    }
+
+    /// The plan, unless it lags behind the preset.
+    pub fn current_plan(&self) -> Option<&Arc<Plan>> {
+        (!self.planner.is_busy() && plan_alike(&self.asked, &self.preset)).then_some(&self.plan)
+    }
+
+    /// Of the preset's patterns as of the last [`Self::replan`], once they are ready.
+    pub fn proofs(&self) -> Option<&[Proof]> {
+        let are_ready =
+            self.interim.is_none() && !self.prover.is_busy() && same_pixels(&self.plan, &self.proved);
+        are_ready.then_some(&self.proofs)
+    }
+
+    pub fn is_working(&self) -> bool {
+        self.planner.is_busy() || self.prover.is_busy()
+    }
+
+    /// Gives the plan and sync of the preset as it is now, working them out if they are not ready.
+    pub fn planning(&self) -> impl FnOnce() -> Planned + Send + use<> {
+        let (preset, sync, plan) = (self.preset.clone(), self.sync.clone(), self.current_plan().cloned());
+        move || match plan {
+            Some(plan) => Planned { preset, plan, sync },
+            None => Planner::default().plan(preset),
+        }
     }
 
     /// Makes the edits since the last call one step of the history.
@@ -158,8 +213,9 @@ impl Document {
         self.saved.as_ref() != Some(&self.preset)
     }
 
-    pub fn mark_saved(&mut self, path: PathBuf) {
-        (self.saved, self.hash, self.path) = (Some(self.preset.clone()), hash_of(&path), Some(path));
+    /// `preset` is what the file holds, which later edits are not in.
+    pub fn mark_saved(&mut self, preset: Preset, path: PathBuf, hash: Option<String>) {
+        (self.saved, self.hash, self.path) = (Some(preset), hash, Some(path));
     }
 
     pub fn mark_recovered(&mut self, origin: Origin) {
@@ -171,10 +227,6 @@ impl Document {
             path: self.path.as_ref().and_then(|path| std::path::absolute(path).ok()),
             hash: self.hash.clone(),
         }
-    }
-
-    pub fn was_changed_elsewhere(&self) -> bool {
-        self.path.as_deref().and_then(hash_of).is_some_and(|now| Some(now) != self.hash)
     }
 
     pub fn title(&self) -> String {

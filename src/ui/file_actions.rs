@@ -1,6 +1,6 @@
-//! Opening, saving, importing and exporting, whether asked for by menu or by a dropped file.
+//! Picking, importing and exporting files, whether asked for by menu or by a dropped file.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use eframe::egui::{self, Align2, Color32, FontId, Ui};
@@ -10,10 +10,10 @@ use super::app::{App, View};
 use super::dialogs::Dialog;
 use super::job::{Done, Job};
 use super::picker::Purpose;
+use super::planner::Planned;
 use super::stripe_file::StripeFile;
 use crate::pattern::import::ImportError;
 use crate::pattern::import::tjimg::Answer;
-use crate::preset::Preset;
 use crate::projector::{Batch, Imported};
 use crate::{files, words};
 
@@ -30,36 +30,6 @@ impl App {
             None => self.document.title().to_lowercase().replace(|c: char| !c.is_alphanumeric(), "-"),
         };
         self.picker.ask(ctx, purpose, &folder, &stem);
-    }
-
-    pub fn open(&mut self, path: PathBuf) {
-        match Preset::open(&path) {
-            Ok(preset) => {
-                self.preferences.remember(&path);
-                self.replace_document(preset, Some(path));
-            }
-            Err(error) => self.notices.fail(error),
-        }
-    }
-
-    pub fn save_then(&mut self, ctx: &egui::Context, next: Option<Action>) {
-        match self.document.path.clone() {
-            Some(_) if self.document.was_changed_elsewhere() => self.dialog = Some(Dialog::Conflict(next)),
-            Some(path) => self.save_to(&path, next),
-            None => self.ask_for(ctx, Purpose::Save(next.map(Box::new))),
-        }
-    }
-
-    pub fn save_to(&mut self, path: &Path, next: Option<Action>) {
-        match self.document.preset.save(path) {
-            Ok(()) => {
-                self.document.mark_saved(path.to_owned());
-                self.preferences.remember(path);
-                self.notices.success(format!("Saved {}", files::name_of(path)));
-                self.actions.extend(next);
-            }
-            Err(error) => self.notices.fail(format!("{error}. Your edits are still here")),
-        }
     }
 
     pub fn import(&mut self, ctx: &egui::Context, paths: Vec<PathBuf>, answer: Answer) {
@@ -142,9 +112,9 @@ impl App {
             Purpose::Save(next) => self.save_to(&path, next.map(|next| *next)),
             Purpose::Import => self.import(ctx, paths, Answer::default()),
             Purpose::Export(format) => {
-                let (plan, consent) = (Arc::clone(&self.document.plan), self.hookup.consent);
-                let sync = self.document.sync.clone();
+                let (planning, consent) = (self.document.planning(), self.hookup.consent);
                 self.job = Some(Job::start(ctx, "Exporting", move |progress| {
+                    let Planned { plan, sync, .. } = planning();
                     format
                         .write(&plan, sync.as_ref().map(|sync| &sync.capture), consent, &path, progress)
                         .map(Done::Exported)

@@ -1,10 +1,11 @@
 //! The window: a thin face on the same calls as the command line.
 //!
 //! Panels edit the preset in place and queue an [`action::Action`] for everything else. After them, the plan
-//! is worked out again if the preset has changed, and in Live mode handed to the worker.
+//! is worked out again beside the window if the preset has changed, and in Live mode handed to the worker.
 
 mod action;
 mod app;
+mod background;
 mod batch_file;
 mod bench;
 mod camera;
@@ -20,10 +21,12 @@ mod notice;
 mod panels;
 mod patterns;
 mod picker;
+mod planner;
 mod plot;
 mod preferences;
 mod safekeeping;
 mod status;
+mod storage;
 mod stripe_file;
 #[cfg(test)]
 mod tests;

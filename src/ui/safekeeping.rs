@@ -29,6 +29,11 @@ impl Safekeeping {
             warned: false,
         }
     }
+
+    /// The copy that edits were recovered from is this window's from now on.
+    pub fn take_over(&mut self, orphan: Orphan) {
+        self.autosave = self.home.as_deref().map(|home| Autosave::start(home, Some(orphan)));
+    }
 }
 
 impl App {
@@ -65,10 +70,7 @@ impl App {
         if discard {
             orphan.discard();
         } else if let Some(orphan) = offer.take_if(|_| recover) {
-            self.replace_document(orphan.preset.clone(), None);
-            self.document.mark_recovered(orphan.origin.clone());
-            self.safekeeping.autosave =
-                self.safekeeping.home.as_deref().map(|home| Autosave::start(home, Some(orphan)));
+            self.recover(orphan);
         }
         recover || discard || later
     }

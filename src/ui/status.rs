@@ -10,6 +10,9 @@ use super::widgets;
 use crate::projector::{Problem, Severity};
 use crate::words;
 
+/// Work that ends sooner is not mentioned.
+const QUIET_SECONDS: f64 = 0.1;
+
 /// One problem with the button that mends it.
 pub fn problem_ui(ui: &mut Ui, problem: &Problem, actions: &mut Vec<Action>) {
     let (symbol, colour) = Palette::of(ui).severity(problem.severity);
@@ -40,7 +43,7 @@ impl App {
             ui.separator();
             ui.label(format!(
                 "{} at {} Hz",
-                words::count(plan.slots.len(), "pattern"),
+                words::count(self.document.slots().len(), "pattern"),
                 words::decimal(plan.rate_hz, 1)
             ));
             ui.separator();
@@ -58,6 +61,11 @@ impl App {
         problems.sort_by_key(|problem| problem.severity);
         let Some(worst) = problems.first() else {
             ui.add_space(7.0);
+            if self.document.is_working() {
+                ui.label(widgets::icon(Icon::Ellipsis).color(palette.weak));
+                ui.weak("Checking…");
+                return;
+            }
             ui.label(widgets::icon(Icon::CircleCheck).color(palette.good));
             ui.label("No problems");
             return;
@@ -101,7 +109,7 @@ impl App {
         } else {
             let (symbol, colour, text) = match () {
                 () if hookup.is_busy() => (Icon::Ellipsis, palette.weak, "Sending".to_owned()),
-                () if hookup.holds(&self.document.plan) => {
+                () if self.document.current_plan().is_some_and(|plan| hookup.holds(plan)) => {
                     (Icon::Sun, palette.good, format!("Running on {}", hookup.picked.title))
                 }
                 () if hookup.rests() => {
@@ -114,6 +122,14 @@ impl App {
             };
             ui.add(egui::Label::new(text).truncate());
             ui.label(widgets::icon(symbol).color(colour));
+        }
+        let is_slow = self.working_since.is_some_and(|since| ui.time() - since > QUIET_SECONDS);
+        if let Some(work) = self.work().filter(|_| is_slow) {
+            ui.separator();
+            if self.storage.is_opening() && ui.button("Cancel").accessible_name("Cancel opening").clicked() {
+                self.storage.cancel_opening();
+            }
+            ui.weak(work);
         }
         if let Some(job) = &self.job {
             ui.separator();

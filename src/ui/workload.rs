@@ -4,12 +4,14 @@ use eframe::App as _;
 use eframe::egui::{self, Event, Modifiers, PointerButton, Pos2, pos2, vec2};
 
 use super::app::{App, Surroundings, View};
+use crate::pattern::Source;
 use crate::preset::Preset;
 use crate::timing::{Camera, Time};
 
 /// Each call makes one frame at 1280x720, up to its triangles, in the middle of a gesture, with Live on: `scroll`
 /// (the filmstrip), `reorder` (in it), `zoom` (the plot), `edge` (a trigger's), `camera` (the same, in the Camera
-/// view) or `parameter` (a pattern's, so that its pixels change).
+/// view), `parameter` (a pattern's, so that its pixels change) or `period` (that of the error-diffused fringes with
+/// which the sequence begins, with the preview on them).
 pub fn frames(mut preset: Preset, gesture: &str) -> impl FnMut() -> usize + use<> {
     let gesture = gesture.to_owned();
     preset.camera =
@@ -50,7 +52,7 @@ pub fn frames(mut preset: Preset, gesture: &str) -> impl FnMut() -> usize + use<
         (gesture != "scroll" && gesture != "zoom", gesture == "edge" || gesture == "camera");
     let y = match gesture.as_str() {
         "scroll" | "reorder" => lanes.scale.area.top() - 75.0,
-        "parameter" => 45.0,
+        "parameter" | "period" => 45.0,
         _ => lanes.rows(if gesture == "camera" { 5 } else { 3 }).center(),
     };
     let at = pos2(lanes.scale.x(Time::ZERO) + 300.0, y);
@@ -66,6 +68,9 @@ pub fn frames(mut preset: Preset, gesture: &str) -> impl FnMut() -> usize + use<
             }],
         );
     }
+    if gesture == "period" {
+        app.patterns.show_design();
+    }
     let (mut step, before) = (0_u32, app.document.preset.clone());
     move || {
         step += 1;
@@ -79,6 +84,12 @@ pub fn frames(mut preset: Preset, gesture: &str) -> impl FnMut() -> usize + use<
         };
         if gesture == "parameter" {
             app.document.preset.sequence.entries[3].high = 100 + step % 100;
+        }
+        if gesture == "period" {
+            let Source::Diffused(fringes) = &mut app.document.preset.sequence.entries[0].pattern else {
+                panic!("the sequence does not begin with error-diffused fringes")
+            };
+            fringes.period = 40.0 + f64::from(step % 100) / 4.0;
         }
         assert!(!moves_edge || step != 20 || app.document.preset != before, "the drag has missed its edge");
         run(

@@ -45,8 +45,8 @@ impl Planes {
         (self.bits as usize) << u8::from(self.inverse)
     }
 
-    pub fn role(&self) -> Role {
-        Role::Plane { axis: self.axis, cell: self.cell, paired: self.inverse }
+    pub fn role(&self, number: usize) -> Role {
+        Role::Plane { axis: self.axis, cell: self.cell, paired: self.inverse, number }
     }
 
     pub fn draw(&self, index: usize) -> Pattern {

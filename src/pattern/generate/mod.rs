@@ -1,12 +1,17 @@
 //! Drawing one image of a family. Parameters have been validated, except in [`count`].
 
 mod codes;
+mod direction;
 mod fringes;
 mod plain;
+#[cfg(test)]
+mod tests;
 
-use super::source::{Code, GrayPhase, Origin};
+use super::source::{Code, Origin};
 use super::{Axis, Pattern, Role, Size, Source};
 use codes::{Kind, Planes};
+use direction::Direction;
+use fringes::Fringe;
 pub use fringes::Wave;
 pub use plain::SplitMix64;
 
@@ -14,10 +19,12 @@ pub use plain::SplitMix64;
 pub enum Drawing {
     /// Levels from 0 to 1, so that quantising can come last.
     Levels(Axis, Vec<f64>),
+    /// The same for a sinusoid that is a whole picture.
+    Slanted(Fringe),
     Pixels(Pattern),
 }
 
-/// The binary planes with which a family begins.
+/// The binary planes of a family.
 fn planes(source: &Source, size: Size) -> Option<Planes> {
     let regions = |axis, cell, inverse| Code { axis, inverse, origin: Origin::Zero, cell };
     Some(match source {
@@ -35,9 +42,28 @@ fn planes(source: &Source, size: Size) -> Option<Planes> {
     })
 }
 
-/// How many planes come first, in a family that has other images after them.
-pub fn leading_planes(source: &Source, size: Size) -> Option<usize> {
-    planes(source, size).map(|planes| planes.count()).filter(|&planes| planes < count(source, size))
+/// Which image is a family's first plane.
+fn first_plane(source: &Source) -> usize {
+    match source {
+        Source::GrayPhase(p) | Source::ComplementaryGrayPhase(p) if p.fringes_first => p.steps as usize,
+        _ => 0,
+    }
+}
+
+/// How many images come first, in a family that has both planes and other images.
+pub fn first_part(source: &Source, size: Size) -> Option<usize> {
+    let planes = planes(source, size)?.count();
+    let leading = match first_plane(source) {
+        0 => planes,
+        fringes => fringes,
+    };
+    (planes < count(source, size)).then_some(leading)
+}
+
+/// Whether its images take long enough to be worth drawing side by side.
+pub fn is_slow(source: &Source) -> bool {
+    matches!(source, Source::Bayer(_) | Source::Diffused(_))
+        || matches!(source, Source::Square(p) if p.angle != 0.0)
 }
 
 /// How many images a source gives. Never 0, whatever its parameters.
@@ -60,15 +86,25 @@ pub fn count(source: &Source, size: Size) -> usize {
 
 /// Image `index` of a source, and the part it plays in decoding.
 pub fn draw(source: &Source, size: Size, mut index: usize) -> Result<(Drawing, Role), String> {
-    if let Some(planes) = planes(source, size) {
-        if index < planes.count() {
-            return Ok((Drawing::Pixels(planes.draw(index)), planes.role()));
+    if let Some((planes, plane)) = planes(source, size).zip(index.checked_sub(first_plane(source))) {
+        if plane < planes.count() {
+            return Ok((Drawing::Pixels(planes.draw(plane)), planes.role(plane)));
         }
         index -= planes.count();
     }
     let wave = |axis, period, steps: u32| Wave::new(axis, period, index % steps as usize, steps as usize);
-    let sinusoid = |wave: Wave| (Drawing::Levels(wave.axis, wave.levels(size)), Role::Fringe(wave));
-    let one_bit = |pattern, wave| (Drawing::Pixels(pattern), Role::Fringe(Wave { defocused: true, ..wave }));
+    let sinusoid = |wave: Wave, angle, offset: f64, reverse| {
+        let direction = Direction::new(wave.axis, angle, size);
+        let fringe = Fringe::new(direction, Wave { offset: offset / 360.0, reverse, ..wave });
+        match fringe.line() {
+            Some(wave) => (Drawing::Levels(wave.axis, wave.levels(size)), Role::Fringe(wave)),
+            None => (Drawing::Slanted(fringe), Role::Plain),
+        }
+    };
+    let one_bit = |wave: Wave, angle, draw: &dyn Fn(&Fringe) -> Pattern| {
+        let fringe = Fringe::new(Direction::new(wave.axis, angle, size), Wave { defocused: true, ..wave });
+        (Drawing::Pixels(draw(&fringe)), fringe.role())
+    };
     let plain = |pattern| (Drawing::Pixels(pattern), Role::Plain);
     Ok(match source {
         Source::Black => plain(Pattern::flat(size, 0)),
@@ -77,39 +113,35 @@ pub fn draw(source: &Source, size: Size, mut index: usize) -> Result<(Drawing, R
         Source::Binary(_) | Source::Gray(_) | Source::Xor02(_) | Source::Xor04(_) | Source::LongRun(_) => {
             return Err(format!("it has no image {index}"));
         }
-        Source::Phase(p) => {
-            sinusoid(Wave { offset: p.offset / 360.0, reverse: p.reverse, ..wave(p.axis, p.period, p.steps) })
-        }
+        Source::Phase(p) => sinusoid(wave(p.axis, p.period, p.steps), p.angle, p.offset, p.reverse),
         Source::GrayPhase(p) | Source::ComplementaryGrayPhase(p) => {
-            let GrayPhase { axis, period, steps, .. } = *p;
-            sinusoid(wave(axis, f64::from(period), steps))
+            sinusoid(wave(p.axis, f64::from(p.period), p.steps), 0.0, p.offset, p.reverse)
         }
         Source::Heterodyne(p) => {
-            let period = p.axis.length(size) as f64 / f64::from(p.counts[index / p.steps as usize]);
+            let extent = Direction::new(p.axis, p.angle, size).extent(size);
+            let period = extent / f64::from(p.counts[index / p.steps as usize]);
             if period < 2.0 {
-                return Err(format!(
-                    "use fringe counts up to {}, for periods of 2 px",
-                    p.axis.length(size) / 2
-                ));
+                return Err(format!("use fringe counts up to {}, for periods of 2 px", extent as usize / 2));
             }
-            sinusoid(wave(p.axis, period, p.steps))
+            sinusoid(wave(p.axis, period, p.steps), p.angle, p.offset, p.reverse)
         }
-        Source::Coprime(p) => sinusoid(wave(p.axis, f64::from(p.periods[index / p.steps as usize]), p.steps)),
+        Source::Coprime(p) => {
+            let period = f64::from(p.periods[index / p.steps as usize]);
+            sinusoid(wave(p.axis, period, p.steps), p.angle, p.offset, p.reverse)
+        }
         Source::Square(p) => {
-            let wave = wave(p.axis, f64::from(p.period), p.steps);
-            one_bit(wave.square(size), wave)
+            one_bit(wave(p.axis, f64::from(p.period), p.steps), p.angle, &|fringe| fringe.square(size))
         }
         Source::Bayer(p) => {
-            let wave = wave(p.axis, p.period, p.steps);
-            one_bit(wave.bayer(size, p.matrix as usize), wave)
+            one_bit(wave(p.axis, p.period, p.steps), p.angle, &|fringe| fringe.bayer(size, p.matrix as usize))
         }
         Source::Diffused(p) => {
-            let wave = wave(p.axis, p.period, p.steps);
-            one_bit(wave.diffused(size, p.serpentine), wave)
+            one_bit(wave(p.axis, p.period, p.steps), p.angle, &|fringe| fringe.diffused(size, p.serpentine))
         }
         Source::LineShift(p) => {
             let line = Pattern::stripes(size, p.axis, |i| i % p.spacing as usize == index);
-            (Drawing::Pixels(line), Role::Plane { axis: p.axis, cell: 1, paired: false })
+            let number = index + planes(source, size).map_or(0, |planes| planes.count());
+            (Drawing::Pixels(line), Role::Plane { axis: p.axis, cell: 1, paired: false, number })
         }
         Source::DeBruijn(p) => {
             (Drawing::Pixels(plain::de_bruijn(p, size)), Role::Edges { window: p.window as usize })

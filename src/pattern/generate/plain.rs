@@ -1,9 +1,13 @@
 //! Families of a single image.
 
+use super::direction::Direction;
 use crate::pattern::source::{Checkerboard, Cross, DeBruijn, Lattice, Speckle, Stripes};
 use crate::pattern::{Pattern, Shape, Size};
 
 pub fn stripes(p: &Stripes, size: Size) -> Pattern {
+    if p.angle != 0.0 {
+        return turned_stripes(p, size);
+    }
     let length = p.axis.length(size);
     // Empty stripes are dropped first, so that each turn of the cycle adds pixels. An odd number of widths
     // is taken twice, since it starts dark the second time round.
@@ -11,6 +15,17 @@ pub fn stripes(p: &Stripes, size: Size) -> Pattern {
     let runs: Vec<(&u32, u8)> = turn.filter(|(width, _)| **width > 0).collect();
     let line = runs.iter().cycle().flat_map(|&(&width, level)| std::iter::repeat_n(level, width as usize));
     Pattern::new(size, Shape::Line(p.axis), 1, line.take(length).collect())
+}
+
+fn turned_stripes(p: &Stripes, size: Size) -> Pattern {
+    let mut period = 0.0;
+    let end = |&width: &u32| {
+        period += f64::from(width);
+        period
+    };
+    let ends: Vec<f64> = p.widths.iter().chain(&p.widths).map(end).collect();
+    let lit = |distance| ends.partition_point(|&end| end <= distance).is_multiple_of(2);
+    Direction::new(p.axis, p.angle, size).stripes(size, period, 0.0, lit)
 }
 
 pub fn checkerboard(p: &Checkerboard, size: Size) -> Pattern {
@@ -54,7 +69,8 @@ pub fn speckle(p: &Speckle, size: Size) -> Pattern {
     let cells = Size::new(size.width.div_ceil(side), size.height.div_ceil(side));
     let mut random = SplitMix64(u64::from(p.seed));
     let lit: Vec<bool> = (0..cells.area()).map(|_| random.unit() < p.density).collect();
-    Pattern::picture(size, |x, y| lit[y / side * cells.width + x / side])
+    let cell_of: Vec<usize> = (0..size.width.max(size.height)).map(|i| i / side).collect();
+    Pattern::picture(size, |x, y| lit[cell_of[y] * cells.width + cell_of[x]])
 }
 
 /// Starts white; each edge XORs its symbol + 1 into the colour bits R = 4, G = 2, B = 1.

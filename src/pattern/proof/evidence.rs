@@ -75,8 +75,11 @@ impl Evidence {
     }
 
     fn take_planes(&mut self, slots: &[(usize, &Slot)]) {
-        let planes = slots.iter().filter(|(_, slot)| matches!(slot.role, Role::Plane { .. }));
-        let images: BTreeSet<usize> = planes.map(|(_, slot)| slot.image).collect();
+        let plane_number = |slot: &Slot| match slot.role {
+            Role::Plane { number, .. } => Some(number),
+            _ => None,
+        };
+        let images: BTreeSet<usize> = slots.iter().filter_map(|(_, slot)| plane_number(slot)).collect();
         self.lost_plane =
             (0..).zip(images).find(|(expected, image)| expected != image).map(|(expected, _)| expected);
         // Each plane once, by which positions differ from its first: a plane and its complement share a key.

@@ -9,7 +9,7 @@ use super::times::{self, Fault};
 use super::{LedDriver, Setup, timeline};
 use crate::pattern::{Axis, Cue, Sequence, Shape, Slot};
 use crate::projector::plan::numbers;
-use crate::projector::{Change, Draft, Findings, LedCurrent, Problem};
+use crate::projector::{Change, Draft, Findings, LedCurrent, Problem, Roomier};
 use crate::timing::{Leds, Time};
 use crate::words;
 
@@ -22,7 +22,7 @@ pub fn draft(evm: &'static Evm, settings: &Settings, sequence: &Sequence, slots:
     let setup = Setup { evm, settings: settings.clone(), table, records, cues };
     let wrap = |settings| evm.wrap(settings);
     let mut found = Findings::new(settings, &wrap);
-    patterns(&mut found, &setup.table, slots);
+    patterns(&mut found, evm, &setup.table, slots);
     if settings.mode != Mode::Video {
         times(&mut found, &setup, sequence);
         triggers(&mut found, &setup);
@@ -41,7 +41,18 @@ pub fn draft(evm: &'static Evm, settings: &Settings, sequence: &Sequence, slots:
     }
 }
 
-fn patterns(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
+/// The other modes that show our patterns.
+fn roomier(evm: &Evm, own: &Settings) -> Vec<Roomier> {
+    let modes = [
+        (Mode::Internal, "internal mode", ""),
+        (Mode::External, "external mode", ", which takes patterns over HDMI"),
+    ];
+    let roomier =
+        |(mode, name, remark)| Roomier::new(name, remark, evm.wrap(Settings { mode, ..own.clone() }));
+    modes.into_iter().filter(|(mode, ..)| *mode != own.mode).map(roomier).collect()
+}
+
+fn patterns(found: &mut Found<'_>, evm: &Evm, table: &Table, slots: &[Slot]) {
     let (settings, mode) = (found.settings, found.settings.mode);
     if slots.is_empty() && mode != Mode::Video {
         found.add(Problem::error("the sequence is empty. Add at least one pattern"));
@@ -64,16 +75,17 @@ fn patterns(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
         });
     }
     match mode {
-        Mode::Internal => internal(found, table, slots),
+        Mode::Internal => internal(found, evm, table, slots),
         Mode::External => external(found, table, slots),
         Mode::Splash => {
             found.unverified(limits::SPLASH_CONTENT);
             let most = table.frame_capacity(settings);
             if slots.len() > most {
-                found.add(Problem::error(format!(
+                let message = format!(
                     "a splash image holds {most} such patterns, but the sequence has {}. Remove some",
                     slots.len()
-                )));
+                );
+                found.too_long(message, roomier(evm, settings));
             }
         }
         Mode::Video if settings.takes_video() && !slots.is_empty() => {
@@ -86,7 +98,7 @@ fn patterns(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
     }
 }
 
-fn internal(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
+fn internal(found: &mut Found<'_>, evm: &Evm, table: &Table, slots: &[Slot]) {
     let pictures = numbers(slots, |slot| {
         matches!(slot.pattern.shape(), Shape::Picture | Shape::Line(Axis::Left | Axis::Right))
     });
@@ -103,7 +115,12 @@ fn internal(found: &mut Found<'_>, table: &Table, slots: &[Slot]) {
             let firsts: Vec<usize> = table.spans[1..].iter().map(|span| span.start).collect();
             found.add(Problem::note(format!("the sequence takes {rows} sets. Loading one adds a pause, of a length that TI does not give, before {}", words::patterns(&firsts))));
         }
-        rows => found.add(Problem::error(format!("the sequence needs {rows} table rows, but there are {MOST_ROWS}. Put patterns of one depth and direction together"))),
+        rows => {
+            let message = format!(
+                "the sequence needs {rows} table rows, but there are {MOST_ROWS}. Put patterns of one depth and direction together"
+            );
+            found.too_long(message, roomier(evm, found.settings));
+        }
     }
     if found.within("the number of passes", found.settings.passes, 0..=255, |settings, passes| {
         settings.passes = passes

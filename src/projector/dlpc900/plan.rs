@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::limits::{self, Dmd, LONGEST_TIME};
-use super::settings::{Mode, Output, Settings};
+use super::settings::{Mode, Output, Settings, VideoSource};
 use super::table::Table;
 use super::{Setup, timeline, video_plan};
 use crate::pattern::{Cue, Sequence, Shape, Slot};
 use crate::projector::plan::numbers;
-use crate::projector::{Change, Draft, Findings, Problem};
+use crate::projector::{Change, Draft, Findings, Problem, Roomier};
 use crate::timing::{Leds, Time, Timeline};
 use crate::words;
 
@@ -35,19 +35,39 @@ pub fn draft(dmd: &'static Dmd, settings: &Settings, sequence: &Sequence, slots:
     Draft { problems: found.finish(), timeline, rate_hz, packing, led_risk, program }
 }
 
+/// The other modes that show our patterns.
+fn roomier(dmd: &Dmd, own: &Settings, patterns: usize) -> Vec<Roomier> {
+    let has_input = matches!(own.source, VideoSource::Hdmi | VideoSource::DisplayPort);
+    let source = if has_input { own.source } else { VideoSource::usual(dmd) };
+    let modes = [
+        (Mode::VideoPattern, "video-pattern mode", format!(", which takes patterns over {}", source.name())),
+        (Mode::OnTheFly, "on-the-fly mode", String::new()),
+        (Mode::Video, "video mode", ", which is unfit for measuring".to_owned()),
+    ];
+    let may_fit = |mode: Mode| mode != own.mode && (mode != Mode::OnTheFly || patterns <= dmd.entries);
+    let roomier =
+        |(mode, name, remark)| Roomier::new(name, remark, dmd.wrap(Settings { mode, source, ..own.clone() }));
+    modes.into_iter().filter(|(mode, ..)| may_fit(*mode)).map(roomier).collect()
+}
+
 fn patterns(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
     let (mode, name) = (found.settings.mode, dmd.name);
     if slots.is_empty() {
         found.add(Problem::error("the sequence is empty. Add at least one pattern"));
     } else if table.entries.len() > dmd.entries {
-        found.add(Problem::error(format!(
+        let message = format!(
             "the sequence has {} patterns, but the {name}'s table holds {}. Remove some",
             slots.len(),
             dmd.entries
-        )));
+        );
+        found.too_long(message, roomier(dmd, found.settings, slots.len()));
     } else if table.packed.planes > dmd.planes {
         let planes = table.packed.planes;
-        found.add(Problem::error(format!("the patterns need {planes} bit planes, but the {name} holds {}. Remove some, or lower their depth", dmd.planes)));
+        let message = format!(
+            "the patterns need {planes} bit planes, but the {name} holds {}. Remove some, or lower their depth",
+            dmd.planes
+        );
+        found.too_long(message, roomier(dmd, found.settings, slots.len()));
     }
     found.unfit(&numbers(slots, |slot| slot.pattern.is_colour()), |which| {
         format!(

@@ -9,7 +9,7 @@ use super::settings::{Current, Mapping, Settings};
 use super::{protocol, timeline};
 use crate::pattern::{Sequence, Shape, Slot, recipes};
 use crate::projector::plan::numbers;
-use crate::projector::{self, Change, Draft, Family, Findings, Problem};
+use crate::projector::{self, Change, Draft, Family, Findings, Problem, Roomier};
 use crate::words;
 
 type Found<'a> = Findings<'a, Settings>;
@@ -70,11 +70,15 @@ fn internal_patterns(found: &mut Found<'_>, sequence: &Sequence, slots: &[Slot])
         needs_another_mode(found, &cause, slots);
     } else if slots.len() > limits::SLOTS {
         let cause = format!(
-            "the sequence has {} patterns, but the internal modes hold {}",
+            "the sequence has {} patterns, but the internal modes hold {}. Remove some",
             slots.len(),
             limits::SLOTS
         );
-        needs_another_mode(found, &cause, slots);
+        // The internal patterns have one bit and one colour.
+        let Mode { number, rate_hz, content, .. } = MODES[6];
+        let settings = projector::Settings::Pico2(Settings { mode: number, ..found.settings.clone() });
+        let remark = format!(" ({rate_hz} Hz, {content}), which takes patterns over HDMI");
+        found.too_long(cause, vec![Roomier::new(format!("mode {number}"), remark, settings)]);
     } else if slots.len() > limits::ATTESTED_SLOTS {
         found.unverified(limits::LONG_SEQUENCE);
     }

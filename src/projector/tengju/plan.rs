@@ -8,7 +8,7 @@ use super::settings::{Exposure, Method, Playback, Rate, Settings};
 use super::{Setup, timeline};
 use crate::pattern::{Axis, Shape, Slot};
 use crate::projector::plan::numbers;
-use crate::projector::{Draft, Findings, Problem};
+use crate::projector::{Draft, Findings, Problem, Roomier, Wishes, dlpc900};
 use crate::words;
 
 type Found<'a> = Findings<'a, Settings>;
@@ -41,11 +41,12 @@ fn patterns(found: &mut Found<'_>, setup: &Setup, slots: &[Slot]) {
     if slots.is_empty() {
         found.add(Problem::error("the sequence is empty. Add at least one pattern"));
     } else if slots.len() > engine.capacity() {
-        found.add(Problem::error(format!(
+        let message = format!(
             "the sequence has {} patterns, but the {name} stores {}. Remove some",
             slots.len(),
             engine.capacity()
-        )));
+        );
+        found.too_long(message, roomier(engine));
     }
     found.unfit(
         &numbers(slots, |slot| matches!(slot.pattern.shape(), Shape::Picture | Shape::Unknown)),
@@ -93,6 +94,18 @@ fn patterns(found: &mut Found<'_>, setup: &Setup, slots: &[Slot]) {
             );
         }
     }
+}
+
+/// An engine's modes all play from the same memory, so only another projector has more room.
+fn roomier(engine: Engine) -> Vec<Roomier> {
+    let a41 = (engine == Engine::Tj25).then(|| (super::A41.settings)(&Wishes::default()).ok());
+    let a41 = a41.flatten().map(|settings| Roomier::new("the A41", "", settings));
+    let dlp6500 = |mode: &str| {
+        let settings =
+            (dlpc900::DLP6500.settings)(&Wishes { mode: Some(mode.to_owned()), ..Wishes::default() });
+        Some(Roomier::new(format!("a DLP6500 in {mode} mode"), "", settings.ok()?))
+    };
+    [a41, dlp6500("on-the-fly"), dlp6500("video-pattern")].into_iter().flatten().collect()
 }
 
 /// Settings that only the other engine has.

@@ -10,6 +10,7 @@ use lucide_icons::Icon;
 pub use pictures::{heights, texture};
 
 use super::action::Action;
+use super::background::{self, Gate, Task};
 use super::document::Document;
 use super::notice::Notices;
 use super::status::problem_ui;
@@ -26,6 +27,8 @@ pub struct CameraView {
     keep_exposure: bool,
     /// What Solve last said, and the preset that it holds for.
     outcome: Option<(Preset, Result<Solved, String>)>,
+    /// With the preset that it was given.
+    solving: Option<(Preset, Task<Result<Solved, String>>)>,
 }
 
 impl CameraView {
@@ -35,11 +38,30 @@ impl CameraView {
             pictures: pictures::Pictures::default(),
             keep_exposure: false,
             outcome: None,
+            solving: None,
         }
     }
 
-    pub fn solve(&mut self, document: &mut Document) {
-        let outcome = document.preset.solve(Keep { exposure: self.keep_exposure, period: false });
+    pub fn solve(&mut self, preset: &Preset, gate: &Gate) {
+        let (copy, keep) = (preset.clone(), Keep { exposure: self.keep_exposure, period: false });
+        self.solving = Some((preset.clone(), background::start(gate, move || copy.solve(keep))));
+    }
+
+    pub fn is_solving(&self) -> bool {
+        self.solving.is_some()
+    }
+
+    pub fn stop_solving(&mut self) {
+        self.solving = None;
+    }
+
+    /// A solution never replaces edits that were made while it was sought.
+    pub fn take_solved(&mut self, document: &mut Document, notices: &mut Notices) {
+        let Some(outcome) = self.solving.as_mut().and_then(|(_, task)| task.take()) else { return };
+        if self.solving.take().is_some_and(|(given, _)| given != document.preset) {
+            return notices
+                .warn("Solve changed nothing, because you edited the preset meanwhile. Solve again");
+        }
         if let Ok(solved) = &outcome {
             document.preset = solved.preset.clone();
         }
@@ -69,7 +91,7 @@ impl CameraView {
     ) {
         let palette = Palette::of(ui);
         let (Some(sync), Some(_)) = (document.sync.clone(), &document.preset.camera) else {
-            return empty_ui(ui, document);
+            return if document.preset.camera.is_some() { checking_ui(ui) } else { empty_ui(ui, document) };
         };
         Panel::left("camera").frame(palette.frame(palette.panel)).exact_size(304.0).resizable(false).show(
             ui,
@@ -79,11 +101,19 @@ impl CameraView {
                     .show(ui, |ui| self.form.ui(ui, &mut document.preset, &document.plan, &sync, notices));
             },
         );
+        // The form's edit is planned first, so that a quick verdict shows in the same frame.
+        if document.replan() {
+            ui.request_repaint();
+        }
+        let sync = document.sync.clone().unwrap_or(sync);
         CentralPanel::default().frame(palette.frame(palette.panel)).show(ui, |ui| {
             // The pictures come first, so that they keep their place while the list below changes under a drag.
             self.pictures.ui(ui, &document.plan, &sync);
             ui.separator();
             egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                if document.current_plan().is_none() {
+                    return checking_ui(ui);
+                }
                 let state = if sync.fault().is_some() {
                     palette.severity(Severity::Warning)
                 } else {
@@ -127,6 +157,11 @@ impl CameraView {
             None => {}
         }
     }
+}
+
+fn checking_ui(ui: &mut Ui) {
+    let weak = Palette::of(ui).weak;
+    widgets::message(ui, (Icon::Ellipsis, weak), RichText::new("Checking the sync…").size(14.0).color(weak));
 }
 
 fn empty_ui(ui: &mut Ui, document: &mut Document) {

@@ -52,8 +52,15 @@ pub fn ui(ui: &mut Ui, editor: &mut Editor<'_>) {
     let Some((_, entry)) = editor.current() else {
         return widgets::hint(ui, "Add a pattern, and its table entry appears here.");
     };
-    let (holds, chosen) =
+    if editor.plan.slots.len() != editor.slots.len() {
+        return widgets::hint(ui, "The table is being worked out.");
+    }
+    let (mut holds, chosen) =
         (editor.plan.program.cue(editor.selection.current), editor.selection.chosen.clone());
+    // Until the plan has them, the fields show the pattern's own values.
+    if editor.plan_lags {
+        holds.follow(&entry.cue, &Cue::default());
+    }
     let selected: Vec<usize> = chosen.iter().copied().collect();
     widgets::hint(
         ui,
@@ -118,9 +125,8 @@ pub fn ui(ui: &mut Ui, editor: &mut Editor<'_>) {
     if cue != entry.cue {
         editor.adjust(&chosen, entry, &Entry { cue, ..entry.clone() });
     }
-    let overridden = chosen
-        .iter()
-        .any(|&index| editor.sequence.entries[editor.plan.slots[index].entry].cue != Cue::default());
+    let overridden =
+        chosen.iter().any(|&index| editor.sequence.entries[editor.slots[index].entry].cue != Cue::default());
     if widgets::guarded(
         ui,
         egui::Button::new("Reset all"),

@@ -6,6 +6,7 @@ use std::ops::Range;
 use crate::pattern::proof::Proof;
 use crate::pattern::{Entry, MAX_PATTERNS, Sequence, Size, Slot, Source};
 use crate::projector::Plan;
+use crate::ui::document::Document;
 
 pub struct Selection {
     pub chosen: BTreeSet<usize>,
@@ -35,12 +36,18 @@ impl Selection {
     }
 }
 
-/// Reads the sequence that the plan was made from, and collects edits in a copy, so that the plan's slots and
-/// the selection stay valid for the whole frame.
+/// Reads the preset's sequence, and collects edits in a copy, so that the slots and the selection stay valid for the
+/// whole frame.
 pub struct Editor<'a> {
+    /// It may lag behind the sequence, so its own slots are not to be used.
     pub plan: &'a Plan,
+    pub plan_lags: bool,
     pub sequence: &'a Sequence,
+    /// One for each pattern of the sequence.
+    pub slots: &'a [Slot],
+    /// Empty until they are ready.
     pub proofs: &'a [Proof],
+    pub is_proved: bool,
     pub selection: &'a mut Selection,
     edited: Option<Sequence>,
     /// The selection in the edited sequence.
@@ -49,13 +56,21 @@ pub struct Editor<'a> {
 }
 
 impl<'a> Editor<'a> {
-    pub fn new(
-        plan: &'a Plan,
-        sequence: &'a Sequence,
-        proofs: &'a [Proof],
-        selection: &'a mut Selection,
-    ) -> Self {
-        Self { plan, sequence, proofs, selection, edited: None, next: None, touched: false }
+    /// The document has not been edited since its last `replan`.
+    pub fn new(document: &'a Document, selection: &'a mut Selection) -> Self {
+        let proofs = document.proofs();
+        Self {
+            plan: &document.plan,
+            plan_lags: document.current_plan().is_none(),
+            sequence: &document.preset.sequence,
+            slots: document.slots(),
+            proofs: proofs.unwrap_or_default(),
+            is_proved: proofs.is_some(),
+            selection,
+            edited: None,
+            next: None,
+            touched: false,
+        }
     }
 
     /// The new sequence, if any, and whether the user selected or edited anything.
@@ -76,11 +91,11 @@ impl<'a> Editor<'a> {
     }
 
     pub fn current(&self) -> Option<(&'a Slot, &'a Entry)> {
-        let slot = self.plan.slots.get(self.selection.current)?;
+        let slot = self.slots.get(self.selection.current)?;
         Some((slot, self.sequence.entries.get(slot.entry)?))
     }
 
-    /// Always starts from the planned sequence: of two edits in one frame, the last counts.
+    /// Always starts from the preset's sequence: of two edits in one frame, the last counts.
     fn change(&mut self) -> &mut Sequence {
         self.edited.insert(self.sequence.clone())
     }
@@ -113,7 +128,7 @@ impl<'a> Editor<'a> {
     pub fn extend_by_one(&mut self, forward: bool) {
         let current = self.selection.current;
         let next = if forward { current + 1 } else { current.saturating_sub(1) };
-        if next < self.plan.slots.len() {
+        if next < self.slots.len() {
             self.extend_to(next);
         }
     }
@@ -124,7 +139,7 @@ impl<'a> Editor<'a> {
     }
 
     pub fn append(&mut self, entries: Vec<Entry>) {
-        let first = self.plan.slots.len();
+        let first = self.slots.len();
         self.change().entries.extend(entries);
         self.select(first..first + 1);
     }
@@ -142,13 +157,19 @@ impl<'a> Editor<'a> {
         let size = self.size();
         sequence.set_source(size, slot.entry, source);
         if sequence.check_length(size).is_ok() {
-            // The selection stays on its generator, even if that now has fewer images.
-            let start: usize =
-                sequence.entries[..slot.entry].iter().map(|entry| entry.images(size).len()).sum();
-            let own = sequence.entries[slot.entry].images(size);
-            self.next = Some(Selection::of(
-                start + slot.image.saturating_sub(own.start).min(own.len().saturating_sub(1)),
-            ));
+            // The selection stays on its generator, even if that now has fewer images. Where the set was put in
+            // another order, it stays in its place.
+            if sequence.len(size) != self.slots.len() {
+                let entry = slot.entry.min(sequence.entries.len().saturating_sub(1));
+                let start: usize =
+                    sequence.entries[..entry].iter().map(|entry| entry.images(size).len()).sum();
+                let own = sequence.entries.get(entry).map_or(0..0, |entry| entry.images(size));
+                self.next = Some(Selection::of(
+                    start + slot.image.saturating_sub(own.start).min(own.len().saturating_sub(1)),
+                ));
+            } else {
+                self.next = Some(Selection::of(self.selection.current));
+            }
             self.edited = Some(sequence);
         }
     }
@@ -156,8 +177,8 @@ impl<'a> Editor<'a> {
     /// The patterns from the current one's generator.
     pub fn current_set(&self) -> BTreeSet<usize> {
         let members = self.current().map_or_else(Vec::new, |(slot, _)| self.sequence.set_of(slot.entry));
-        (0..self.plan.slots.len())
-            .filter(|&index| members.binary_search(&self.plan.slots[index].entry).is_ok())
+        (0..self.slots.len())
+            .filter(|&index| members.binary_search(&self.slots[index].entry).is_ok())
             .collect()
     }
 
@@ -181,7 +202,7 @@ impl<'a> Editor<'a> {
     }
 
     pub fn can_duplicate(&self) -> bool {
-        self.plan.slots.len() + self.selection.chosen.len() <= MAX_PATTERNS
+        self.slots.len() + self.selection.chosen.len() <= MAX_PATTERNS
     }
 
     pub fn duplicate(&mut self) {

@@ -25,7 +25,7 @@ impl Filmstrip {
         textures: &mut Textures,
         playhead: Option<usize>,
     ) {
-        let (count, size) = (editor.plan.slots.len(), editor.size());
+        let (count, size) = (editor.slots.len(), editor.size());
         let pitch = (THUMBNAIL_HEIGHT * size.width as f32 / size.height as f32).round() + GAP;
         ui.style_mut().always_scroll_the_only_direction = true;
         egui::ScrollArea::horizontal().auto_shrink(false).show_viewport(ui, |ui, visible| {
@@ -61,7 +61,7 @@ impl Filmstrip {
             editor.select(index..index + 1);
         }
         self.dragging |= grabbed;
-        let describe = || format!("Pattern {index}: {}", editor.plan.slots[index].describe(editor.sequence));
+        let describe = || format!("Pattern {index}: {}", editor.slots[index].describe(editor.sequence));
         response.widget_info(|| {
             WidgetInfo::selected(
                 egui::accesskit::Role::Button,
@@ -78,8 +78,7 @@ impl Filmstrip {
         let pointer =
             ui.input(|input| input.pointer.interact_pos().filter(|_| !input.key_pressed(egui::Key::Escape)));
         let Some(pointer) = pointer else { return self.dragging = false };
-        let gap =
-            (((pointer.x - strip.left()) / pitch).round().max(0.0) as usize).min(editor.plan.slots.len());
+        let gap = (((pointer.x - strip.left()) / pitch).round().max(0.0) as usize).min(editor.slots.len());
         let x = strip.left() + gap as f32 * pitch;
         ui.painter().vline(x.max(strip.left() + 1.5), strip.y_range(), (3.0, Palette::of(ui).warning));
         ui.set_cursor_icon(egui::CursorIcon::Grabbing);
@@ -103,7 +102,7 @@ fn paint(
     response: &Response,
     playing: bool,
 ) {
-    let (palette, painter, slot) = (Palette::of(ui), ui.painter(), &editor.plan.slots[index]);
+    let (palette, painter, slot) = (Palette::of(ui), ui.painter(), &editor.slots[index]);
     let (cell, selected) = (response.rect, editor.selection.contains(index));
     if selected || response.hovered() || response.has_focus() {
         painter.rect_filled(cell, 4, if selected { palette.selected } else { palette.control });

@@ -8,6 +8,8 @@ use crate::pattern::{Repertoire, Source};
 use crate::ui::{panels, widgets};
 use crate::words;
 
+const PROVING: &str = "Checking the decoding…";
+
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Tab {
     #[default]
@@ -48,7 +50,7 @@ impl Inspector {
         if before != Tab::Decoding {
             let verdict = egui::Panel::bottom("verdict")
                 .frame(egui::Frame::new().inner_margin(egui::Margin { top: 5, ..Default::default() }));
-            if verdict.show(ui, |ui| proof::verdict_ui(ui, editor.proofs)).inner {
+            if verdict.show(ui, |ui| verdict_ui(ui, editor)).inner {
                 tab = Tab::Decoding;
             }
         }
@@ -61,6 +63,7 @@ impl Inspector {
             Tab::Slots => panels::pico2_slots_ui(ui, editor),
             Tab::Pattern => self.pattern_ui(ui, editor),
             Tab::Entry => cues::ui(ui, editor),
+            Tab::Decoding if !editor.is_proved => drop(ui.weak(PROVING)),
             Tab::Decoding => proof::ui(ui, editor.proofs),
         });
     }
@@ -79,6 +82,7 @@ impl Inspector {
         let mut edited = entry.clone();
         params::ui(ui, edited.pattern.params());
         if edited.pattern != entry.pattern {
+            edited.pattern.keep_one_direction(entry.pattern.clone());
             editor.set_source(&edited.pattern);
         }
         ui.add_space(2.0);
@@ -110,10 +114,19 @@ impl Inspector {
     }
 }
 
+/// Returns whether the user asked for more.
+fn verdict_ui(ui: &mut Ui, editor: &Editor<'_>) -> bool {
+    if editor.is_proved {
+        return proof::verdict_ui(ui, editor.proofs);
+    }
+    let button = egui::Button::new((widgets::icon(Icon::Ellipsis).weak(), RichText::new(PROVING).weak()));
+    ui.add(button.frame_when_inactive(false).truncate()).accessible_name(PROVING).clicked()
+}
+
 /// Right to left.
 fn selection_buttons(ui: &mut Ui, editor: &mut Editor<'_>) {
     ui.spacing_mut().item_spacing.x = 2.0;
-    let empty = editor.plan.slots.is_empty().then_some("Add a pattern first.");
+    let empty = editor.slots.is_empty().then_some("Add a pattern first.");
     if widgets::icon_button(ui, Icon::Trash, "Delete the selected patterns", empty).clicked() {
         editor.delete();
     }

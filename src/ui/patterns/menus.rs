@@ -36,7 +36,7 @@ fn family_ui(ui: &mut Ui, editor: &mut Editor<'_>, family: &Family) {
         source => source,
     };
     let entry = Entry::new(source);
-    let full = editor.plan.slots.len() + entry.images(editor.size()).len() > crate::pattern::MAX_PATTERNS;
+    let full = editor.slots.len() + entry.images(editor.size()).len() > crate::pattern::MAX_PATTERNS;
     let obstacle = full.then_some("The sequence is at its limit. Delete some patterns first.");
     if widgets::guarded(ui, Button::new(family.title), obstacle).on_hover_text(family.about).clicked() {
         editor.append(vec![entry]);
@@ -65,7 +65,7 @@ pub fn recipes(ui: &mut Ui, editor: &mut Editor<'_>) {
 }
 
 pub fn selection(ui: &mut Ui, editor: &mut Editor<'_>) {
-    let empty = editor.plan.slots.is_empty().then_some("Add a pattern first.");
+    let empty = editor.slots.is_empty().then_some("Add a pattern first.");
     let mut item = |label: &str, keys: Option<(Modifiers, Key)>, obstacle: Option<&str>| {
         let shortcut = keys.map_or_else(String::new, |(modifiers, key)| {
             ui.format_shortcut(&KeyboardShortcut::new(modifiers, key))
@@ -92,7 +92,7 @@ pub fn selection(ui: &mut Ui, editor: &mut Editor<'_>) {
         editor.selection.chosen = editor.current_set();
     }
     if item("Select all", Some((Modifiers::COMMAND, Key::A)), empty) {
-        editor.select(0..editor.plan.slots.len());
+        editor.select(0..editor.slots.len());
     }
     if item(
         "Delete all",

@@ -49,12 +49,11 @@ impl Patterns {
         }
     }
 
-    /// Runs `work` on the document as it was planned, and then makes the edit that it asked for.
+    /// Runs `work` on the document as it is, and then makes the edit that it asked for.
     fn edit<R>(&mut self, document: &mut Document, work: impl FnOnce(&mut Editor<'_>, Parts<'_>) -> R) -> R {
         document.replan();
-        self.selection.keep_within(document.plan.slots.len());
-        let mut editor =
-            Editor::new(&document.plan, &document.preset.sequence, &document.proofs, &mut self.selection);
+        self.selection.keep_within(document.slots().len());
+        let mut editor = Editor::new(document, &mut self.selection);
         let Self { preview, filmstrip, inspector, textures, .. } = self;
         let result = work(&mut editor, Parts { preview, filmstrip, inspector, textures });
         let (edited, touched) = editor.finish();
@@ -86,6 +85,12 @@ impl Patterns {
                 parts.inspector.show_pattern();
             }
         });
+    }
+
+    /// As after a click on a pattern.
+    #[cfg(feature = "bench")]
+    pub fn show_design(&mut self) {
+        self.preview.show_design();
     }
 
     pub fn edit_menu(&mut self, ui: &mut Ui, document: &mut Document) {
@@ -128,7 +133,7 @@ fn take_keys(ui: &Ui, editor: &mut Editor<'_>, preview: &mut preview::Preview) {
     }
     let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
     if pressed(Modifiers::COMMAND, Key::A) {
-        editor.select(0..editor.plan.slots.len());
+        editor.select(0..editor.slots.len());
     } else if pressed(Modifiers::COMMAND, Key::D) {
         editor.duplicate();
     } else if pressed(Modifiers::NONE, Key::Delete) {

@@ -65,7 +65,7 @@ impl Preview {
     }
 
     pub fn step(&mut self, editor: &mut Editor<'_>, forward: bool) {
-        let count = editor.plan.slots.len().max(1);
+        let count = editor.slots.len().max(1);
         (self.playhead, self.playing) =
             ((self.playhead + if forward { 1 } else { count - 1 }) % count, false);
         if self.look != Look::Simulator {
@@ -113,7 +113,7 @@ impl Preview {
                 };
                 self.picture.ui(ui, editor, textures, &pattern, title, false);
             }
-            _ if editor.plan.slots.is_empty() => empty_ui(ui, editor, actions),
+            _ if editor.slots.is_empty() => empty_ui(ui, editor, actions),
             (Look::Table, _) => {
                 self.playing = false;
                 self.table.ui(ui, editor);
@@ -126,8 +126,8 @@ impl Preview {
                 if self.look == Look::Design && !self.playing {
                     self.playhead = editor.selection.current;
                 }
-                self.play(ui, editor.plan.slots.len());
-                let slot = &editor.plan.slots[self.playhead];
+                self.play(ui, editor.slots.len());
+                let slot = &editor.slots[self.playhead];
                 let title = format!("Pattern {}: {}", self.playhead, slot.describe(editor.sequence));
                 self.picture.ui(ui, editor, textures, &slot.pattern, title, self.can_draw(editor));
             }
@@ -152,7 +152,9 @@ impl Preview {
     fn can_draw(&self, editor: &Editor<'_>) -> bool {
         self.look == Look::Design
             && !self.playing
-            && editor.current().is_some_and(|(_, entry)| matches!(entry.pattern, Source::Stripes(_)))
+            && editor.current().is_some_and(
+                |(_, entry)| matches!(&entry.pattern, Source::Stripes(stripes) if stripes.angle == 0.0),
+            )
     }
 
     fn tools_ui(&mut self, ui: &mut Ui, editor: &mut Editor<'_>, hookup: &Hookup) {
@@ -209,7 +211,7 @@ impl Preview {
     }
 
     fn transport_ui(&mut self, ui: &mut Ui, editor: &mut Editor<'_>) {
-        let too_few = (editor.plan.slots.len() < 2).then_some("Add more patterns first.");
+        let too_few = (editor.slots.len() < 2).then_some("Add more patterns first.");
         if widgets::icon_button(ui, Icon::SkipBack, "Previous pattern", too_few).clicked() {
             self.step(editor, false);
         }

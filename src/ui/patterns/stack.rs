@@ -23,8 +23,7 @@ pub struct Stack {
 impl Stack {
     /// Offers the axes that the sequence has.
     pub fn axes_ui(&mut self, ui: &mut Ui, editor: &Editor<'_>) {
-        let used =
-            |axis: &Axis| editor.plan.slots.iter().any(|slot| slot.pattern.shape() == Shape::Line(*axis));
+        let used = |axis: &Axis| editor.slots.iter().any(|slot| slot.pattern.shape() == Shape::Line(*axis));
         let names = ["Columns", "Rows", "Left", "Right"];
         let axes: Vec<(Axis, &str)> =
             Axis::ALL.into_iter().zip(names).filter(|(axis, _)| used(axis)).collect();
@@ -37,7 +36,7 @@ impl Stack {
     }
 
     pub fn ui(&mut self, ui: &mut Ui, editor: &mut Editor<'_>) {
-        let (palette, slots, axis) = (Palette::of(ui), &editor.plan.slots, self.axis);
+        let (palette, slots, axis) = (Palette::of(ui), editor.slots, self.axis);
         let rows: Vec<usize> =
             (0..slots.len()).filter(|&index| slots[index].pattern.shape() == Shape::Line(axis)).collect();
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);

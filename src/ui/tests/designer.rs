@@ -164,19 +164,12 @@ fn an_empty_sequence_offers_the_first_step() {
 }
 
 #[test]
-fn a_proof_that_lags_during_a_drag_is_up_to_date_when_it_ends() {
-    let mut document = crate::ui::document::Document::new(preset("dlp5500", "on-the-fly", &["gray"]), None);
-    document.dragging = true;
-    document.preset.sequence = crate::testing::sequence(&["coprime:periods=16,32,64"]);
-    while document.replan() | document.is_proving() {
-        std::thread::yield_now();
-    }
-    assert!(document.proofs[0].failure.is_some());
-    document.preset.sequence = crate::testing::sequence(&["gray:cell=4"]);
-    document.replan();
-    document.dragging = false;
-    document.replan();
-    assert_eq!(document.proofs[0].headline(), "Decodes columns as 256 cells of 4 px");
+fn the_angle_and_the_axis_replace_each_other() {
+    let mut window = designer("4", &["phase:axis=y"]);
+    window.enter("Angle", "45");
+    assert_eq!(patterns(&window)[0].shape(), Shape::Line(Axis::Left));
+    window.choose("Encodes", "Rows");
+    assert_eq!(window.app().document.preset.sequence, crate::testing::sequence(&["phase:axis=y"]));
 }
 
 #[test]
@@ -247,5 +240,7 @@ fn a_code_with_a_spare_plane_fails_all_the_same_when_one_is_deleted() {
     let mut window = Window::with(preset("dlp6500", "on-the-fly", &["complementary-gray-phase:period=60"]));
     window.click_containing("Pattern 1: ");
     window.press(Modifiers::NONE, Key::Delete);
-    assert!(window.app().document.proofs[0].failure.as_ref().unwrap().contains("lost its plane 2"));
+    assert!(
+        window.app().document.proofs().unwrap()[0].failure.as_ref().unwrap().contains("lost its plane 2")
+    );
 }

@@ -1,5 +1,6 @@
 //! The window, driven through its accessibility tree as a user would drive it.
 
+mod background;
 mod bench;
 mod camera;
 mod designer;
@@ -91,7 +92,7 @@ impl Window {
         for _ in 0..2 {
             self.harness.run_steps(2);
             self.until("the worker rest", |window| {
-                !window.app().hookup.is_busy() && window.app().job.is_none()
+                !window.app().hookup.is_busy() && window.app().job.is_none() && window.app().work().is_none()
             });
         }
         self.harness.step();

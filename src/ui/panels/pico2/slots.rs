@@ -16,7 +16,7 @@ fn title(Pointer { number, inverted }: Pointer) -> String {
 }
 
 pub fn ui(ui: &mut Ui, editor: &mut Editor<'_>) {
-    let slots = &editor.plan.slots;
+    let slots = editor.slots;
     ui.spacing_mut().item_spacing = vec2(3.0, 2.0);
     ui.horizontal(|ui| {
         let full = (slots.len() >= SLOTS).then_some("All 32 slots are in use. Delete one first.");
@@ -70,7 +70,7 @@ fn slot_ui(ui: &mut Ui, editor: &mut Editor<'_>, index: usize, slot: &Slot) {
     {
         editor.replace(index, pointer.entry());
     }
-    let last = editor.plan.slots.len() - 1;
+    let last = editor.slots.len() - 1;
     for (symbol, word, to, at_end) in [
         (Icon::ChevronUp, "earlier", index.saturating_sub(1), index == 0),
         (Icon::ChevronDown, "later", index + 2, index == last),

@@ -25,7 +25,8 @@ pub fn ui(ui: &mut Ui, plan: &Plan, hookup: &mut Hookup) {
         ui.horizontal_wrapped(|ui| {
             for command in commands.iter().filter(|command| !has_fields(command)) {
                 let values = least_values(command);
-                if button_ui(ui, command, &values, hookup) {
+                let waits = command.word == SAVE_PLAYBACK && hookup.plan_lags;
+                if ui.add_enabled_ui(!waits, |ui| button_ui(ui, command, &values, hookup)).inner {
                     if command.word == SAVE_PLAYBACK {
                         send_parameters(plan, hookup);
                     }
