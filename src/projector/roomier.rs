@@ -9,7 +9,7 @@ const MOST_MENDS: usize = 4;
 /// A mode that may have room. It is named only once it has been planned without an error.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Roomier {
-    /// Follows "Use", on the button too.
+    /// Follows "use" in the message and on the button.
     pub name: String,
     /// Follows the name in the message, with its own punctuation.
     pub remark: String,
@@ -39,7 +39,7 @@ impl Load<'_> {
             problem.message += " No other mode of this projector can play it.";
         }
         let Some((Roomier { name, remark, .. }, (settings, mended))) = found else { return };
-        problem.message += &format!(" Use {name}{remark}, to play it whole.");
+        problem.message += &format!(" To play it whole, use {name}{remark}.");
         if !mended.is_empty() {
             problem.message +=
                 &format!(" That takes more changes, which the fix makes too: {}", mended.join(" "));
@@ -109,7 +109,7 @@ mod tests {
             let mut preset = preset(model, mode, specs);
             let plan = preset.plan();
             let error = plan.first_error().unwrap_or_else(|| panic!("{model} {mode} holds it"));
-            assert!(error.message.contains(&format!("Use {named}")), "{}", error.message);
+            assert!(error.message.contains(&format!("use {named}")), "{}", error.message);
             preset.change(error.fix.clone().unwrap().change);
             let mended = preset.plan();
             assert_eq!(
