@@ -1,10 +1,11 @@
 //! The files that a plan can be written as. The window and the command line both come through here.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Error, Result, bail};
 
-use crate::pattern::export::{self, ImageFormat, Progress};
+use crate::pattern::MAX_PATTERNS;
+use crate::pattern::export::{self, ImageFormat, Progress, Series};
 use crate::projector::{Consent, NativeFormat, Plan};
 use crate::timing::{Capture, TimelineFormat};
 use crate::{files, words};
@@ -25,6 +26,34 @@ pub struct Format {
     /// Of the one file that it writes; `None` if it fills a folder.
     pub extension: Option<&'static str>,
     content: Content,
+}
+
+/// The files that an export costs, besides the one that the user named.
+#[derive(Clone, Debug, Default)]
+pub struct Losses {
+    pub replaced: Vec<PathBuf>,
+    /// Left from a longer export, and so they would pass for part of this one.
+    pub removed: Vec<PathBuf>,
+}
+
+impl Losses {
+    pub fn is_empty(&self) -> bool {
+        self.replaced.is_empty() && self.removed.is_empty()
+    }
+
+    /// One sentence for each kind of loss, beginning with its verb.
+    pub fn sentences(&self, replace: &str, remove: &str) -> Vec<String> {
+        let sentence = |verb: &str, paths: &[PathBuf], origin: &str| {
+            let names = match paths {
+                [] => return None,
+                [only] => files::name_of(only),
+                [first, .., last] => format!("{} to {}", files::name_of(first), files::name_of(last)),
+            };
+            Some(format!("{verb} {}{origin} ({names}).", words::count(paths.len(), "file")))
+        };
+        let removed = sentence(remove, &self.removed, " left from a longer export");
+        sentence(replace, &self.replaced, "").into_iter().chain(removed).collect()
+    }
 }
 
 pub static FORMATS: &[Format] = &[
@@ -135,7 +164,30 @@ impl Format {
         }
     }
 
-    /// Writes the plan and says what was written.
+    /// What writing the plan to `path` would replace or remove.
+    pub fn losses(&self, plan: &Plan, path: &Path) -> Losses {
+        let (series, count) = match (self.content, &plan.packing) {
+            (Content::Images(format), _) => (Series::patterns(format), plan.slots.len()),
+            (Content::Frames, Some(packing)) => (Series::FRAMES, packing.frame_count(plan.played().len())),
+            (Content::Native(format @ NativeFormat::TiSettings), _) if self.suits(plan) => {
+                let exported =
+                    plan.program.export(format, &path.file_stem().unwrap_or_default().to_string_lossy());
+                let images = exported.map(|exported| exported.images).unwrap_or_default();
+                let beside = images.iter().map(|(name, _)| path.with_file_name(name));
+                return Losses {
+                    replaced: beside.filter(|path| path.is_file()).collect(),
+                    removed: Vec::new(),
+                };
+            }
+            _ => return Losses::default(),
+        };
+        Losses {
+            replaced: series.existing(path, 0..count),
+            removed: series.existing(path, count..MAX_PATTERNS),
+        }
+    }
+
+    /// Writes the plan and says what was written, replaced and removed.
     pub fn write(
         &self,
         plan: &Plan,
@@ -147,6 +199,18 @@ impl Format {
         if let Some(obstacle) = self.obstacle(plan, consent) {
             bail!(obstacle);
         }
+        let losses = self.losses(plan, path).sentences("Replaced", "Removed");
+        let written = self.write_files(plan, capture, path, progress)?;
+        Ok(if losses.is_empty() { written } else { format!("{written}. {}", losses.join(" ")) })
+    }
+
+    fn write_files(
+        &self,
+        plan: &Plan,
+        capture: Option<&Capture>,
+        path: &Path,
+        progress: Progress<'_>,
+    ) -> Result<String> {
         let written = match (self.content, &plan.packing) {
             (Content::Native(format), _) => {
                 let exported = plan

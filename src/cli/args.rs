@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
 use crate::export::{FORMATS, Format};
+use crate::pattern::Fit;
 use crate::pattern::import::tjimg;
 use crate::pattern::recipes::RECIPES;
 use crate::projector::{Consent, LedCurrent, MODELS, Model, Start};
@@ -89,9 +90,18 @@ pub struct New {
     /// The display mode; each projector has its own
     #[arg(long)]
     pub mode: Option<String>,
-    /// Patterns to add: a file, or `family[:key=value,...]`
+    /// Patterns to add: a file, a folder, or `family[:key=value,...]`
     #[arg(long, value_name = "SOURCE")]
     pub add: Vec<PathBuf>,
+    /// Crop or pad, from the top left, or stretch the files that are not the projector's size
+    #[arg(long, value_name = "HOW", value_parser = fit())]
+    pub fit: Option<Fit>,
+    /// Convert colour files to grey: each pixel takes its brightest channel
+    #[arg(long, alias = "gray")]
+    pub grey: bool,
+    /// Split each 24-bit image into patterns of N bits, as the mode packs its frames
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=8))]
+    pub planes: Option<u8>,
     /// Values for each image of a tjimg file, where its size leaves that open
     #[arg(long, value_name = "N")]
     pub row_length: Option<usize>,
@@ -229,6 +239,10 @@ pub struct SyncArgs {
 fn model() -> impl TypedValueParser<Value = &'static Model> {
     PossibleValuesParser::new(MODELS.iter().map(|model| model.name))
         .try_map(|name| Model::named(&name).ok_or("unknown projector"))
+}
+
+fn fit() -> impl TypedValueParser<Value = Fit> {
+    PossibleValuesParser::new(["crop", "stretch"]).try_map(|name| ron::from_str(&name))
 }
 
 fn first_frame() -> impl TypedValueParser<Value = Start> {

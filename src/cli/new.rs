@@ -7,13 +7,14 @@ use clap::CommandFactory;
 
 use super::args::{Args, New};
 use super::terminal::{Bar, complain, say};
+use crate::import::{self, Choices};
 use crate::pattern::import::ImportError;
 use crate::pattern::import::tjimg::Answer;
 use crate::pattern::recipes::RECIPES;
 use crate::pattern::source::FAMILIES;
 use crate::pattern::{self, Entry, Sequence};
 use crate::preset::Preset;
-use crate::projector::{Imported, Wishes, dlpc347x};
+use crate::projector::{Imported, Settings, Wishes, dlpc347x};
 use crate::words;
 
 pub fn run(args: &New) -> Result<()> {
@@ -35,14 +36,14 @@ pub fn run(args: &New) -> Result<()> {
         sequence_version: args.sequence_version.clone(),
     };
 
+    let settings = (model.settings)(&wishes).map_err(Error::msg)?;
     let mut sequence = Sequence::default();
     if let Some(recipe) = RECIPES.iter().find(|recipe| Some(recipe.key) == args.recipe.as_deref()) {
-        let settings = (model.settings)(&wishes).map_err(Error::msg)?;
         sequence = (recipe.build)(settings.family().canvas(model)).map_err(Error::msg)?;
     }
     let mut changes = Vec::new();
     for source in &args.add {
-        let Imported { entries, change } = bring_in(source, args)?;
+        let Imported { entries, change } = bring_in(source, args, &settings)?;
         sequence.entries.extend(entries);
         changes.push(change);
         sequence.check_length(model.size).map_err(Error::msg)?;
@@ -73,28 +74,47 @@ pub fn run(args: &New) -> Result<()> {
 }
 
 /// A family's name wins over a file of that name; `./gray` names the file.
-fn bring_in(source: &Path, args: &New) -> Result<Imported> {
+fn bring_in(source: &Path, args: &New, settings: &Settings) -> Result<Imported> {
     let spec = source.to_string_lossy();
     let looks_like_a_file = source.exists() || (!spec.contains('=') && spec.contains(['.', '/', '\\']));
     if looks_like_a_file && !pattern::names_a_family(&spec) {
-        let bar = Bar::new();
-        let import = |answer: &Answer| {
-            crate::import::files(args.projector, &[source.to_owned()], answer, &bar.counting("files"))
-        };
-        let answer = Answer { row: args.row_length, horizontal: args.horizontal.clone() };
-        Ok(match import(&answer) {
-            Err(ImportError::Ask(question)) if question.row.is_some() => {
-                complain("warning", &format!("{} They were taken as vertical.", question.question()));
-                import(&Answer { horizontal: Some(Default::default()), ..answer })?
-            }
-            other => other?,
-        })
+        import_files(source, args, settings)
     } else {
         Ok(Imported {
             entries: vec![pattern::parse_spec(&spec).map_err(Error::msg)?],
             change: Box::new(|_| ()),
         })
     }
+}
+
+fn import_files(source: &Path, args: &New, settings: &Settings) -> Result<Imported> {
+    let read = |choices: &Choices| {
+        import::files(settings, &[source.to_owned()], choices, &Bar::new().counting("files"))
+    };
+    let stripe_file = Answer { row: args.row_length, horizontal: args.horizontal.clone() };
+    let mut choices = Choices { stripe_file, grey: args.grey, planes: args.planes, side_files: false };
+    let (mut imported, report) = match read(&choices) {
+        Err(ImportError::Ask(question)) if question.row.is_some() => {
+            complain("warning", &format!("{} They were taken as vertical.", question.question()));
+            choices.stripe_file.horizontal = Some(Default::default());
+            read(&choices)?
+        }
+        other => other?,
+    };
+    if let Some(fit) = args.fit {
+        import::fit(&mut imported.entries, fit, settings.model().size);
+    }
+    report.warnings().iter().for_each(|warning| complain("warning", warning));
+    if args.grey && report.coloured > 0 {
+        complain("note", &format!("converted {} to grey", words::count(report.coloured, "colour pattern")));
+    }
+    if report.dropped_blacks > 0 {
+        complain(
+            "note",
+            &format!("dropped {} at the end", words::count(report.dropped_blacks, "black plane")),
+        );
+    }
+    Ok(imported)
 }
 
 pub fn families_help() -> String {

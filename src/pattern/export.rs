@@ -2,7 +2,8 @@
 
 use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
@@ -30,6 +31,27 @@ pub enum ExportError {
 /// Told how many files of how many are done; returns whether to go on.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) -> bool + Sync);
 
+/// The stem and the extension of numbered files.
+#[derive(Clone, Copy)]
+pub struct Series(&'static str, &'static str);
+
+impl Series {
+    pub const FRAMES: Self = Self("frame", "png");
+
+    pub fn patterns(format: ImageFormat) -> Self {
+        Self("pattern", if format == ImageFormat::Png { "png" } else { "bmp" })
+    }
+
+    fn path(self, folder: &Path, index: usize) -> PathBuf {
+        folder.join(format!("{}_{index:04}.{}", self.0, self.1))
+    }
+
+    /// The files of these numbers that the folder holds.
+    pub fn existing(self, folder: &Path, numbers: Range<usize>) -> Vec<PathBuf> {
+        numbers.map(|index| self.path(folder, index)).filter(|path| path.is_file()).collect()
+    }
+}
+
 /// Writes `pattern_0000.png` and so on: 8-bit grey, or RGB for a colour pattern.
 pub fn write_patterns(
     folder: &Path,
@@ -40,14 +62,10 @@ pub fn write_patterns(
     if let Some(index) = patterns.iter().position(|pattern| pattern.shape() == Shape::Unknown) {
         return Err(ExportError::Unknown(index));
     }
-    match format {
-        ImageFormat::Png => write_series(folder, ("pattern", "png"), patterns.len(), progress, |index| {
-            png(&patterns[index], patterns[index].is_colour())
-        }),
-        ImageFormat::Bmp => {
-            write_series(folder, ("pattern", "bmp"), patterns.len(), progress, |index| bmp(&patterns[index]))
-        }
-    }
+    write_series(folder, Series::patterns(format), patterns.len(), progress, |index| match format {
+        ImageFormat::Png => png(&patterns[index], patterns[index].is_colour()),
+        ImageFormat::Bmp => bmp(&patterns[index]),
+    })
 }
 
 /// Writes `frame_0000.png` and so on, always RGB.
@@ -58,28 +76,25 @@ pub fn write_frames(
     progress: Progress<'_>,
 ) -> Result<usize, ExportError> {
     let count = packing.frame_count(patterns.len());
-    write_series(folder, ("frame", "png"), count, progress, |index| {
-        png(&packing.frame(patterns, index), true)
-    })
+    write_series(folder, Series::FRAMES, count, progress, |index| png(&packing.frame(patterns, index), true))
 }
 
 fn write_series(
     folder: &Path,
-    (stem, extension): (&str, &str),
+    series: Series,
     count: usize,
     progress: Progress<'_>,
     encode: impl Fn(usize) -> io::Result<Vec<u8>> + Sync,
 ) -> Result<usize, ExportError> {
     fs::create_dir_all(folder).map_err(FileError::writing(folder))?;
-    let path_of = |index: usize| folder.join(format!("{stem}_{index:04}.{extension}"));
     let done = AtomicUsize::new(0);
     (0..count).into_par_iter().try_for_each(|index| {
-        let path = path_of(index);
+        let path = series.path(folder, index);
         encode(index).and_then(|bytes| fs::write(&path, bytes)).map_err(FileError::writing(&path))?;
         progress(done.fetch_add(1, Ordering::Relaxed) + 1, count).then_some(()).ok_or(ExportError::Cancelled)
     })?;
     // The tail of an earlier, longer export would pass for part of this one.
-    for stale in (count..MAX_PATTERNS).map(path_of).take_while(|path| path.is_file()) {
+    for stale in series.existing(folder, count..MAX_PATTERNS) {
         fs::remove_file(&stale).map_err(FileError::writing(&stale))?;
     }
     Ok(count)

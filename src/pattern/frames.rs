@@ -1,6 +1,6 @@
-//! Packing several patterns into the bits of one video frame.
+//! Packing several patterns into the bits of one video frame, and taking them out again.
 
-use super::raster::narrow;
+use super::raster::{narrow, widen};
 use super::{Pattern, Shape, Size};
 
 /// Where one pattern sits in a frame.
@@ -10,6 +10,25 @@ pub struct Place {
     pub channel: Option<usize>,
     pub lowest_bit: u8,
     pub bits: u8,
+}
+
+/// Where red, green and blue begin among TI's 24 bit positions, which run through green, red and blue.
+const POSITIONS: [u8; 3] = [8, 0, 16];
+
+fn word(rgb: [u8; 3]) -> u32 {
+    u32::from_le_bytes([rgb[1], rgb[0], rgb[2], 0])
+}
+
+impl Place {
+    /// The lowest bit position of each channel of its pattern.
+    fn positions(self) -> Vec<u8> {
+        let channels = self.channel.map_or(0..3, |channel| channel..channel + 1);
+        channels.map(|channel| POSITIONS[channel] + self.lowest_bit).collect()
+    }
+
+    fn top_code(self) -> u32 {
+        (1 << self.bits) - 1
+    }
 }
 
 /// The video signal that a projector mode expects. Patterns sit at the top left of the frame.
@@ -22,6 +41,16 @@ pub struct Packing {
 }
 
 impl Packing {
+    /// The 24-bit images of a DLPC900, as TI's GUI fills them. A pattern may run on into the next channel, so this
+    /// is only for unpacking.
+    pub fn by_bit_position(size: Size, bits: u8) -> Self {
+        let place = |index: u8| {
+            let position = index * bits;
+            Place { channel: Some([1, 0, 2][usize::from(position / 8)]), lowest_bit: position % 8, bits }
+        };
+        Self { size, rate_hz: 0.0, places: (0..24 / bits).map(place).collect() }
+    }
+
     pub fn frame_count(&self, patterns: usize) -> usize {
         patterns.div_ceil(self.places.len())
     }
@@ -47,4 +76,53 @@ impl Packing {
         }
         Pattern::new(self.size, Shape::Picture, 3, frame)
     }
+
+    /// The top left of a frame that is larger than the projector's `picture`. Any other image stays whole.
+    pub fn shown_part(&self, frame: &Pattern, picture: Size) -> Pattern {
+        if self.has_border(frame, picture) {
+            frame.resampled(picture, |x, y| Some((x, y)))
+        } else {
+            frame.clone()
+        }
+    }
+
+    fn has_border(&self, frame: &Pattern, picture: Size) -> bool {
+        frame.size() == self.size && self.size != picture
+    }
+
+    /// The pattern in each place of a frame, one at a time.
+    pub fn unpack(&self, frame: &Pattern) -> impl Iterator<Item = Pattern> {
+        let (size, shape, words) = (frame.size(), frame.shape(), words(frame));
+        self.places.iter().map(move |place| {
+            let (positions, top) = (place.positions(), place.top_code());
+            let levels: [u8; 256] = std::array::from_fn(|code| widen((code as u32 & top) as u8, place.bits));
+            let level = |word: u32, position: u8| levels[usize::from((word >> position) as u8)];
+            let samples = match positions[..] {
+                [red, green, blue] => {
+                    words.iter().flat_map(|&word| [red, green, blue].map(|at| level(word, at))).collect()
+                }
+                _ => words.iter().map(|&word| level(word, positions[0])).collect(),
+            };
+            Pattern::new(size, shape, positions.len(), samples)
+        })
+    }
+
+    /// Whether the frame has lit bits that no place reads, or that lie outside the projector's `picture`.
+    pub fn has_stray_bits(&self, frame: &Pattern, picture: Size) -> bool {
+        let mut read = 0;
+        for place in &self.places {
+            read = place.positions().iter().fold(read, |read, position| read | place.top_code() << position);
+        }
+        let is_lit_outside =
+            |(x, y)| (x >= picture.width || y >= picture.height) && frame.rgb(x, y) != [0; 3];
+        words(frame).iter().any(|word| word & !read != 0)
+            || (self.has_border(frame, picture) && frame.size().pixels().any(is_lit_outside))
+    }
+}
+
+/// The 24 bits of each of a frame's values.
+fn words(frame: &Pattern) -> Vec<u32> {
+    let channels = frame.channels();
+    let rgb = |value: &[u8]| [value[0], value[channels / 2], value[channels - 1]];
+    frame.samples().chunks_exact(channels).map(|value| word(rgb(value))).collect()
 }

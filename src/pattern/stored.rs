@@ -76,6 +76,10 @@ impl Stored {
         Size::new(self.width as usize, self.height as usize)
     }
 
+    pub fn is_colour(&self) -> bool {
+        self.colour
+    }
+
     /// Why the image does not suit a picture of `size` as it is.
     pub fn mismatch(&self, size: Size) -> Option<String> {
         let own = self.size();
@@ -109,7 +113,9 @@ impl Stored {
         if self.fit == Fit::Refuse
             && let Some(mismatch) = self.mismatch(size)
         {
-            return Err(format!("{mismatch}. Import it at that size, or choose to crop or stretch it"));
+            return Err(format!(
+                "{mismatch}. Import it at that size, or choose to crop or stretch it (--fit crop or --fit stretch)"
+            ));
         }
         let (own, channels) = (self.size(), self.channels());
         let pick = |i: usize, from: usize, to: usize| match self.fit {

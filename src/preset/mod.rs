@@ -160,6 +160,7 @@ impl Preset {
             Change::Remove(patterns) => {
                 self.sequence.delete(self.projector.model().size, &patterns.into_iter().collect())
             }
+            Change::Grey => crate::pattern::import::convert_to_grey(&mut self.sequence.entries),
             Change::Camera(camera) => self.camera = Some(*camera),
             Change::Playback(playback) => self.playback = playback,
             Change::Solve => {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Mark, Roomier, Settings};
-use crate::pattern::Sequence;
+use crate::pattern::{Role, Sequence, Slot};
 use crate::timing::{Camera, Time};
 use crate::words;
 
@@ -36,6 +36,8 @@ pub enum Change {
     Sequence(Sequence),
     /// The patterns of these numbers.
     Remove(Vec<usize>),
+    /// Converts every imported colour image to grey.
+    Grey,
     Camera(Box<Camera>),
     Playback(super::Playback),
     /// Whatever solving the camera sync finds.
@@ -190,6 +192,20 @@ impl<'a, S: Clone> Findings<'a, S> {
                 Problem::error(message(words::patterns(patterns)))
                     .with_fix(label, Change::Remove(patterns.to_vec())),
             );
+        }
+    }
+
+    /// Where imported colour is among these patterns, the problem that was added last offers to convert it.
+    pub fn offer_grey(&mut self, patterns: &[usize], slots: &[Slot]) {
+        // De Bruijn stripes are the one family in colour, and in grey they would have no code.
+        let is_imported_colour =
+            |slot: &Slot| slot.pattern.is_colour() && !matches!(slot.role, Role::Edges { .. });
+        if patterns.iter().any(|&index| is_imported_colour(&slots[index]))
+            && let Some(problem) = self.problems.last_mut()
+        {
+            problem.message +=
+                " Or convert the colours to grey (--grey), or import packed frames as planes (--planes).";
+            problem.fix = Some(Fix { label: "Convert to grey".to_owned(), change: Change::Grey });
         }
     }
 

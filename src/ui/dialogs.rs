@@ -12,7 +12,9 @@ pub enum Dialog {
     Unsaved(Action),
     Video(video::Chooser),
     Batch(std::sync::Arc<crate::projector::Batch>),
-    StripeFile(super::stripe_file::StripeFile),
+    Import(Box<super::import::Import>),
+    /// Before an export that would replace or remove files.
+    Overwrite(&'static crate::export::Format, std::path::PathBuf, crate::export::Losses),
     Erase(super::device::Erase),
     /// The file has changed since it was opened. With what to do once it is saved.
     Conflict(Option<Action>),
@@ -71,12 +73,27 @@ impl App {
             Dialog::Video(chooser) => modal(ui, "Video output", 480.0, |ui| {
                 answered = chooser.ui(ui, &self.shown_plan(), &mut self.video)
             }),
-            Dialog::StripeFile(file) => modal(ui, "Import a stripe file", 440.0, |ui| {
-                if let Some(reply) = file.ui(ui) {
+            Dialog::Import(import) => modal(ui, "Import patterns", super::import::WIDTH, |ui| {
+                if let Some(reply) = import.ui(ui) {
                     answered = true;
-                    reply.into_iter().for_each(|answer| self.import(ui, file.paths.clone(), answer));
+                    reply.into_iter().for_each(|imported| self.take_imported(imported));
                 }
             }),
+            Dialog::Overwrite(format, path, losses) => {
+                modal(ui, "Replace the earlier export?", 440.0, |ui| {
+                    ui.label(format!("An earlier export is at {}.", path.display()));
+                    for sentence in losses.sentences("This replaces", "It removes") {
+                        ui.label(sentence);
+                    }
+                    buttons(ui, |ui| {
+                        let (cancel, replace) = (usual_answer(ui, "Cancel"), ui.button("Replace").clicked());
+                        if replace {
+                            self.export(ui, format, path.clone(), true);
+                        }
+                        answered = cancel || replace;
+                    });
+                })
+            }
             Dialog::Erase(erase) => modal(ui, "Erase the stored patterns?", 420.0, |ui| {
                 ui.label(format!("The patterns now in the {} will be lost.", self.hookup.model().title));
                 if let Some(time) = erase.download {

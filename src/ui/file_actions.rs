@@ -8,12 +8,11 @@ use eframe::egui::{self, Align2, Color32, FontId, Ui};
 use super::action::Action;
 use super::app::{App, View};
 use super::dialogs::Dialog;
+use super::import::Import;
 use super::job::{Done, Job};
 use super::picker::Purpose;
 use super::planner::Planned;
-use super::stripe_file::StripeFile;
-use crate::pattern::import::ImportError;
-use crate::pattern::import::tjimg::Answer;
+use crate::export::Format;
 use crate::projector::{Batch, Imported};
 use crate::{files, words};
 
@@ -32,16 +31,43 @@ impl App {
         self.picker.ask(ctx, purpose, &folder, &stem);
     }
 
-    pub fn import(&mut self, ctx: &egui::Context, paths: Vec<PathBuf>, answer: Answer) {
+    fn import(&mut self, ctx: &egui::Context, paths: Vec<PathBuf>) {
         if let Some(obstacle) = self.obstacle(&Action::Import) {
             return self.notices.fail(obstacle);
         }
-        let model = self.document.plan.model;
-        self.job = Some(Job::start(ctx, "Importing", move |progress| {
-            match crate::import::files(model, &paths, &answer, progress) {
-                Err(ImportError::Ask(question)) => Ok(Done::Asks(paths, question)),
-                other => Ok(Done::Imported(other?)),
+        if self.in_dialog() {
+            return self.notices.fail("answer the open question first, then drop the files again");
+        }
+        self.dialog = Some(Dialog::Import(Box::new(Import::new(ctx, paths, &self.document.preset))));
+    }
+
+    pub fn take_imported(&mut self, Imported { entries, change }: Imported) {
+        let count = if entries.is_empty() {
+            "its settings".to_owned()
+        } else {
+            words::count(entries.len(), "pattern")
+        };
+        match self.patterns.append(&mut self.document, entries) {
+            Ok(()) => {
+                change(&mut self.document.preset.projector);
+                self.notices.success(format!("Imported {count}"));
             }
+            Err(cause) => self.notices.fail(cause),
+        }
+        self.view = View::Patterns;
+    }
+
+    /// Unless the user has `agreed`, it stops to ask before it replaces or removes a file.
+    pub fn export(&mut self, ctx: &egui::Context, format: &'static Format, path: PathBuf, agreed: bool) {
+        let (planning, consent) = (self.document.planning(), self.hookup.consent);
+        self.job = Some(Job::start(ctx, "Exporting", move |progress| {
+            let Planned { plan, sync, .. } = planning();
+            let losses = format.losses(&plan, &path);
+            if !agreed && !losses.is_empty() {
+                return Ok(Done::Asks(format, path, losses));
+            }
+            let capture = sync.as_ref().map(|sync| &sync.capture);
+            format.write(&plan, capture, consent, &path, progress).map(Done::Exported)
         }));
     }
 
@@ -53,25 +79,10 @@ impl App {
         if let Some(result) = self.job.as_ref().and_then(Job::result) {
             self.job = None;
             match result {
-                Ok(Done::Asks(paths, question)) => {
-                    self.dialog = Some(Dialog::StripeFile(StripeFile::new(paths, question)))
+                Ok(Done::Asks(format, path, losses)) => {
+                    self.dialog = Some(Dialog::Overwrite(format, path, losses))
                 }
                 Ok(Done::Exported(what)) => self.notices.success(what),
-                Ok(Done::Imported(Imported { entries, change })) => {
-                    let count = if entries.is_empty() {
-                        "its settings".to_owned()
-                    } else {
-                        words::count(entries.len(), "pattern")
-                    };
-                    match self.patterns.append(&mut self.document, entries) {
-                        Ok(()) => {
-                            change(&mut self.document.preset.projector);
-                            self.notices.success(format!("Imported {count}"));
-                        }
-                        Err(cause) => self.notices.fail(cause),
-                    }
-                    self.view = View::Patterns;
-                }
                 Err(error) => self.notices.fail(error),
             }
         }
@@ -87,7 +98,7 @@ impl App {
                 self.notices.fail("drop one preset by itself, or any number of pattern files")
             }
             Some(preset) => self.actions.push(Action::OpenPath(preset.clone())),
-            None if !dropped.is_empty() => self.import(ui, dropped, Answer::default()),
+            None if !dropped.is_empty() => self.import(ui, dropped),
             None => {}
         }
         if ui.input(|input| !input.raw.hovered_files.is_empty()) {
@@ -110,16 +121,8 @@ impl App {
         match purpose {
             Purpose::Open => self.open(path),
             Purpose::Save(next) => self.save_to(&path, next.map(|next| *next)),
-            Purpose::Import => self.import(ctx, paths, Answer::default()),
-            Purpose::Export(format) => {
-                let (planning, consent) = (self.document.planning(), self.hookup.consent);
-                self.job = Some(Job::start(ctx, "Exporting", move |progress| {
-                    let Planned { plan, sync, .. } = planning();
-                    format
-                        .write(&plan, sync.as_ref().map(|sync| &sync.capture), consent, &path, progress)
-                        .map(Done::Exported)
-                }));
-            }
+            Purpose::Import => self.import(ctx, paths),
+            Purpose::Export(format) => self.export(ctx, format, path, false),
             Purpose::Batch => match files::read(&path)
                 .map_err(|error| error.to_string())
                 .and_then(|bytes| Batch::read(self.document.plan.model, &bytes))

@@ -7,14 +7,12 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use crossbeam_channel::{Receiver, TryRecvError};
 use eframe::egui;
 
+use crate::export::{Format, Losses};
 use crate::pattern::export::Progress;
-use crate::pattern::import::tjimg::Question;
-use crate::projector::Imported;
 
 pub enum Done {
-    Imported(Imported),
-    /// These files cannot be imported without an answer.
-    Asks(Vec<PathBuf>, Question),
+    /// Nothing was written, as it would cost these files.
+    Asks(&'static Format, PathBuf, Losses),
     /// What was written.
     Exported(String),
 }
@@ -26,17 +24,17 @@ struct Shared {
     cancelled: AtomicBool,
 }
 
-pub struct Job {
+pub struct Job<T = Done> {
     pub label: &'static str,
     shared: Arc<Shared>,
-    result: Receiver<anyhow::Result<Done>>,
+    result: Receiver<anyhow::Result<T>>,
 }
 
-impl Job {
+impl<T: Send + 'static> Job<T> {
     pub fn start(
         ctx: &egui::Context,
         label: &'static str,
-        work: impl FnOnce(Progress<'_>) -> anyhow::Result<Done> + Send + 'static,
+        work: impl FnOnce(Progress<'_>) -> anyhow::Result<T> + Send + 'static,
     ) -> Self {
         let (result_tx, result) = crossbeam_channel::bounded(1);
         let job = Self { label, shared: Arc::default(), result };
@@ -63,7 +61,7 @@ impl Job {
         self.shared.cancelled.store(true, Relaxed);
     }
 
-    pub fn result(&self) -> Option<anyhow::Result<Done>> {
+    pub fn result(&self) -> Option<anyhow::Result<T>> {
         match self.result.try_recv() {
             Ok(result) => Some(result),
             Err(TryRecvError::Empty) => None,

@@ -15,6 +15,7 @@ mod device;
 mod dialogs;
 mod document;
 mod file_actions;
+mod import;
 mod job;
 mod learn;
 mod notice;
@@ -27,7 +28,6 @@ mod preferences;
 mod safekeeping;
 mod status;
 mod storage;
-mod stripe_file;
 #[cfg(test)]
 mod tests;
 mod theme;

@@ -1,7 +1,10 @@
 //! Reading patterns from users' files. The content decides the format, never the name.
 
 mod format;
+mod listing;
+mod options;
 mod picture;
+mod report;
 mod rows;
 #[cfg(test)]
 mod tests;
@@ -9,10 +12,23 @@ mod tiff;
 pub mod tjimg;
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use listing::{Kind, Listed};
+use options::Haul;
+pub use options::{Options, convert_to_grey};
+use rayon::prelude::*;
+pub use report::Report;
 
 use super::export::Progress;
-use super::{Entry, MAX_PATTERNS, Pattern, Size, Source, Stored};
+use super::{Entry, MAX_PATTERNS, Pattern, Size, Source};
 use crate::files::{self, FileError};
+
+/// The files that are read side by side before their results are looked at. Each thread decodes one at a time.
+const BATCH: usize = 32;
+
+/// The black planes that fill the last frame count only until they are dropped.
+const MOST_WITH_BLACKS: usize = MAX_PATTERNS + 24;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ImportError {
@@ -24,6 +40,8 @@ pub enum ImportError {
     TooMany,
     #[error("{}", .0.question())]
     Ask(tjimg::Question),
+    #[error("{0}")]
+    Planes(String),
     #[error("the import was cancelled, and nothing was added")]
     Cancelled,
 }
@@ -33,43 +51,130 @@ pub enum ImportError {
 pub fn files(
     paths: &[PathBuf],
     size: Size,
-    answer: &tjimg::Answer,
+    options: &Options,
     progress: Progress<'_>,
-) -> Result<Vec<Entry>, ImportError> {
-    let mut all = Vec::new();
-    for path in paths {
-        all.extend(if path.is_dir() { folder(path)? } else { vec![path.clone()] });
-    }
-    all.sort_by(|a, b| natord::compare_ignore_case(&a.to_string_lossy(), &b.to_string_lossy()));
-    if all.len() > MAX_PATTERNS {
+) -> Result<(Vec<Entry>, Report), ImportError> {
+    let listing = listing::list(paths)?;
+    let mut gathered = Gathered::default();
+    gathered.report.has_side_files = listing.files.iter().any(|file| file.is_side_file);
+    let (wanted, unwanted): (Vec<&Listed>, Vec<&Listed>) =
+        listing.files.iter().partition(|file| options.side_files || !file.is_side_file);
+    if wanted.len() > MOST_WITH_BLACKS {
         return Err(ImportError::TooMany);
     }
-    let mut entries = Vec::new();
-    let total = all.len();
-    for (done, path) in all.into_iter().enumerate() {
-        if !progress(done, total) {
-            return Err(ImportError::Cancelled);
-        }
-        let name = files::name_of(&path);
-        let bytes = files::read(&path)?;
-        let mut images = Vec::new();
-        let mut longest = 0;
-        let found = read(&bytes, size, &mut |pattern| {
-            longest = longest.max(pattern.size().area());
-            images.push(Stored::new(&name, &pattern));
-        });
-        // Raw bytes can pass for a very short text by chance, and hardly for a long one.
-        if picture::format_of(&bytes).is_none() && longest < 16 && tjimg::could_be(&path, &bytes) {
-            images = tjimg::read(&path, &bytes, size, answer)?;
-        } else {
-            found.map_err(|cause| ImportError::Content { path, cause })?;
-        }
-        entries.extend(images.into_iter().map(|image| Entry::new(Source::Image(image))));
-        if entries.len() > MAX_PATTERNS {
-            return Err(ImportError::TooMany);
+    let started = AtomicUsize::new(0);
+    for batch in wanted.chunks(BATCH) {
+        let read_file = |file: &&Listed| {
+            let done = started.fetch_add(1, Ordering::Relaxed);
+            haul(&file.path, size, options, &|| progress(done, wanted.len()))
+        };
+        let hauls: Vec<_> = batch.par_iter().with_max_len(1).map(read_file).collect();
+        for (file, haul) in batch.iter().zip(hauls) {
+            gathered.add(file, haul, options)?;
         }
     }
-    Ok(entries)
+    let (entries, mut report) = gathered.finish()?;
+    report.passed_over.extend(unwanted.iter().map(|file| files::name_of(&file.path)));
+    report.passed_over.extend(listing.folders.iter().map(|folder| files::name_of(folder) + "/"));
+    Ok((entries, report))
+}
+
+/// The results of the files so far, in their order.
+#[derive(Default)]
+struct Gathered<'a> {
+    entries: Vec<Entry>,
+    report: Report,
+    black_tail: usize,
+    read: Vec<&'a Listed>,
+    /// Files that could not be read, and may never have been meant as patterns.
+    doubtful: Vec<(&'a Listed, String)>,
+}
+
+impl<'a> Gathered<'a> {
+    fn add(
+        &mut self,
+        file: &'a Listed,
+        haul: Result<Haul, ImportError>,
+        options: &Options,
+    ) -> Result<(), ImportError> {
+        let haul = match haul {
+            Err(ImportError::Content { cause, .. }) if file.kind == Kind::Other || file.is_side_file => {
+                self.doubtful.push((file, cause));
+                return Ok(());
+            }
+            other => other?,
+        };
+        let name = files::name_of(&file.path);
+        haul.warnings.iter().for_each(|warning| self.report.warn(&name, warning));
+        if haul.has_stray_bits {
+            self.report.warn(&name, "lit bits in which this mode shows no pattern were left out. Check that the mode and times are those that the frames were made for");
+        }
+        if options.planes.is_some() && !haul.has_frame {
+            self.report.warn(&name, "only 24-bit images are split into planes, so this was kept whole");
+        }
+        self.report.coloured += haul.coloured;
+        self.report.has_frames |= haul.has_frame;
+        let is_all_black = haul.black_tail == haul.entries.len();
+        self.black_tail = haul.black_tail + if is_all_black { self.black_tail } else { 0 };
+        self.entries.extend(haul.entries);
+        self.read.push(file);
+        if self.entries.len() > MOST_WITH_BLACKS { Err(ImportError::TooMany) } else { Ok(()) }
+    }
+
+    fn finish(mut self) -> Result<(Vec<Entry>, Report), ImportError> {
+        for (file, cause) in self.doubtful {
+            // A table of the same type as the patterns around it, or a file named like them, is one of them, with a mistake.
+            let is_like = |other: &&Listed| {
+                let is_table = cause.starts_with("line ") && file.path.extension() == other.path.extension();
+                is_table || is_named_alike(&file.path, &other.path)
+            };
+            let is_of_the_set = self.read.iter().any(is_like);
+            if self.read.is_empty() || (is_of_the_set && !file.is_side_file) {
+                return Err(ImportError::Content { path: file.path.clone(), cause });
+            }
+            self.report.passed_over.push(files::name_of(&file.path));
+        }
+        // Frames that are black throughout still give one pattern.
+        self.report.dropped_blacks = self.black_tail.min(self.entries.len().saturating_sub(1));
+        self.entries.truncate(self.entries.len() - self.report.dropped_blacks);
+        if self.entries.len() > MAX_PATTERNS {
+            return Err(ImportError::TooMany);
+        }
+        Ok((self.entries, self.report))
+    }
+}
+
+/// Whether two names differ only in their numbers.
+fn is_named_alike(a: &Path, b: &Path) -> bool {
+    let letters = |path| files::name_of(path).to_lowercase().replace(|c: char| c.is_ascii_digit(), "");
+    letters(a) == letters(b)
+}
+
+/// Reads one file, and keeps only the stored form of its patterns.
+fn haul(path: &Path, size: Size, options: &Options, goes_on: &dyn Fn() -> bool) -> Result<Haul, ImportError> {
+    if !goes_on() {
+        return Err(ImportError::Cancelled);
+    }
+    let (name, bytes) = (files::name_of(path), files::read(path)?);
+    let is_rgb = options::declares_rgb(&bytes);
+    let (mut haul, mut longest) = (Haul::default(), 0);
+    let found = read(&bytes, size, &mut |pattern| {
+        longest = longest.max(pattern.size().area());
+        if haul.entries.len() <= MOST_WITH_BLACKS && goes_on() {
+            haul.take(&name, &pattern, is_rgb, size, options);
+        }
+    });
+    if !goes_on() {
+        return Err(ImportError::Cancelled);
+    }
+    // Raw bytes can pass for a very short text by chance, and hardly for a long one.
+    if picture::format_of(&bytes).is_none() && longest < 16 && tjimg::could_be(path, &bytes) {
+        let images = tjimg::read(path, &bytes, size, &options.stripe_file)?;
+        let entries = images.into_iter().map(|image| Entry::new(Source::Image(image))).collect();
+        return Ok(Haul { entries, ..Haul::default() });
+    }
+    haul.warnings = found.map_err(|cause| ImportError::Content { path: path.to_owned(), cause })?;
+    Ok(haul)
 }
 
 /// The first pattern in one file, at its own size.
@@ -79,31 +184,11 @@ pub fn first_pattern(path: &Path, size: Size) -> Result<Pattern, ImportError> {
     first.ok_or_else(|| refuse("it holds no picture".to_owned()))
 }
 
-fn folder(path: &Path) -> Result<Vec<PathBuf>, ImportError> {
-    let listing =
-        std::fs::read_dir(path).map_err(|cause| FileError::Read { path: path.to_owned(), cause })?;
-    let is_litter = |name: &str| {
-        name.starts_with('.') || ["thumbs.db", "desktop.ini"].contains(&name.to_lowercase().as_str())
-    };
-    let found: Vec<PathBuf> = listing
-        .flatten()
-        .map(|entry| entry.path())
-        .filter(|path| path.is_file() && !is_litter(&files::name_of(path)))
-        .collect();
-    if found.is_empty() {
-        return Err(ImportError::Content {
-            path: path.to_owned(),
-            cause: "the folder holds no files. Choose another".to_owned(),
-        });
-    }
-    Ok(found)
-}
-
-/// Hands each pattern in a file's bytes to `keep`.
-fn read(bytes: &[u8], size: Size, keep: &mut dyn FnMut(Pattern)) -> Result<(), String> {
+/// Hands each pattern in a file's bytes to `keep`, and returns the reader's warnings.
+fn read(bytes: &[u8], size: Size, keep: &mut dyn FnMut(Pattern)) -> Result<Vec<String>, String> {
     match picture::format_of(bytes) {
         _ if bytes.is_empty() => Err("it is empty. Choose another file".to_owned()),
-        Some(format) => picture::read(bytes, format, size, keep).map(drop),
-        None => rows::read(&files::decode_text(bytes).0, size).map(keep),
+        Some(format) => picture::read(bytes, format, size, keep),
+        None => rows::read(&files::decode_text(bytes).0, size).map(keep).map(|()| Vec::new()),
     }
 }

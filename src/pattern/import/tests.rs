@@ -10,7 +10,7 @@ const SIZE: Size = Size::new(1280, 720);
 
 fn patterns(bytes: &[u8], size: Size) -> Result<Vec<Pattern>, String> {
     let mut found = Vec::new();
-    read(bytes, size, &mut |pattern| found.push(pattern)).map(|()| found)
+    read(bytes, size, &mut |pattern| found.push(pattern)).map(|_| found)
 }
 
 fn levels(text: &str) -> Result<Vec<u8>, String> {
@@ -34,7 +34,7 @@ fn every_sample_file_gives_its_expected_values() {
             1,
             expected.lines().map(|line| line.parse().unwrap()).collect(),
         );
-        for entry in files(&[path], SIZE, &Default::default(), &|_, _| true).unwrap() {
+        for entry in files(&[path], SIZE, &Default::default(), &|_, _| true).unwrap().0 {
             let Source::Image(image) = entry.pattern else { panic!("not an image") };
             assert!(image.pattern(SIZE) == Ok(expected.clone()), "{name}");
             tried += 1;
@@ -115,7 +115,7 @@ fn files_sort_naturally() {
     for name in ["p10.txt", "P2.txt", "p1.txt", ".hidden"] {
         fs::write(folder.path().join(name), "0 1").unwrap();
     }
-    let entries = files(&[folder.path().to_owned()], SIZE, &Default::default(), &|_, _| true).unwrap();
+    let (entries, _) = files(&[folder.path().to_owned()], SIZE, &Default::default(), &|_, _| true).unwrap();
     assert_eq!(
         entries.iter().map(|entry| entry.pattern.title()).collect::<Vec<_>>(),
         ["p1.txt", "P2.txt", "p10.txt"]

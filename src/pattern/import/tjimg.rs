@@ -14,7 +14,7 @@ use crate::{files, words};
 const ROWS: [(usize, Size); 3] =
     [(1280, Size::new(1280, 720)), (2000, Size::new(1280, 720)), (1920, Size::new(1920, 1080))];
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Answer {
     pub row: Option<usize>,
     pub horizontal: Option<BTreeSet<usize>>,

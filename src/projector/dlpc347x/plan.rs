@@ -73,6 +73,7 @@ fn patterns(found: &mut Found<'_>, evm: &Evm, table: &Table, slots: &[Slot]) {
         found.fix(problem, "Use those", |settings| {
             (settings.mode, settings.leds) = (Mode::External, Leds::White)
         });
+        found.offer_grey(&coloured, slots);
     }
     match mode {
         Mode::Internal => internal(found, evm, table, slots),

@@ -69,11 +69,13 @@ fn patterns(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
         );
         found.too_long(message, roomier(dmd, found.settings, slots.len()));
     }
-    found.unfit(&numbers(slots, |slot| slot.pattern.is_colour()), |which| {
+    let coloured = numbers(slots, |slot| slot.pattern.is_colour());
+    found.unfit(&coloured, |which| {
         format!(
             "the pattern modes light each pattern in one colour, so they cannot show {which}. Use grey patterns, or video mode"
         )
     });
+    found.offer_grey(&coloured, slots);
     found.refuse(&table.misplaced, |which| match mode {
         Mode::VideoPattern => {
             format!("the bits of {which} lie outside the 24 of a video frame. Reset the bit position")

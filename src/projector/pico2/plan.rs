@@ -68,6 +68,7 @@ fn internal_patterns(found: &mut Found<'_>, sequence: &Sequence, slots: &[Slot])
             words::patterns(&foreign)
         );
         needs_another_mode(found, &cause, slots);
+        found.offer_grey(&foreign, slots);
     } else if slots.len() > limits::SLOTS {
         let cause = format!(
             "the sequence has {} patterns, but the internal modes hold {}. Remove some",
@@ -109,6 +110,7 @@ fn video_patterns(found: &mut Found<'_>, slots: &[Slot]) {
                 ),
                 slots,
             );
+            found.offer_grey(unfit, slots);
         }
     }
     if mode.colour

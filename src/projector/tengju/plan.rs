@@ -48,12 +48,12 @@ fn patterns(found: &mut Found<'_>, setup: &Setup, slots: &[Slot]) {
         );
         found.too_long(message, roomier(engine));
     }
-    found.unfit(
-        &numbers(slots, |slot| matches!(slot.pattern.shape(), Shape::Picture | Shape::Unknown)),
-        |which| {
-            format!("the {name} stores one line for each image, so it shows only stripes. Remove {which}")
-        },
-    );
+    let pictures = numbers(slots, |slot| matches!(slot.pattern.shape(), Shape::Picture | Shape::Unknown));
+    found.unfit(&pictures, |which| {
+        format!("the {name} stores one line for each image, so it shows only stripes. Remove {which}")
+    });
+    // A few tinted pixels are enough to make stripes a picture.
+    found.offer_grey(&pictures, slots);
     let diagonals = numbers(slots, |slot| images::is_diagonal(&slot.pattern));
     if !diagonals.is_empty() {
         found.unverified(limits::DIAGONALS);
@@ -70,6 +70,7 @@ fn patterns(found: &mut Found<'_>, setup: &Setup, slots: &[Slot]) {
             });
             if images.row == LONG_ROW && images.colour {
                 found.add(Problem::error("the manual has no colour download for 2000-value rows. Use either colour, or diagonals and long rows"));
+                found.offer_grey(&numbers(slots, |slot| slot.pattern.is_colour()), slots);
             } else if images.row == LONG_ROW && (images.has(Axis::X) || images.has(Axis::Right)) {
                 found.unverified(limits::UPRIGHT_AMONG_DIAGONALS);
             }

@@ -144,6 +144,7 @@ fn dropped_files_are_imported_and_exported_again() {
     window.drop_files(&[fixture("inputs/stripe-comma.csv"), fixture("inputs/sine-8bit.png")]);
     assert!(window.shows("it has 1280 columns, but the projector has 480"));
     window.click("Crop or pad");
+    window.click("Import");
     assert_eq!(patterns(&window)[2].samples()[..9], [255, 255, 255, 0, 0, 0, 0, 0, 255]);
     window.choose("File", "Export");
     window.click("Packed video frames…");

@@ -7,6 +7,7 @@ mod designer;
 mod dlpc347x;
 mod dlpc900;
 mod files;
+mod import;
 mod pico2;
 mod tengju;
 mod wander;
@@ -92,7 +93,10 @@ impl Window {
         for _ in 0..2 {
             self.harness.run_steps(2);
             self.until("the worker rest", |window| {
-                !window.app().hookup.is_busy() && window.app().job.is_none() && window.app().work().is_none()
+                let app = window.app();
+                let is_importing =
+                    matches!(&app.dialog, Some(super::dialogs::Dialog::Import(import)) if import.is_busy());
+                !is_importing && !app.hookup.is_busy() && app.job.is_none() && app.work().is_none()
             });
         }
         self.harness.step();
