@@ -92,7 +92,8 @@ fn a_wrong_size_names_the_flag_that_mends_it() {
     let new = "new --projector dlp3010 --add square.png -o a.ron";
     assert!(shell.run(new).err.contains("--fit crop"));
     let square = image::open(shell.path("square.png")).unwrap().into_rgb8();
-    let cropped = |x, y| if x < 800 { square[(x, y)] } else { Rgb([0; 3]) };
+    // Its stripes are horizontal, so they fill any width.
+    let cropped = |_, y| square[(0, y)];
     let stretched = |x, y| square[((2 * x + 1) * 800 / 2560, (2 * y + 1) * 800 / 1440)];
     for (fit, expected) in [
         ("crop", RgbImage::from_fn(1280, 720, cropped)),

@@ -100,9 +100,10 @@ impl Import {
         }));
     }
 
-    fn take_reading(&mut self) {
+    fn take_reading(&mut self, ctx: &egui::Context) {
         let Some(outcome) = self.reading.as_ref().and_then(Job::result) else { return };
         self.reading = None;
+        ctx.request_repaint();
         match outcome {
             Ok(Outcome::Found(found)) => {
                 self.found = Some(*found);
@@ -115,7 +116,6 @@ impl Import {
 
     /// `Some(None)` if the user cancelled.
     pub fn ui(&mut self, ui: &mut Ui) -> Option<Option<Imported>> {
-        self.take_reading();
         let size = self.settings.model().size;
         ui.horizontal_top(|ui| {
             let entries = self.found.as_ref().map_or(&[][..], |found| &found.imported.entries);
@@ -149,6 +149,8 @@ impl Import {
                 progress_ui(ui, reading.progress());
             }
         });
+        // Taken last, so that the Enter that chose the files cannot also import them unseen.
+        self.take_reading(ui);
         reply
     }
 
