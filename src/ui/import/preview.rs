@@ -103,6 +103,9 @@ impl Preview {
                 Color32::WHITE,
             );
             ui.painter().rect_stroke(place, 0, (1.0, palette.weak), egui::StrokeKind::Outside);
+        } else {
+            let font = egui::FontId::proportional(15.0);
+            ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, "No picture", font, palette.weak);
         }
     }
 }
