@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::terminal::say;
 use crate::pattern::proof::{self, Proof};
+use crate::pattern::recognise::Set;
 use crate::preset::Preset;
 use crate::projector::sync::Synchrony;
 use crate::projector::{Plan, Problem, dlpc347x};
@@ -48,7 +49,9 @@ fn text(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> String {
     ];
     for proof in proofs {
         lines.push(proof.headline());
+        lines.extend(proof.named_sets().map(|(patterns, name)| format!("  {patterns}: {name}")));
         lines.extend(proof.figures().iter().map(|(name, value)| format!("  {name}: {value}")));
+        lines.extend(proof.remarks.iter().map(|remark| format!("  {remark}")));
     }
     lines.extend(problems.iter().map(|problem| format!("{}: {}", problem.severity.word(), problem.message)));
     lines.extend(plan.first_error().is_none().then(|| "It can run.".to_owned()));
@@ -70,11 +73,14 @@ fn led_currents(plan: &Plan) -> Option<Value> {
 
 fn report(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> Value {
     let cost = plan.program.cost();
+    let set =
+        |set: &Set| json!({ "first": set.patterns.start, "count": set.patterns.len(), "name": set.name });
     let proof = |proof: &Proof| {
         json!({
             "axis": proof.axis,
             "ok": proof.failure.is_none(),
             "reason": proof.failure,
+            "sets": proof.sets.iter().map(set).collect::<Vec<_>>(),
             "positions": proof.length,
             "cells": proof.cells,
             "colliding": proof.confused.iter().map(ExactSizeIterator::len).sum::<usize>(),
@@ -98,5 +104,6 @@ fn report(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> Value {
         "upload_seconds": cost.time.as_secs_f64(),
         "led_currents": led_currents(plan),
         "decode": proofs.iter().map(proof).collect::<Vec<_>>(),
+        "decode_left_out": proof::left_out(&plan.slots, proofs),
     })
 }

@@ -16,6 +16,7 @@ mod params;
 pub mod proof;
 mod raster;
 pub mod recipes;
+pub mod recognise;
 mod render;
 mod sequence;
 pub mod source;

@@ -46,8 +46,47 @@ pub enum Role {
     Edges {
         window: usize,
     },
-    /// The user's own: part of a code if there are several.
+    /// The user's own, whose part [`super::recognise`] finds from its pixels.
     Free,
+}
+
+impl Role {
+    /// The axis that `pattern` encodes as a plane or a fringe.
+    pub fn axis(self, pattern: &Pattern) -> Option<Axis> {
+        let (Self::Plane { axis, .. } | Self::Fringe(Wave { axis, .. })) = self else { return None };
+        match pattern.shape() {
+            Shape::Unknown => None,
+            Shape::Line(own) => Some(own),
+            Shape::Flat | Shape::Picture => Some(axis),
+        }
+    }
+
+    /// The role of a generator's image after the entry's adjustments.
+    fn adjusted(self, entry: &Entry) -> Self {
+        let mirrored = |axis| match axis {
+            Axis::Left if entry.flip_x != entry.flip_y => Axis::Right,
+            Axis::Right if entry.flip_x != entry.flip_y => Axis::Left,
+            axis => axis,
+        };
+        match self {
+            Self::Plane { axis, cell, paired, number } => {
+                Self::Plane { axis: mirrored(axis), cell, paired, number }
+            }
+            Self::Fringe(wave) => {
+                // Gamma leaves the two levels of one-bit fringes where they are.
+                let gamma = if wave.defocused { 1.0 } else { entry.gamma };
+                Self::Fringe(Wave { axis: mirrored(wave.axis), gamma, ..wave })
+            }
+            other => other,
+        }
+    }
+}
+
+impl Wave {
+    /// What all the steps of one set have in common.
+    pub fn set(self) -> Self {
+        Self { step: 0, gamma: 1.0, ..self }
+    }
 }
 
 /// One pattern in play order.
@@ -100,7 +139,7 @@ fn render_entry(entry: &Entry, canvas: Canvas) -> Vec<Slot> {
     let render = |image| {
         let drawn = valid.clone().and_then(|()| generate::draw(&entry.pattern, canvas.size, image));
         let (exact, role, fault) = match drawn {
-            Ok((drawing, role)) => (finish(drawing, entry, canvas.size), role, None),
+            Ok((drawing, role)) => (finish(drawing, entry, canvas.size), role.adjusted(entry), None),
             Err(fault) => (Pattern::unknown(canvas.size), Role::Plain, Some(fault)),
         };
         // Greys are never thresholded to one bit unasked: the plan refuses them instead.

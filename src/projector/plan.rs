@@ -8,10 +8,9 @@ use std::time::Duration;
 use super::roomier::Load;
 use super::sync::Synchrony;
 use super::{Change, Consent, Model, Playback, Problem, Settings, Severity, Start, Stream};
-use crate::pattern::Wave;
 use crate::pattern::frames::Packing;
-use crate::pattern::proof::Proof;
-use crate::pattern::{Canvas, Cue, Fit, Pattern, Renderer, Role, Sequence, Shape, Slot, Source};
+use crate::pattern::proof::{self, Proof};
+use crate::pattern::{Canvas, Cue, Fit, Pattern, Renderer, Role, Sequence, Shape, Slot, Source, recognise};
 use crate::timing::{Time, Timeline};
 use crate::words;
 
@@ -216,6 +215,7 @@ impl Plan {
             .filter_map(|proof| Some(format!("{}. {}", proof.headline(), proof.failure.as_ref()?)));
         let mut problems: Vec<Problem> =
             self.problems.iter().cloned().chain(failed.map(Problem::warning)).collect();
+        problems.extend(proof::not_covered(&proof::left_out(&self.slots, proofs)).map(Problem::note));
         problems.extend(sync.iter().flat_map(|sync| sync.problems.clone()));
         problems.sort_by_key(|problem| problem.severity);
         problems
@@ -310,17 +310,18 @@ fn unequal_steps(
         let cue = program.cue(index);
         (cue.exposure_us, cue.leds)
     };
-    let set = |index: usize| match slots[index].role {
-        Role::Fringe(wave) => Some(Wave { step: 0, ..wave }),
-        _ => None,
-    };
-    let odd = (1..slots.len()).find(|&index| {
-        let follows = canvas.cued && matches!(slots[index].role, Role::Fringe(wave) if wave.step > 0);
-        follows && set(index) == set(index - 1) && light(index) != light(index - 1)
-    })?;
+    let differs = |index: usize| light(index) != light(index - 1);
+    // Recognition is spared where all patterns get the same light.
+    if !canvas.cued || !(1..slots.len()).any(differs) {
+        return None;
+    }
+    let sets = recognise::recognise(slots);
+    let mut fringes = sets.iter().filter(|set| matches!(set.roles[0], Role::Fringe(_)));
+    let (set, odd) =
+        fringes.find_map(|set| Some((set, set.patterns.clone().skip(1).find(|&index| differs(index))?)))?;
     let mut even = sequence.clone();
     even.edit(canvas.size, |singles| {
-        for (_, single) in singles.iter_mut().enumerate().filter(|&(index, _)| set(index) == set(odd)) {
+        for single in &mut singles[set.patterns.clone()] {
             (single.cue.exposure_us, single.cue.leds) = (None, None);
         }
     });

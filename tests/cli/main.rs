@@ -6,6 +6,7 @@ mod dlpc900;
 mod import;
 mod lasting;
 mod pico2;
+mod proof;
 mod sync;
 mod tengju;
 

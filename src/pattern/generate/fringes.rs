@@ -19,11 +19,13 @@ pub struct Wave {
     pub reverse: bool,
     /// Drawn in one bit, and a sinusoid only behind a defocused lens.
     pub defocused: bool,
+    /// The projector's gamma that its levels cancel.
+    pub gamma: f64,
 }
 
 impl Wave {
     pub fn new(axis: Axis, period: f64, step: usize, steps: usize) -> Self {
-        Self { axis, period, step, steps, offset: 0.0, reverse: false, defocused: false }
+        Self { axis, period, step, steps, offset: 0.0, reverse: false, defocused: false, gamma: 1.0 }
     }
 
     /// This step's shift, in turns.

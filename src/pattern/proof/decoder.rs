@@ -5,15 +5,23 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::disturb::{self, Disturbance};
-use super::evidence::{Evidence, FringeSet};
+use super::evidence::{Evidence, FringeSet, Plane};
 use super::{Place, Stripes, runs};
 
-/// A smaller difference between a plane and its inverse is unreadable. It is OpenCV's default threshold.
+/// A smaller difference between a plane and its inverse, or between a fringe's crest and trough, is unreadable.
+/// It is OpenCV's default threshold.
 const LEAST_CONTRAST: f32 = 5.0;
 /// Two places whose costs, in square pixels, are closer than this cannot be told apart.
 const TIE: f64 = 1e-3;
-/// About how many positions are decoded for each trial of a margin, where there are fringes.
+/// About how many positions are decoded for a quick trial of a margin, where there are fringes.
 const TRIAL_POSITIONS: usize = 256;
+
+/// How many positions a trial decodes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Trial {
+    Quick,
+    Full,
+}
 
 pub struct Reading {
     pub place: f64,
@@ -31,11 +39,11 @@ struct Words {
 }
 
 impl Words {
-    fn read(evidence: &Evidence, lit: impl Fn(usize, &[f32]) -> Vec<bool>) -> Self {
+    fn read(evidence: &Evidence, lit: impl Fn(usize, &Plane) -> Vec<bool>) -> Self {
         let limbs = evidence.planes.len().div_ceil(64).max(1);
         let mut bits = vec![0; evidence.length * limbs];
         for (index, plane) in evidence.planes.iter().enumerate() {
-            for (word, lit) in bits.chunks_exact_mut(limbs).zip(lit(index, &plane.signal)) {
+            for (word, lit) in bits.chunks_exact_mut(limbs).zip(lit(index, plane)) {
                 word[index / 64] |= u64::from(lit) << (index % 64);
             }
         }
@@ -52,6 +60,8 @@ struct Ruler<'a> {
     set: &'a FringeSet,
     /// Least-squares weights of each image for the cosine and the sine.
     weights: Vec<(f64, f64)>,
+    /// The length of the weighted sums for a fringe of the least contrast.
+    faintest: f64,
     /// The direction and origin are taken from the pixels, as a calibration would take them.
     direction: f64,
     origin: f64,
@@ -75,9 +85,11 @@ impl<'a> Ruler<'a> {
             .iter()
             .map(|(cos, sin)| (ss * (cos - c) - cs * (sin - s), cc * (sin - s) - cs * (cos - c)))
             .collect();
-        let raw = Self { set, weights, direction: 1.0, origin: 0.0 };
+        let faintest = f64::from(LEAST_CONTRAST) / 2.0 * (cc * ss - cs * cs) * angles.len() as f64;
+        let raw = Self { set, weights, faintest, direction: 1.0, origin: 0.0 };
         let sample: Vec<usize> = inner.clone().collect();
-        let turns = raw.turns(Disturbance::None, 0, &sample);
+        let turns: Vec<f64> =
+            raw.sums(Disturbance::None, 0, &sample).into_iter().map(|sums| raw.turns_of(sums)).collect();
         let fit = |direction: f64| {
             let offsets = sample
                 .iter()
@@ -91,18 +103,23 @@ impl<'a> Ruler<'a> {
         Self { direction, origin, ..raw }
     }
 
-    fn turns(&self, disturbance: Disturbance, number: usize, positions: &[usize]) -> Vec<f64> {
+    /// The cosine and sine parts of each position's levels.
+    fn sums(&self, disturbance: Disturbance, number: usize, positions: &[usize]) -> Vec<(f64, f64)> {
         // Gamma acts before the lens, where one-bit fringes are immune to it.
         let immune = self.set.wave.defocused && matches!(disturbance, Disturbance::Gamma(_));
         let disturbance = if immune { Disturbance::None } else { disturbance };
         let mut sums = vec![(0.0, 0.0); positions.len()];
         for (index, ((_, line), (cos, sin))) in self.set.images.iter().zip(&self.weights).enumerate() {
-            let line = disturbance.apply(line, number + index, 1.0);
+            let line = disturbance.apply(line, number + index);
             for (sum, &position) in sums.iter_mut().zip(positions) {
                 *sum = (sum.0 + cos * f64::from(line[position]), sum.1 + sin * f64::from(line[position]));
             }
         }
-        sums.into_iter().map(|sums| self.turns_of(sums)).collect()
+        sums
+    }
+
+    fn is_readable(&self, (cos, sin): (f64, f64)) -> bool {
+        cos * cos + sin * sin >= self.faintest * self.faintest * (1.0 - 1e-9)
     }
 
     fn turns_of(&self, (cos, sin): (f64, f64)) -> f64 {
@@ -128,7 +145,7 @@ pub struct Decoder<'a> {
 
 impl<'a> Decoder<'a> {
     pub fn new(evidence: &'a Evidence) -> Self {
-        let words = Words::read(evidence, |_, signal| signal.iter().map(|&level| level > 0.0).collect());
+        let words = Words::read(evidence, |_, plane| plane.bits.clone());
         let (mut places, mut place_of) = (Vec::<Vec<Range<usize>>>::new(), HashMap::new());
         for run in runs(&words.bits.chunks_exact(words.limbs).collect::<Vec<_>>()) {
             let index = *place_of.entry(words.at(run.start).to_vec()).or_insert(places.len());
@@ -150,7 +167,7 @@ impl<'a> Decoder<'a> {
 
     pub fn stripes(&self) -> Option<Stripes> {
         let inner_widths = self.evidence.planes.iter().flat_map(|plane| {
-            let widths: Vec<usize> = plane.signal.chunk_by(|a, b| a == b).map(<[f32]>::len).collect();
+            let widths: Vec<usize> = plane.bits.chunk_by(|a, b| a == b).map(<[bool]>::len).collect();
             let inner = widths.len().saturating_sub(2);
             widths.into_iter().skip(1).take(inner)
         });
@@ -171,7 +188,7 @@ impl<'a> Decoder<'a> {
     /// Every position, undisturbed. Needs fringes.
     pub fn read_all(&self) -> Vec<(usize, Reading)> {
         let positions: Vec<usize> = inner(self.evidence, 0.0).collect();
-        let readings = self.read(&self.words, Disturbance::None, &positions);
+        let readings = self.read(&self.words, &self.sums(Disturbance::None, &positions), &positions);
         positions
             .into_iter()
             .zip(readings)
@@ -204,18 +221,19 @@ impl<'a> Decoder<'a> {
             .map(|reading| Place { at: reading.place, cell: 1.0 })
     }
 
-    pub fn survives(&self, disturbance: Disturbance) -> bool {
-        // A plane of two levels is read between them, wherever gamma puts them.
-        let on_planes =
-            if matches!(disturbance, Disturbance::Gamma(_)) { Disturbance::None } else { disturbance };
-        let words = Words::read(self.evidence, |index, clean| {
-            let gain =
-                if self.evidence.planes[index].lit.1.is_some() { std::f32::consts::SQRT_2 } else { 2.0 };
+    pub fn survives(&self, disturbance: Disturbance, trial: Trial) -> bool {
+        let words = Words::read(self.evidence, |index, plane| {
             // An unreadable bit counts as a wrong one.
-            let read = |(&level, &clean): (&f32, &f32)| {
-                if clean > 0.0 { level >= LEAST_CONTRAST } else { level > -LEAST_CONTRAST }
+            let read = |(&level, &is_lit): (&f32, &bool)| {
+                if is_lit { level >= LEAST_CONTRAST } else { level > -LEAST_CONTRAST }
             };
-            on_planes.apply(clean, index, gain).iter().zip(clean).map(read).collect()
+            let mut bits: Vec<bool> =
+                plane.signal(disturbance, index).iter().zip(&plane.bits).map(read).collect();
+            // Either reading of a half-lit position names a cell beside it, but a phase needs the right one.
+            if !self.has_fringes() {
+                plane.undecided.iter().for_each(|&at| bits[at] = plane.bits[at]);
+            }
+            bits
         });
         if !self.has_fringes() {
             return words == self.words;
@@ -223,29 +241,34 @@ impl<'a> Decoder<'a> {
         let inner =
             inner(self.evidence, if let Disturbance::Blur(sigma) = disturbance { sigma } else { 0.0 });
         // Codes fail at their edges first, so misread positions are always tried; the rest are sampled.
-        let stride = (inner.len() / TRIAL_POSITIONS) | 1;
+        let stride = if trial == Trial::Full { 1 } else { (inner.len() / TRIAL_POSITIONS) | 1 };
         let positions: Vec<usize> =
             inner.filter(|&at| at % stride == 0 || words.at(at) != self.words.at(at)).collect();
         let right = |(&position, reading): (&usize, Option<Reading>)| {
             reading.is_some_and(|reading| (reading.place - position as f64).abs() < 0.5)
         };
-        positions.iter().zip(self.read(&words, disturbance, &positions)).all(right)
+        let sums = self.sums(disturbance, &positions);
+        self.rulers.iter().zip(&sums).all(|(ruler, sums)| sums.iter().all(|&sums| ruler.is_readable(sums)))
+            && positions.iter().zip(self.read(&words, &sums, &positions)).all(right)
     }
 
-    fn read(&self, words: &Words, disturbance: Disturbance, positions: &[usize]) -> Vec<Option<Reading>> {
-        let mut number = self.evidence.planes.len();
-        let turns: Vec<Vec<f64>> = (self.rulers.iter())
-            .map(|ruler| {
-                number += ruler.weights.len();
-                ruler.turns(disturbance, number, positions)
-            })
-            .collect();
+    /// Each set's sums at each of `positions`.
+    fn sums(&self, disturbance: Disturbance, positions: &[usize]) -> Vec<Vec<(f64, f64)>> {
+        let mut number = 2 * self.evidence.planes.len();
+        let sums = |ruler: &Ruler<'_>| {
+            number += ruler.weights.len();
+            ruler.sums(disturbance, number - ruler.weights.len(), positions)
+        };
+        self.rulers.iter().map(sums).collect()
+    }
+
+    fn read(&self, words: &Words, sums: &[Vec<(f64, f64)>], positions: &[usize]) -> Vec<Option<Reading>> {
         let read = |(index, &position): (usize, &usize)| {
             let phases: Vec<(f64, f64)> = self
                 .rulers
                 .iter()
-                .zip(&turns)
-                .map(|(ruler, turns)| (turns[index], 1.0 / ruler.set.wave.period))
+                .zip(sums)
+                .map(|(ruler, sums)| (ruler.turns_of(sums[index]), 1.0 / ruler.set.wave.period))
                 .collect();
             locate(&self.places[*self.place_of.get(words.at(position))?], &phases, position)
         };

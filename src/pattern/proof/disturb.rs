@@ -29,19 +29,30 @@ pub fn noise(number: usize) -> impl Iterator<Item = f32> {
 }
 
 impl Disturbance {
-    /// `number` picks the line's own stretch of noise, and `gain` scales it.
-    pub fn apply(self, line: &[f32], number: usize, gain: f32) -> Cow<'_, [f32]> {
-        match self {
-            Self::None => line.into(),
-            Self::Blur(sigma) => blurred(line, sigma).into(),
+    /// What a camera records of `line`: disturbed, and then rounded to whole levels. `number` picks the line's own
+    /// stretch of noise.
+    pub fn apply(self, line: &[f32], number: usize) -> Cow<'_, [f32]> {
+        let mut seen: Vec<f32> = match self {
+            Self::None => return line.into(),
+            Self::Blur(sigma) => blurred(line, sigma),
             Self::Noise(sigma) => {
-                let noise = &NOISE[number * 7919 % (NOISE.len() - line.len())..];
-                line.iter().zip(noise).map(|(level, noise)| level + noise * gain * sigma as f32).collect()
+                line.iter().zip(noise(number)).map(|(level, noise)| level + noise * sigma as f32).collect()
             }
             Self::Gamma(gamma) => {
-                line.iter().map(|level| 255.0 * (level / 255.0).powf(gamma as f32)).collect()
+                // Planes are long runs of one level, so the last result is kept.
+                let mut last = (0.0, 0.0);
+                let bend = |&level: &f32| {
+                    if level != last.0 {
+                        last = (level, 255.0 * (level / 255.0).powf(gamma as f32));
+                    }
+                    last.1
+                };
+                line.iter().map(bend).collect()
             }
-        }
+        };
+        // The cast is much faster than `round` on plain x86-64, and the bias keeps its argument positive.
+        seen.iter_mut().for_each(|level| *level = ((*level + 1024.5) as i32 - 1024) as f32);
+        seen.into()
     }
 }
 

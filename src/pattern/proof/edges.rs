@@ -6,18 +6,20 @@ use std::ops::Range;
 use super::{Mistake, Proof, Stripes, mistakes_between, runs};
 use crate::pattern::{Axis, Role, Shape, Slot};
 
-pub fn prove(slots: &[Slot], axis: Axis) -> Option<Proof> {
-    let (pattern, window) = slots.iter().find_map(|slot| match slot.role {
-        Role::Edges { window, .. } if slot.pattern.shape() == Shape::Line(axis) => {
-            Some((&slot.pattern, window))
+/// The proof, and the number of the pattern that it is of.
+pub fn prove(slots: &[Slot], roles: &[Role], axis: Axis) -> Option<(Proof, usize)> {
+    let (number, window) = roles.iter().enumerate().find_map(|(number, role)| match *role {
+        Role::Edges { window } if slots[number].pattern.shape() == Shape::Line(axis) => {
+            Some((number, window))
         }
         _ => None,
     })?;
-    let colours: Vec<&[u8]> = pattern.held().chunks_exact(pattern.channels()).collect();
+    let pattern = &slots[number].pattern;
+    let colours: Vec<[u8; 3]> = (0..axis.length(pattern.size())).map(|at| pattern.value(at)).collect();
     let stripes = runs(&colours);
     // An edge is which channels change across it.
     let changes = |pair: &[Range<usize>]| {
-        colours[pair[0].start].iter().zip(colours[pair[1].start]).map(|(a, b)| a != b).collect()
+        colours[pair[0].start].iter().zip(colours[pair[1].start]).map(|(a, b)| *a != b).collect()
     };
     let edges: Vec<Vec<bool>> = stripes.windows(2).map(changes).collect();
     let mut places: BTreeMap<&[Vec<bool>], Vec<Range<usize>>> = BTreeMap::new();
@@ -37,7 +39,7 @@ pub fn prove(slots: &[Slot], axis: Axis) -> Option<Proof> {
     let widths = || stripes.iter().skip(1).take(stripes.len().saturating_sub(2)).map(ExactSizeIterator::len);
     let most_flips =
         edges.iter().map(|edge| edge.iter().filter(|&&changed| changed).count()).max().unwrap_or(0);
-    Some(Proof {
+    let proof = Proof {
         stripes: widths().min().zip(widths().max()).map(|(narrowest, widest)| Stripes {
             narrowest,
             widest,
@@ -48,5 +50,6 @@ pub fn prove(slots: &[Slot], axis: Axis) -> Option<Proof> {
         )],
         failure,
         ..Proof::new(axis, colours.len(), &stripes, &mistakes)
-    })
+    };
+    Some((proof, number))
 }

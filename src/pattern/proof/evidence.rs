@@ -1,28 +1,51 @@
-//! What a camera would have to go on along one axis: binary planes and sets of fringes, as lines of levels.
+//! What a camera would have to go on along one axis: binary planes and sets of fringes, as lines of light.
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::disturb;
+use super::disturb::{self, Disturbance};
 use crate::pattern::generate::Wave;
+use crate::pattern::recognise::{channel_lines, extremes, lit};
 use crate::pattern::{Axis, Pattern, Role, Shape, Slot};
 use crate::words;
 
 /// More sets add time and nothing else; the finest and the coarsest are kept.
 const MOST_SETS: usize = 16;
 
-/// Fewer imported or hand-drawn stripe patterns than this are not taken for a code.
-const LEAST_FREE_PATTERNS: usize = 3;
-
 pub struct Plane {
-    /// Above zero where lit. For a pair it is the difference; alone, twice the distance from mid-grey.
-    pub signal: Vec<f32>,
+    /// Where it is lit.
+    pub bits: Vec<bool>,
+    levels: Vec<f32>,
+    inverse: Option<Vec<f32>>,
+    /// Its darkest and brightest level.
+    ends: [f32; 2],
+    /// Positions half way up a soft edge, which belong to either neighbour.
+    pub undecided: Vec<usize>,
     /// The pattern that shows it, and the one that shows its inverse.
     pub lit: (usize, Option<usize>),
 }
 
+impl Plane {
+    /// Above zero where it is seen lit. For a pair it is the difference; alone, twice the distance from the middle
+    /// of its levels. `number` picks its stretches of noise.
+    pub fn signal(&self, disturbance: Disturbance, number: usize) -> Vec<f32> {
+        let seen = disturbance.apply(&self.levels, 2 * number);
+        if let Some(inverse) = &self.inverse {
+            return seen
+                .iter()
+                .zip(&*disturbance.apply(inverse, 2 * number + 1))
+                .map(|(a, b)| a - b)
+                .collect();
+        }
+        let on_ends =
+            if matches!(disturbance, Disturbance::Gamma(_)) { disturbance } else { Disturbance::None };
+        let both: f32 = on_ends.apply(&self.ends, 0).iter().sum();
+        seen.iter().map(|level| 2.0 * level - both).collect()
+    }
+}
+
 pub struct FringeSet {
     pub wave: Wave,
-    /// Each image's shift in turns, and its levels behind the lens.
+    /// Each image's shift in turns, and its light behind the lens.
     pub images: Vec<(f64, Vec<f32>)>,
     /// The patterns that they are.
     pub numbers: Vec<usize>,
@@ -31,13 +54,15 @@ pub struct FringeSet {
 pub struct Evidence {
     pub axis: Axis,
     pub length: usize,
+    /// The projector's, taken to be what the finest grey fringes cancel.
+    pub gamma: f64,
     pub planes: Vec<Plane>,
     /// The finest first.
     pub fringes: Vec<FringeSet>,
+    /// The patterns that count, in order.
+    pub covered: Vec<usize>,
     /// The cell width that the generators set out to give.
     pub promised_cell: Option<usize>,
-    /// Imported greys have no known shifts, so they are compared level for level.
-    pub has_free_greys: bool,
     /// A part of the code that is missing.
     pub fault: Option<String>,
     /// The first of a generator's planes that was deleted from before others.
@@ -45,75 +70,108 @@ pub struct Evidence {
     pub remarks: Vec<String>,
 }
 
+/// A pattern with its number and its recognised role.
+type Member<'a> = (usize, &'a Slot, Role);
+
+/// The steps of one set, with their patterns' numbers.
+type Steps = Vec<(usize, Wave)>;
+
 impl Evidence {
-    /// `None` if the sequence does not set out to encode this axis.
-    pub fn gather(slots: &[Slot], axis: Axis) -> Option<Self> {
-        let along = |slot: &Slot| match (slot.role, slot.pattern.shape()) {
-            (Role::Plain | Role::Edges { .. }, _) | (_, Shape::Unknown) => false,
-            (_, Shape::Line(own)) => own == axis,
-            (Role::Plane { axis: own, .. } | Role::Fringe(Wave { axis: own, .. }), _) => own == axis,
-            (Role::Free, _) => false,
-        };
-        let mine: Vec<(usize, &Slot)> = slots.iter().enumerate().filter(|(_, slot)| along(slot)).collect();
-        if mine.len() < LEAST_FREE_PATTERNS && mine.iter().all(|(_, slot)| slot.role == Role::Free) {
-            return None;
-        }
+    /// `None` if no pattern's role is to encode this axis.
+    pub fn gather(slots: &[Slot], roles: &[Role], axis: Axis) -> Option<Self> {
+        let members = slots.iter().zip(roles).enumerate().map(|(number, (slot, &role))| (number, slot, role));
+        let mine: Vec<Member<'_>> =
+            members.filter(|(_, slot, role)| role.axis(&slot.pattern) == Some(axis)).collect();
         let mut evidence = Self {
             axis,
-            length: axis.length(mine[0].1.pattern.size()),
+            length: axis.length(mine.first()?.1.pattern.size()),
+            gamma: 1.0,
             planes: Vec::new(),
             fringes: Vec::new(),
+            covered: mine.iter().map(|member| member.0).collect(),
             promised_cell: None,
-            has_free_greys: false,
             fault: None,
             lost_plane: None,
             remarks: Vec::new(),
         };
-        evidence.take_fringes(&mine);
+        evidence.take_gamma(&mine);
+        evidence.take_fringes(slots, sets_of_steps(&mine));
         evidence.take_planes(&mine);
+        evidence.take_soft_edges();
         Some(evidence)
     }
 
-    fn take_planes(&mut self, slots: &[(usize, &Slot)]) {
-        let plane_number = |slot: &Slot| match slot.role {
-            Role::Plane { number, .. } => Some(number),
+    fn take_gamma(&mut self, members: &[Member<'_>]) {
+        let grey = |member: &Member<'_>| match member.2 {
+            Role::Fringe(wave) if !wave.defocused => Some(wave),
             _ => None,
         };
-        let images: BTreeSet<usize> = slots.iter().filter_map(|(_, slot)| plane_number(slot)).collect();
+        let waves = || members.iter().filter_map(grey);
+        self.gamma = waves().min_by(|a, b| a.period.total_cmp(&b.period)).map_or(1.0, |wave| wave.gamma);
+        let gamma = words::decimal(self.gamma, 2);
+        if waves().any(|wave| (wave.gamma / self.gamma - 1.0).abs() > 0.02) {
+            self.remarks.push(format!(
+                "The fringes cancel different gammas, but a projector has only one. It is taken to be {gamma}."
+            ));
+        } else if self.gamma != 1.0 {
+            self.remarks
+                .push(format!("Holds for a projector with a gamma of {gamma}, which the fringes cancel."));
+        }
+    }
+
+    /// The light that the projector makes of each level.
+    fn response(&self) -> [f32; 256] {
+        std::array::from_fn(|level| (255.0 * (level as f64 / 255.0).powf(self.gamma)) as f32)
+    }
+
+    fn take_planes(&mut self, members: &[Member<'_>]) {
+        // Only a generator promises anything.
+        let promises = members.iter().filter_map(|(_, slot, _)| match slot.role {
+            Role::Plane { cell, number, .. } => Some((cell, number)),
+            _ => None,
+        });
+        let (cells, images): (BTreeSet<usize>, BTreeSet<usize>) = promises.unzip();
+        self.promised_cell = cells.first().copied();
         self.lost_plane =
             (0..).zip(images).find(|(expected, image)| expected != image).map(|(expected, _)| expected);
         // Each plane once, by which positions differ from its first: a plane and its complement share a key.
-        let mut seen: HashMap<Vec<u8>, (usize, bool)> = HashMap::new();
+        let mut seen: HashMap<Vec<bool>, usize> = HashMap::new();
         let mut wants_partner = Vec::new();
         let (mut constant, mut repeated) = (Vec::new(), Vec::new());
-        for &(number, slot) in slots.iter().filter(|(_, slot)| !matches!(slot.role, Role::Fringe(_))) {
-            if let Role::Plane { cell, .. } = slot.role {
-                self.promised_cell = Some(self.promised_cell.map_or(cell, |least| least.min(cell)));
-            }
+        let response = self.response();
+        for &(number, slot, role) in members {
+            let Role::Plane { paired, .. } = role else { continue };
             if slot.pattern.shape() == Shape::Flat {
                 constant.push(number);
             }
-            for line in self.two_level_lines(&slot.pattern) {
-                let (low, high) =
-                    line.iter().fold((255, 0), |(low, high), &level| (level.min(low), level.max(high)));
+            for line in channel_lines(&slot.pattern, self.axis) {
+                let (low, high) = extremes(&line);
                 if low == high {
                     continue;
                 }
-                let (key, starts_lit) =
-                    (line.iter().map(|&level| u8::from(level != line[0])).collect(), line[0] == high);
-                let (index, first_starts_lit) = *seen.entry(key).or_insert((self.planes.len(), starts_lit));
-                if index == self.planes.len() {
-                    let signal = line
-                        .iter()
-                        .map(|&level| 2.0 * f32::from(level) - f32::from(low) - f32::from(high))
-                        .collect();
-                    self.planes.push(Plane { signal, lit: (number, None) });
-                } else if starts_lit != first_starts_lit && self.planes[index].lit.1.is_none() {
-                    self.planes[index].lit.1 = Some(number);
-                } else if matches!(slot.role, Role::Plane { .. }) {
-                    repeated.push(number);
+                let (bits, levels) =
+                    (lit(&line), line.iter().map(|&level| response[usize::from(level)]).collect());
+                let key = bits.iter().map(|&bit| bit != bits[0]).collect();
+                let index = *seen.entry(key).or_insert(self.planes.len());
+                match self.planes.get_mut(index) {
+                    None => {
+                        let ends = [low, high].map(|level| response[usize::from(level)]);
+                        let (inverse, undecided) = (None, Vec::new());
+                        self.planes.push(Plane {
+                            bits,
+                            levels,
+                            inverse,
+                            ends,
+                            undecided,
+                            lit: (number, None),
+                        });
+                    }
+                    Some(plane) if plane.bits[0] != bits[0] && plane.inverse.is_none() => {
+                        (plane.inverse, plane.lit.1) = (Some(levels), Some(number));
+                    }
+                    Some(_) => repeated.push(number),
                 }
-                if matches!(slot.role, Role::Plane { paired: true, .. }) {
+                if paired {
                     wants_partner.push((number, index));
                 }
             }
@@ -124,51 +182,37 @@ impl Evidence {
                 "pattern {number} has lost its inverse, so there is nothing to compare it with. Put the pair back"
             ));
         }
+        repeated.dedup();
         for (numbers, what) in [(constant, "No edge in"), (repeated, "Nothing new in")] {
             self.remarks
                 .extend((!numbers.is_empty()).then(|| format!("{what} {}.", words::patterns(&numbers))));
         }
     }
 
-    /// A line for each channel; a channel of more than two levels gives one for each bit.
-    fn two_level_lines(&mut self, pattern: &Pattern) -> Vec<Vec<u8>> {
-        let mut lines = Vec::new();
-        for channel in 0..pattern.channels() {
-            let line: Vec<u8> =
-                pattern.samples()[channel..].iter().step_by(pattern.channels()).copied().collect();
-            let other = line.iter().copied().find(|&level| level != line[0]).unwrap_or(line[0]);
-            if line.iter().all(|&level| level == line[0] || level == other) {
-                lines.push(line);
-                continue;
-            }
-            if !std::mem::replace(&mut self.has_free_greys, true) {
-                self.remarks.push(
-                    "Imported greys are compared level for level, which any noise would defeat.".to_owned(),
-                );
-            }
-            lines.extend((0..8).map(|bit| line.iter().map(|level| (level >> bit & 1) * 255).collect()));
+    /// Where only one plane is half lit, either reading names a cell beside the edge. Where several are, a mixed
+    /// reading could name any cell, so those must still be read correctly.
+    fn take_soft_edges(&mut self) {
+        let mut half_lit = vec![0_usize; self.length];
+        for plane in &mut self.planes {
+            let (middle, swing) = (plane.ends[0].midpoint(plane.ends[1]), plane.ends[1] - plane.ends[0]);
+            plane.undecided =
+                (0..self.length).filter(|&at| (plane.levels[at] - middle).abs() < swing / 4.0).collect();
+            plane.undecided.iter().for_each(|&at| half_lit[at] += 1);
         }
-        lines
+        self.planes.iter_mut().for_each(|plane| plane.undecided.retain(|&at| half_lit[at] == 1));
+        let count = half_lit.iter().filter(|&&planes| planes == 1).count();
+        if count > 0 && self.fringes.is_empty() {
+            let which = words::count(count, self.axis.noun());
+            self.remarks
+                .push(format!("Soft edges leave {which} half lit, to be read as the cell on either side."));
+        }
     }
 
-    fn take_fringes(&mut self, slots: &[(usize, &Slot)]) {
-        let mut sets: Vec<(FringeSet, BTreeSet<usize>)> = Vec::new();
-        for (number, slot) in slots {
-            let Role::Fringe(wave) = slot.role else { continue };
-            let key = Wave { step: 0, ..wave };
-            let index = sets.iter().rposition(|(set, _)| set.wave == key).unwrap_or_else(|| {
-                sets.push((
-                    FringeSet { wave: key, images: Vec::new(), numbers: Vec::new() },
-                    BTreeSet::new(),
-                ));
-                sets.len() - 1
-            });
-            sets[index].0.images.push((wave.shift(), self.behind_lens(&slot.pattern, wave)));
-            sets[index].0.numbers.push(*number);
-            sets[index].1.insert(wave.step);
-        }
-        for (set, steps) in sets {
-            let (period, found, wanted) = (words::decimal(set.wave.period, 2), steps.len(), set.wave.steps);
+    fn take_fringes(&mut self, slots: &[Slot], mut sets: Vec<Steps>) {
+        sets.sort_by(|a, b| a[0].1.period.total_cmp(&b[0].1.period));
+        for steps in &sets {
+            let (wave, found) = (steps[0].1, distinct(steps));
+            let (period, wanted) = (words::decimal(wave.period, 2), wave.steps);
             if found < 3 {
                 self.fault = Some(format!(
                     "only {found} of the {wanted} steps of period {period} are left, and a phase needs 3. Put the others back"
@@ -180,23 +224,33 @@ impl Evidence {
                     "Period {period} has {found} of its {wanted} steps: it needs a least-squares decoder."
                 ));
             }
-            if set.wave.defocused {
+            if wave.defocused {
                 self.remarks.push(format!(
                     "Read behind a lens blur of {} px, away from the edges.",
-                    words::decimal(set.defocus(), 1)
+                    words::decimal(defocus(wave), 1)
                 ));
             }
-            self.fringes.push(set);
         }
-        self.fringes.sort_by(|a, b| a.wave.period.total_cmp(&b.wave.period));
-        if self.fringes.len() > MOST_SETS {
-            self.fringes.drain(MOST_SETS / 2..self.fringes.len() - MOST_SETS / 2);
+        self.remarks.dedup();
+        sets.retain(|steps| distinct(steps) >= 3);
+        if sets.len() > MOST_SETS {
+            let unused = sets.drain(MOST_SETS / 2..sets.len() - MOST_SETS / 2);
+            let unused: BTreeSet<usize> = unused.flatten().map(|(number, _)| number).collect();
+            self.covered.retain(|number| !unused.contains(number));
+        }
+        for steps in sets {
+            let image = |&(number, wave): &(usize, Wave)| {
+                (wave.shift(), self.behind_lens(&slots[number].pattern, wave))
+            };
+            let (images, numbers) =
+                (steps.iter().map(image).collect(), steps.iter().map(|step| step.0).collect());
+            self.fringes.push(FringeSet { wave: steps[0].1.set(), images, numbers });
         }
     }
 
-    /// The levels along the axis, through the middle of the picture.
+    /// The light along the axis, through the middle of the picture.
     fn behind_lens(&self, pattern: &Pattern, wave: Wave) -> Vec<f32> {
-        let (size, sigma) = (pattern.size(), defocus(wave));
+        let (size, sigma, response) = (pattern.size(), defocus(wave), self.response());
         let line: Vec<f32> = if pattern.shape() == Shape::Picture {
             let (mut sums, mut weights) = (vec![0.0_f32; self.length], vec![0.0_f32; self.length]);
             let across = if self.axis == Axis::Y { size.width } else { size.height };
@@ -207,16 +261,45 @@ impl Evidence {
                     if straight { disturb::bell(other as f64 - (across / 2) as f64, sigma) } else { 1.0 };
                 for own in (0..size.area() / across).take_while(|_| weight > 1e-3) {
                     let (x, y) = if self.axis == Axis::Y { (other, own) } else { (own, other) };
-                    sums[self.axis.index(size, x, y)] += weight * f32::from(pattern.rgb(x, y)[0]);
+                    sums[self.axis.index(size, x, y)] += weight * response[usize::from(pattern.rgb(x, y)[0])];
                     weights[self.axis.index(size, x, y)] += weight;
                 }
             }
             sums.iter().zip(weights).map(|(sum, weight)| sum / weight).collect()
         } else {
-            pattern.samples().iter().cycle().take(self.length).map(|&level| f32::from(level)).collect()
+            channel_lines(pattern, self.axis)[0].iter().map(|&level| response[usize::from(level)]).collect()
         };
         disturb::blurred(&line, sigma)
     }
+}
+
+/// How many different steps there are.
+fn distinct(steps: &Steps) -> usize {
+    steps.iter().map(|(_, wave)| wave.step).collect::<BTreeSet<_>>().len()
+}
+
+/// A set that has all its steps is closed, as the next with the same wave may be inverted or mirrored. Steps that
+/// are then left over are repeats, and join it after all.
+fn sets_of_steps(members: &[Member<'_>]) -> Vec<Steps> {
+    let is_whole = |steps: &Steps| steps.len() >= steps[0].1.steps && distinct(steps) == steps[0].1.steps;
+    let mut sets: Vec<Steps> = Vec::new();
+    for &(number, _, role) in members {
+        let Role::Fringe(wave) = role else { continue };
+        match sets.iter_mut().rfind(|steps| steps[0].1.set() == wave.set()) {
+            Some(steps) if !is_whole(steps) || steps[steps.len() - 1].1.step == wave.step => {
+                steps.push((number, wave))
+            }
+            _ => sets.push(vec![(number, wave)]),
+        }
+    }
+    let mut joined: Vec<Steps> = Vec::new();
+    for steps in sets {
+        match joined.iter_mut().rfind(|earlier| earlier[0].1.set() == steps[0].1.set()) {
+            Some(earlier) if !is_whole(&steps) => earlier.extend(steps),
+            _ => joined.push(steps),
+        }
+    }
+    joined
 }
 
 /// The lens blur assumed for one-bit fringes: it keeps 58% of the fundamental and under 1% of the third harmonic.

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::decoder::Decoder;
 use super::evidence::Evidence;
-use crate::pattern::{Axis, Pattern, Slot};
+use crate::pattern::{Axis, Pattern, Slot, recognise};
 
 #[derive(Clone, Copy)]
 pub struct Place {
@@ -16,11 +16,11 @@ pub struct Place {
 /// Each pixel's place along the first axis that has a grey-scale code. Frame k is taken for pattern k, and a
 /// missing one for black. Planes with no inverse are read against the white and black frames, or else `middles`.
 pub fn decode(slots: &[Slot], frames: &[Vec<u8>], middles: &[f32]) -> Option<(Axis, Vec<Option<Place>>)> {
-    let readable = |evidence: &Evidence| {
-        !evidence.has_free_greys
-            && evidence.planes.iter().all(|plane| !slots[plane.lit.0].pattern.is_colour())
-    };
-    let evidence = Axis::ALL.into_iter().filter_map(|axis| Evidence::gather(slots, axis)).find(readable)?;
+    let roles = recognise::roles(&recognise::recognise(slots), slots.len());
+    let readable =
+        |evidence: &Evidence| evidence.planes.iter().all(|plane| !slots[plane.lit.0].pattern.is_colour());
+    let evidence =
+        Axis::ALL.into_iter().filter_map(|axis| Evidence::gather(slots, &roles, axis)).find(readable)?;
     let decoder = Decoder::new(&evidence);
     let flat = |level| {
         let flat = Pattern::flat(slots[0].pattern.size(), level);

@@ -5,18 +5,19 @@ mod disturb;
 mod edges;
 mod evidence;
 mod frames;
+mod margins;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
 
 use decoder::Decoder;
-use disturb::Disturbance;
 pub use disturb::{blurred, noise};
 use evidence::Evidence;
 pub use frames::{Place, decode};
 
-use super::{Axis, Slot};
+use super::recognise::{self, Set};
+use super::{Axis, Shape, Slot};
 use crate::words;
 
 /// The verdict for one axis.
@@ -39,6 +40,10 @@ pub struct Proof {
     /// Why it does not decode, with the remedy.
     pub failure: Option<String>,
     pub remarks: Vec<String>,
+    /// The sets that it rests on.
+    pub sets: Vec<Set>,
+    /// The patterns, other than flat ones, that the proof of no axis covers.
+    pub left_out: Vec<usize>,
 }
 
 /// Of the binary planes. Stripes that the picture's edge cuts are left out.
@@ -57,6 +62,7 @@ pub struct Margins {
     pub blur: Margin,
     /// Standard deviation, in levels of 255.
     pub noise: Margin,
+    /// The projector's, from the one that the fringes cancel upwards.
     pub gamma: Margin,
 }
 
@@ -69,10 +75,36 @@ pub struct Margin {
 
 /// One proof for each axis along which the sequence carries a position code.
 pub fn prove(slots: &[Slot]) -> Vec<Proof> {
-    let prove_axis = |axis| {
-        Evidence::gather(slots, axis).map(|evidence| judge(&evidence)).or_else(|| edges::prove(slots, axis))
-    };
-    Axis::ALL.into_iter().filter_map(prove_axis).collect()
+    let sets = recognise::recognise(slots);
+    let roles = recognise::roles(&sets, slots.len());
+    let (mut proofs, mut left_out) = (Vec::new(), with_detail(slots));
+    for axis in Axis::ALL {
+        let coded =
+            Evidence::gather(slots, &roles, axis).map(|evidence| (judge(&evidence), evidence.covered));
+        let coloured = || edges::prove(slots, &roles, axis).map(|(proof, number)| (proof, vec![number]));
+        let Some((proof, covered)) = coded.or_else(coloured) else { continue };
+        let is_covered = |number: &usize| covered.binary_search(number).is_ok();
+        left_out.retain(|number| !is_covered(number));
+        let sets = sets.iter().filter(|set| is_covered(&set.patterns.start)).cloned().collect();
+        proofs.push(Proof { sets, ..proof });
+    }
+    proofs.iter_mut().for_each(|proof| proof.left_out.clone_from(&left_out));
+    proofs
+}
+
+/// The patterns that are not flat, and so might say something of position.
+fn with_detail(slots: &[Slot]) -> Vec<usize> {
+    (0..slots.len()).filter(|&number| slots[number].pattern.shape() != Shape::Flat).collect()
+}
+
+/// The patterns of which `proofs`, the proofs of `slots`, say nothing.
+pub fn left_out(slots: &[Slot], proofs: &[Proof]) -> Vec<usize> {
+    proofs.first().map_or_else(|| with_detail(slots), |proof| proof.left_out.clone())
+}
+
+/// A sentence that names the patterns that were left out, if any were.
+pub fn not_covered(left_out: &[usize]) -> Option<String> {
+    (!left_out.is_empty()).then(|| format!("The decode proof does not cover {}.", words::patterns(left_out)))
 }
 
 /// A position and the one it is taken for.
@@ -98,6 +130,8 @@ impl Proof {
             margins: None,
             failure: None,
             remarks: Vec::new(),
+            sets: Vec::new(),
+            left_out: Vec::new(),
         }
     }
 
@@ -106,8 +140,20 @@ impl Proof {
         match (&self.failure, self.cell_width) {
             (Some(_), _) => format!("The {noun}s do not decode"),
             (None, 1) => format!("Decodes all {} {noun}s", self.length),
-            (None, width) => format!("Decodes {noun}s as {} cells of {width} px", self.cells),
+            (None, width) => {
+                // The picture's edges may cut two cells short.
+                let bound = if self.cells.saturating_sub(2) * width >= self.length { "up to " } else { "" };
+                format!("Decodes {noun}s as {} cells of {bound}{width} px", self.cells)
+            }
         }
+    }
+
+    /// Each set's patterns and its name: ("Patterns 0 to 5", "6-step fringes, period 55.4 px").
+    pub fn named_sets(&self) -> impl Iterator<Item = (String, &str)> {
+        self.sets.iter().map(|Set { patterns, name, .. }| match (patterns.start, patterns.end - 1) {
+            (first, last) if first == last => (format!("Pattern {first}"), name.as_str()),
+            (first, last) => (format!("Patterns {first} to {last}"), name.as_str()),
+        })
     }
 
     /// The measurements, named and worded.
@@ -125,9 +171,9 @@ impl Proof {
         figures.extend(self.phase_error.map(|error| ("Worst phase error", format!("{error:.3} px"))));
         if let Some(Margins { blur, noise, gamma }) = self.margins {
             for (name, margin, unit) in [
-                ("Stands blur of", blur, " px"),
-                ("Stands noise of", noise, " levels"),
-                ("Stands gamma of", gamma, ""),
+                ("Blur tolerance", blur, " px"),
+                ("Noise tolerance", noise, " levels"),
+                ("Gamma tolerance", gamma, ""),
             ] {
                 figures.push((
                     name,
@@ -171,7 +217,7 @@ fn judge(evidence: &Evidence) -> Proof {
     } else {
         judge_words(evidence, &decoder)
     };
-    proof.stripes = decoder.stripes().filter(|_| !evidence.has_free_greys);
+    proof.stripes = decoder.stripes();
     proof.remarks = evidence.remarks.clone();
     let lost = evidence.lost_plane.map(|plane| {
         format!("the code has lost its plane {}. The rest still differ, but only a decoder made for them could read them. Put the plane back", plane + 1)
@@ -179,36 +225,12 @@ fn judge(evidence: &Evidence) -> Proof {
     // A missing part is the cause, and collisions only its effect.
     proof.failure =
         evidence.fault.clone().or(proof.failure).or(lost).map(|failure| words::sentence(&failure));
-    if proof.failure.is_none() && !evidence.has_free_greys {
-        let survives = |disturbance| decoder.survives(disturbance);
-        if survives(Disturbance::None) {
-            proof.margins = Some(Margins {
-                blur: margin(
-                    0.0,
-                    &[0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0],
-                    |px| survives(Disturbance::Blur(px)),
-                ),
-                noise: margin(
-                    0.0,
-                    &[0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 24.0, 32.0, 48.0],
-                    |levels| survives(Disturbance::Noise(levels)),
-                ),
-                gamma: margin(1.0, &[1.05, 1.1, 1.2, 1.4, 1.6, 1.8, 2.2, 2.6, 3.0], |gamma| {
-                    survives(Disturbance::Gamma(gamma))
-                }),
-            });
-        } else {
-            proof.failure =
-                Some("The planes have too little contrast to be read. Widen their level range.".to_owned());
-        }
+    if proof.failure.is_none() {
+        proof.margins = margins::find(&decoder, evidence.gamma);
+        proof.failure = (proof.margins.is_none())
+            .then(|| "The patterns have too little contrast to be read. Widen their level range.".to_owned());
     }
     proof
-}
-
-/// The largest rung that passes, by bisection.
-fn margin(none: f64, ladder: &[f64], passes: impl Fn(f64) -> bool) -> Margin {
-    let passed = ladder.partition_point(|&rung| passes(rung));
-    Margin { value: passed.checked_sub(1).map_or(none, |rung| ladder[rung]), or_more: passed == ladder.len() }
 }
 
 fn judge_words(evidence: &Evidence, decoder: &Decoder<'_>) -> Proof {
@@ -253,7 +275,7 @@ fn judge_fringes(evidence: &Evidence, decoder: &Decoder<'_>) -> Proof {
     let proof = Proof::new(evidence.axis, length, &cells, &mistakes);
     let failure = mistakes.first().map(|(position, other)| {
         if error >= 0.5 {
-            format!("the phase is up to {error:.2} px off, and half a pixel is the most that names a {noun}. Use a shorter period, more bits or a gamma of 1")
+            format!("the phase is up to {error:.2} px off, and half a pixel is the most that names a {noun}. Use a shorter period, more bits or a wider level range")
         } else if evidence.planes.is_empty() {
             format!(
                 "the fringes repeat every {} px, so {noun}s {position} and {other} look alike. Add a Gray code, or use periods whose least common multiple is {length} or more",

@@ -3,11 +3,13 @@
 use eframe::egui::{self, Color32, Rect, RichText, Sense, Ui, vec2};
 use lucide_icons::Icon;
 
-use crate::pattern::proof::Proof;
+use crate::pattern::proof::{Proof, not_covered};
 use crate::ui::theme::Palette;
 use crate::ui::widgets;
 
-const NO_CODE: &str = "No position code";
+const NO_CODE: &str = "No position code recognised";
+/// Beyond this many, sets are counted and not listed.
+const MOST_SETS: usize = 12;
 
 fn state(ui: &Ui, proof: &Proof) -> (Icon, Color32) {
     let palette = Palette::of(ui);
@@ -30,7 +32,21 @@ pub fn verdict_ui(ui: &mut Ui, proofs: &[Proof]) -> bool {
         clicked |= line(ui, state(ui, proof), &proof.headline());
         proof.failure.iter().for_each(|reason| widgets::hint(ui, reason));
     }
+    left_out(proofs).iter().for_each(|sentence| widgets::hint(ui, sentence));
     clicked
+}
+
+fn left_out(proofs: &[Proof]) -> Option<String> {
+    not_covered(&proofs.first()?.left_out)
+}
+
+fn sets_ui(ui: &mut Ui, proof: &Proof) {
+    for (patterns, name) in proof.named_sets().take(MOST_SETS) {
+        ui.label(format!("{patterns}: {name}"));
+    }
+    if proof.sets.len() > MOST_SETS {
+        widgets::hint(ui, &format!("And {} more.", proof.sets.len() - MOST_SETS));
+    }
 }
 
 pub fn ui(ui: &mut Ui, proofs: &[Proof]) {
@@ -38,7 +54,7 @@ pub fn ui(ui: &mut Ui, proofs: &[Proof]) {
         ui.label(NO_CODE);
         widgets::hint(
             ui,
-            "Add a Gray code or a phase shift, or import several stripe patterns. Each column and row is then decoded from the final pixels.",
+            "The proof covers none of these patterns. Add or import a Gray code or a phase shift: each column and row is then decoded from the final pixels. Slanted fringes and speckle are not covered.",
         );
     }
     for (index, proof) in proofs.iter().enumerate() {
@@ -48,6 +64,7 @@ pub fn ui(ui: &mut Ui, proofs: &[Proof]) {
         let (band, _) = ui.allocate_exact_size(vec2(ui.available_width(), 8.0), Sense::hover());
         ui.painter().rect_filled(band, 0, Palette::of(ui).good);
         paint_confused(ui.painter(), proof, band, false, Palette::of(ui).error);
+        sets_ui(ui, proof);
         egui::Grid::new(("figures", index)).spacing([14.0, 2.0]).min_row_height(16.0).show(ui, |ui| {
             for (name, value) in proof.figures() {
                 ui.weak(name);
@@ -58,10 +75,11 @@ pub fn ui(ui: &mut Ui, proofs: &[Proof]) {
         proof.remarks.iter().for_each(|remark| widgets::hint(ui, remark));
         ui.add_space(8.0);
     }
+    left_out(proofs).iter().for_each(|sentence| drop(ui.label(sentence)));
     if proofs.iter().any(|proof| proof.margins.is_some()) {
         widgets::hint(
             ui,
-            "Each margin is the most of that disturbance alone under which decoding still succeeds. Blur and noise are Gaussian standard deviations.",
+            "Each tolerance is the most of that disturbance alone under which decoding still succeeds. Blur and noise are Gaussian standard deviations.",
         );
     }
 }

@@ -1,3 +1,5 @@
+mod recorded;
+
 use std::collections::BTreeSet;
 
 use super::{Proof, prove};
@@ -87,12 +89,46 @@ fn rounding_to_8_bits_costs_what_the_literature_says() {
 #[test]
 fn the_proof_reads_the_pixels_and_not_the_formula() {
     // Gamma 2.2 gives three steps a ripple of about 0.29 rad, which is 1.5 px of a period of 32.
-    assert!((1.3..1.7).contains(&proof(&["gray-phase:steps=3,gamma=0.4545"]).phase_error.unwrap()));
+    let mut bent = render(&sequence(&["gray-phase:steps=3"]), SIZE);
+    for slot in &mut bent {
+        slot.pattern = slot.pattern.map(|level| (255.0 * (f64::from(level) / 255.0).powf(2.2)).round() as u8);
+    }
+    assert!((1.3..1.7).contains(&prove(&bent)[0].phase_error.unwrap()));
     let mut one_inverted = sequence(&["gray-phase"]);
     let entry = one_inverted.entries[0].clone();
     one_inverted.adjust(SIZE, &BTreeSet::from([7]), &entry, &Entry { invert: true, ..entry.clone() });
     assert!(proof_of(&one_inverted).failure.is_some());
     assert!(proof(&["gray:low=100,high=103"]).failure.unwrap().contains("contrast"));
+}
+
+#[test]
+fn fringes_are_proved_through_the_gamma_that_they_cancel() {
+    for gamma in [0.4545, 1.8, 2.2] {
+        let proof = proof(&[&format!("gray-phase:steps=3,gamma={gamma}")]);
+        assert!(proof.failure.is_none() && proof.phase_error.unwrap() < 0.2, "{proof:?}");
+        assert!(proof.remarks[0].contains("gamma of"));
+        assert!((gamma..gamma * 1.5).contains(&proof.margins.unwrap().gamma.value));
+    }
+    // No projector cancels both.
+    let mixed =
+        proof(&["phase:period=32,steps=3,gamma=2.2", "phase:period=33,steps=3", "phase:period=35,steps=3"]);
+    assert!(mixed.failure.is_some() && mixed.remarks[0].contains("different gammas"));
+}
+
+#[test]
+fn blur_must_leave_five_levels_of_every_fringe() {
+    for (spec, period, swing) in [
+        ("gray-phase:period=4,steps=4", 4.0, 255.0),
+        ("gray-phase:period=8", 8.0, 255.0),
+        ("gray-phase:period=8,high=60", 8.0, 60.0),
+        ("coprime:periods=9/11/13", 9.0, 255.0),
+    ] {
+        // A Gaussian leaves exp(-2 pi^2 s^2 / period^2) of a fringe.
+        let most = period * (f64::ln(swing / 5.0) / 2.0).sqrt() / std::f64::consts::PI;
+        let blur = proof(&[spec]).margins.unwrap().blur.value;
+        assert!((most / 2.0..=most).contains(&blur), "{spec}: {blur} against {most}");
+    }
+    assert!(proof(&["gray:cell=2", "phase:period=4,low=100,high=103"]).failure.unwrap().contains("contrast"));
 }
 
 #[test]
