@@ -56,6 +56,8 @@ impl Role {
         let (Self::Plane { axis, .. } | Self::Fringe(Wave { axis, .. })) = self else { return None };
         match pattern.shape() {
             Shape::Unknown => None,
+            // A checkerboard of single pixels is held as left diagonals, though it is right ones too.
+            Shape::Line(Axis::Left) if axis == Axis::Right => Some(axis),
             Shape::Line(own) => Some(own),
             Shape::Flat | Shape::Picture => Some(axis),
         }

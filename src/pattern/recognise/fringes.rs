@@ -9,6 +9,10 @@ const LEAST_STEPS: usize = 3;
 const MOST_STEPS: usize = 512;
 /// How many positions are followed from pattern to pattern, to see where a set must end.
 const PROBES: usize = 48;
+/// How far blurred one-bit fringes may be from a sinusoid, as a share of its swing. An ordered dither's matrix
+/// beats with short periods.
+const SQUARE_MISFIT: f64 = 0.07;
+const DITHER_MISFIT: f64 = 0.13;
 /// The range of the gamma adjustment.
 const GAMMAS: (f64, f64) = (0.2, 5.0);
 
@@ -102,12 +106,14 @@ impl Lines<'_> {
             if is_dithered {
                 let patterns: Vec<&Pattern> =
                     numbers[..steps].iter().map(|&at| &self.slots[at].pattern).collect();
-                return one_bit(lines, &slope, axis, (0.0, 255.0))
+                return one_bit(lines, &slope, axis, (0.0, 255.0), DITHER_MISFIT)
                     .filter(|&wave| dither::fills_picture(&patterns, wave));
             }
             let levels = Levels::of(lines);
-            let square =
-                || one_bit(lines, &slope, axis, (levels.low, levels.high)).filter(|_| levels.are_two);
+            let square = || {
+                one_bit(lines, &slope, axis, (levels.low, levels.high), SQUARE_MISFIT)
+                    .filter(|_| levels.are_two)
+            };
             sinusoid(lines, &slope, axis, &levels).or_else(square)
         })
     }
@@ -235,7 +241,13 @@ fn under_gamma(lines: &[Vec<f32>], levels: &Levels, gamma: f64) -> Option<(Slope
 }
 
 /// One-bit fringes, if a defocused lens turns the lines into a strong sinusoid about the middle of their levels.
-fn one_bit(lines: &[Vec<f32>], rough: &Slope, axis: Axis, (low, high): (f64, f64)) -> Option<Wave> {
+fn one_bit(
+    lines: &[Vec<f32>],
+    rough: &Slope,
+    axis: Axis,
+    (low, high): (f64, f64),
+    most_misfit: f64,
+) -> Option<Wave> {
     let length = lines[0].len();
     let sigma = (rough.period() / 6.0).min(length as f64 / 12.0);
     let border = ((3.0 * sigma).ceil() as usize).min(length / 2);
@@ -244,6 +256,7 @@ fn one_bit(lines: &[Vec<f32>], rough: &Slope, axis: Axis, (low, high): (f64, f64
     let curve = slope.curve(&soft, 1.0);
     let duty = (curve.low.midpoint(curve.high) - low) / (high - low);
     let is_strong = curve.swing() >= 0.2 * (high - low) && (0.4..=0.6).contains(&duty);
-    let is_close = curve.misfit <= 0.07 * curve.swing() && curve.worst <= 0.25 * curve.swing();
+    let is_close =
+        curve.misfit <= most_misfit * curve.swing() && curve.worst <= 3.5 * most_misfit * curve.swing();
     (is_strong && is_close).then(|| Wave { defocused: true, ..slope.wave(axis, length, lines.len()) })
 }

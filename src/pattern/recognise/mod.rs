@@ -94,11 +94,22 @@ fn fringe_name(wave: Wave) -> String {
 /// Each channel of a stripe pattern or a flat one, as the levels along `axis`.
 pub fn channel_lines(pattern: &Pattern, axis: Axis) -> Vec<Vec<u8>> {
     let (length, channels) = (axis.length(pattern.size()), pattern.channels());
+    if axis == Axis::Right && is_checkered(pattern) {
+        let level = |index: usize| pattern.value((index + pattern.size().height + 1) % 2)[0];
+        return vec![(0..length).map(level).collect()];
+    }
     if pattern.shape() != Shape::Line(axis) {
         return pattern.value(0)[..channels].iter().map(|&level| vec![level; length]).collect();
     }
     let samples = pattern.samples();
     (0..channels).map(|channel| samples[channel..].iter().step_by(channels).copied().collect()).collect()
+}
+
+/// Whether single pixels alternate, which makes stripes along both diagonals at once.
+fn is_checkered(pattern: &Pattern) -> bool {
+    pattern.shape() == Shape::Line(Axis::Left)
+        && !pattern.is_colour()
+        && pattern.samples().windows(3).all(|three| three[0] == three[2])
 }
 
 /// The darkest and the brightest level.

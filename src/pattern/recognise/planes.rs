@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{channel_lines, extremes};
+use super::{channel_lines, extremes, is_checkered};
 use crate::pattern::{Axis, Pattern, Role, Shape, Slot};
 use crate::words;
 
@@ -58,12 +58,25 @@ fn flips<'a>(planes: impl Iterator<Item = &'a Bits>, length: usize) -> Vec<usize
     flips
 }
 
+/// Each pattern's shape. A checkerboard of single pixels that follows right diagonals is taken for those.
+fn shapes(slots: &[Slot]) -> Vec<Shape> {
+    let mut last = Shape::Flat;
+    let shape = |slot: &Slot| {
+        if last != Shape::Line(Axis::Right) || !is_checkered(&slot.pattern) {
+            last = slot.pattern.shape();
+        }
+        last
+    };
+    slots.iter().map(shape).collect()
+}
+
 pub fn find(slots: &[Slot], roles: &mut [Role]) {
+    let shapes = shapes(slots);
     for axis in Axis::ALL {
         let is_candidate = |&number: &usize| {
             let pattern = &slots[number].pattern;
             roles[number] == Role::Free
-                && pattern.shape() == Shape::Line(axis)
+                && shapes[number] == Shape::Line(axis)
                 && channel_lines(pattern, axis).iter().all(|line| is_plane(line))
         };
         let numbers: Vec<usize> = (0..slots.len()).filter(is_candidate).collect();

@@ -163,6 +163,19 @@ fn repeats_few_bits_and_a_lost_inverse_are_judged_as_if_generated() {
 }
 
 #[test]
+fn checkered_planes_and_dithers_that_beat_with_their_matrix_are_recognised() {
+    for spec in [
+        "binary:axis=right",
+        "line-shift:spacing=2,axis=right",
+        "bayer:matrix=4,period=12,axis=y",
+        "bayer:period=14,steps=6,axis=left",
+    ] {
+        let slots = generated(&[spec]);
+        assert_eq!(verdicts(&again(&slots)), verdicts(&slots), "{spec}");
+    }
+}
+
+#[test]
 fn frames_of_imported_patterns_decode() {
     let slots = again(&generated(&["gray-phase:inverse=true,steps=5,period=20"]));
     let frames: Vec<Vec<u8>> = slots
