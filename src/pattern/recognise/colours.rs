@@ -41,7 +41,7 @@ fn edges(pattern: &Pattern, axis: Axis) -> Option<Vec<[bool; 3]>> {
 /// The shortest window that repeats nowhere, or only once every possible one has been used.
 fn window(edges: &[[bool; 3]]) -> Option<usize> {
     let symbols = edges.iter().collect::<BTreeSet<_>>().len();
-    WINDOWS.into_iter().filter(|_| symbols > 1).find(|&window| {
+    WINDOWS.filter(|_| symbols > 1).find(|&window| {
         let (cycle, mut seen) = (symbols.pow(window as u32), HashMap::new());
         let mut windows = edges.windows(window).enumerate();
         windows.all(|(at, edges)| seen.insert(edges, at).is_none_or(|last| at - last == cycle))
