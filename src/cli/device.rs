@@ -71,9 +71,13 @@ pub fn batch(args: &args::Batch) -> Result<()> {
     batch.warnings.iter().for_each(|warning| complain("warning", warning));
     let Some(id) = &args.device else { return say("Nothing was sent. Add --device to run it.") };
     let device = Device::find(id, &reaches()).map_err(Error::msg)?;
+    let mut answers = Vec::new();
     send(&device, args.projector, &args.sending, |connection, watch| {
-        connection.run_batch(&batch, args.sending.consent(), watch).map(|_| Vec::new())
+        let reply = connection.run_batch(&batch, args.sending.consent(), watch)?;
+        answers.extend(reply.text.lines().skip(1).map(str::to_owned));
+        Ok(Vec::new())
     })?;
+    answers.iter().try_for_each(|answer| say(answer))?;
     say(&format!("Ran {} on {}", words::count(batch.commands.len(), "command"), device.title))
 }
 

@@ -1,6 +1,6 @@
 //! A vendor's batch file: read and explained in full before any of it runs.
 
-use super::{Consent, Model, dlpc347x, dlpc900};
+use super::{Consent, DriverError, Model, dlpc347x, dlpc900};
 use crate::{files, words};
 
 /// Beyond a screenful, more warnings help nobody.
@@ -12,11 +12,33 @@ pub struct Explained {
     /// Why it needs the LEDs unlocked.
     pub led_risk: Option<String>,
     pub erases: bool,
+    /// Its reply is for the user to see.
+    pub answers: bool,
+}
+
+pub struct Command {
+    /// The number of its line.
+    pub number: usize,
+    /// As the console would take it.
+    pub text: String,
+    pub answers: bool,
+}
+
+impl Command {
+    /// The error, naming this line.
+    pub fn blame(&self, error: DriverError) -> DriverError {
+        let located = |text: String| format!("line {}: {text}", self.number);
+        match error {
+            DriverError::Link { doing, cause } => DriverError::Link { doing: located(doing), cause },
+            DriverError::Refused(reason) => DriverError::Refused(located(reason)),
+            DriverError::Unsafe { warning, cause } => self.blame(*cause).leaving(warning),
+            other => other,
+        }
+    }
 }
 
 pub struct Batch {
-    /// Each as the console would take it.
-    pub commands: Vec<String>,
+    pub commands: Vec<Command>,
     /// What they do. A run of lines that mean the same is one item.
     pub listing: Vec<String>,
     /// What a preset with the same times would be told, in whole sentences.
@@ -38,14 +60,13 @@ impl Batch {
             erases: false,
         };
         let mut meanings: Vec<(usize, String, usize)> = Vec::new();
-        let mut lines = Vec::new();
         let text = files::decode_text(bytes).0;
-        for (number, line) in (1..).zip(text.lines().flat_map(|line| line.split('\r'))) {
-            let Some(explained) = explain(line).map_err(|cause| format!("line {number}: {cause}"))? else {
+        let all = text.trim_end_matches('\u{1a}').lines().flat_map(|line| line.split('\r'));
+        for (number, line) in dlpc347x::join_reads((1..).zip(all)) {
+            let Some(explained) = explain(&line).map_err(|cause| format!("line {number}: {cause}"))? else {
                 continue;
             };
-            lines.push((number, line));
-            batch.commands.push(line.to_owned());
+            batch.commands.push(Command { number, text: line, answers: explained.answers });
             batch.led_risk =
                 batch.led_risk.or(explained.led_risk.map(|risk| format!("line {number}: {risk}")));
             batch.erases |= explained.erases;
@@ -64,6 +85,8 @@ impl Batch {
             )
         };
         batch.listing = meanings.into_iter().map(item).collect();
+        let lines: Vec<_> =
+            batch.commands.iter().map(|command| (command.number, command.text.as_str())).collect();
         batch.warnings = warnings(model, &lines);
         Ok(batch)
     }

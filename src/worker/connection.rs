@@ -96,6 +96,7 @@ impl Connection {
     }
 
     /// Runs a batch file under the console's guards, and says what it did.
+    /// The reply has a line for each echo and read, after its first.
     pub fn run_batch(
         &mut self,
         batch: &Batch,
@@ -109,15 +110,20 @@ impl Connection {
         }
         let (mut run, total, started) =
             (Run::new(&mut self.wire, watch), batch.commands.len(), Instant::now());
+        let mut text = format!("Ran {}", crate::words::count(total, "command"));
         for (done, command) in batch.commands.iter().enumerate() {
             run.checkpoint(Progress {
                 done,
                 total,
                 left: started.elapsed().mul_f64((total - done) as f64 / done.max(1) as f64),
             })?;
-            self.driver.raw(&mut run, command, consent)?;
+            let reply =
+                self.driver.raw(&mut run, &command.text, consent).map_err(|error| command.blame(error))?;
+            if command.answers {
+                text += &format!("\nLine {}: {}", command.number, reply.text);
+            }
         }
-        Ok(Reply { text: format!("Ran {}", crate::words::count(total, "command")), changes_settings: true })
+        Ok(Reply { text, changes_settings: true })
     }
 
     pub fn is_present(&mut self) -> bool {

@@ -1,6 +1,7 @@
 //! The lines of TI's `.bf` batch files, which the console takes too: `W 36`, an opcode and its parameters, in hex.
 
 use super::protocol::{self as op, WRITES};
+use super::query::Query;
 use super::{Evm, LedDriver, current};
 use crate::projector::Explained;
 use crate::timing::Leds;
@@ -11,23 +12,50 @@ pub fn line(command: &[u8]) -> String {
     format!("W 36 {}", hex(command).to_uppercase())
 }
 
+/// The first word of a line, in lower case, and the rest without its comment.
+pub fn keyword(line: &str) -> (String, &str) {
+    let line = line.split('#').next().unwrap_or_default().trim();
+    let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+    (word.to_lowercase(), rest.trim())
+}
+
+fn without_prefix(number: &str) -> &str {
+    number.strip_prefix("0x").or(number.strip_prefix("0X")).unwrap_or(number)
+}
+
+pub fn hex_bytes(text: &str) -> Result<Vec<u8>, String> {
+    let byte = |part: &str| {
+        u8::from_str_radix(without_prefix(part), 16)
+            .map_err(|_| format!("\"{}\" is not a byte in hex", words::excerpt(part)))
+    };
+    text.split_whitespace().take(1027).map(byte).collect()
+}
+
+/// A write, or a delay as the controller's own pause command.
 pub fn parse(line: &str) -> Result<Option<Vec<u8>>, String> {
-    let mut parts = line.split('#').next().unwrap_or_default().split_whitespace();
-    match parts.next() {
-        None => return Ok(None),
-        Some("W" | "w") => {}
-        Some(other) => {
+    let (word, rest) = keyword(line);
+    match word.as_str() {
+        "" => return Ok(None),
+        "w" => {}
+        "delay" => {
+            let time = u16::from_str_radix(without_prefix(rest), 16).map_err(|_| {
+                format!("\"{}\" is no delay. Give milliseconds in hex, up to FFFF", words::excerpt(rest))
+            })?;
+            return Ok(Some(op::words(op::PAUSE, &[time.into()])));
+        }
+        "r" => {
+            return Err(
+                "no write just before this read asks for a reply. Put one there, such as W 36 D0".to_owned()
+            );
+        }
+        _ => {
             return Err(format!(
-                "\"{}\" is no write. A line is W 36 and then bytes in hex, or a # comment",
-                words::excerpt(other)
+                "\"{}\" is no write. A line is W 36 and then bytes in hex, R 36 and a length, delay, echo or a # comment",
+                words::excerpt(line.split_whitespace().next().unwrap_or_default())
             ));
         }
     }
-    let byte = |part: &str| {
-        u8::from_str_radix(part.trim_start_matches("0x"), 16)
-            .map_err(|_| format!("\"{}\" is not a byte in hex", words::excerpt(part)))
-    };
-    let bytes: Vec<u8> = parts.take(1027).map(byte).collect::<Result<_, _>>()?;
+    let bytes = hex_bytes(rest)?;
     let [0x36, opcode, ref parameters @ ..] = bytes[..] else {
         return Err("a write is W, the address 36, and an opcode".to_owned());
     };
@@ -38,7 +66,7 @@ pub fn parse(line: &str) -> Result<Option<Vec<u8>>, String> {
         _ if opcode == op::FLASH_TYPE && parameters[0] != op::PATTERN_DATA => {
             Err("it selects flash other than the pattern data, which could destroy the firmware. Use TI's GUI for that".to_owned())
         }
-        None if opcode >= op::SHORT_STATUS => Err(format!("opcode {opcode:02X} is a read, or a flash or service command that we do not know. Remove it")),
+        None if opcode >= op::SHORT_STATUS => Err(format!("opcode {opcode:02X} is a read, or a flash or service command that we do not know. Remove it, or follow a read with R 36 and its length")),
         _ => Ok(Some(bytes[1..].to_vec())),
     }
 }
@@ -86,9 +114,10 @@ pub fn describe(command: &[u8]) -> String {
         ]),
         op::CONTROL => named(&["start", "stop", "pause", "step", "resume", "reset"]),
         op::LED_ENABLE => colour(data[0]),
-        op::CROP | op::DISPLAY_SIZE | op::INPUT_SIZE | op::FLASH_LENGTH | op::PAUSE => {
+        op::CROP | op::DISPLAY_SIZE | op::INPUT_SIZE | op::FLASH_LENGTH => {
             words::list(data.chunks(2).map(little_endian))
         }
+        op::PAUSE => format!("{} ms", little_endian(data)),
         op::TRIGGER_OUT => format!(
             "out {} {}, delay {} us",
             (data[0] & 1) + 1,
@@ -116,9 +145,13 @@ pub fn describe_for(command: &[u8], driver: LedDriver) -> String {
 }
 
 pub fn explain(evm: &Evm, line: &str) -> Result<Option<Explained>, String> {
+    if let Some(query) = Query::parse(line)? {
+        return Ok(Some(query.explained()));
+    }
     Ok(parse(line)?.map(|command| Explained {
         meaning: describe_for(&command, evm.led_driver),
         led_risk: led_risk(&command),
         erases: changes_flash(&command),
+        answers: false,
     }))
 }

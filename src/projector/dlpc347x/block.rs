@@ -32,6 +32,8 @@ pub struct Block {
 
 const HEADER: usize = 20;
 const ROW: usize = 24;
+/// One copy of TI's API adds a first-pattern index and 3 bytes of padding.
+const WIDE_ROW: usize = 28;
 
 fn word(value: usize) -> [u8; 4] {
     (value as u32).to_le_bytes()
@@ -168,16 +170,37 @@ impl Block {
         let set =
             |index: usize| Set::read(evm, bytes.get(number(sets_at + 4 + 4 * index)?..).unwrap_or_default());
         let sets: Vec<Set> = (0..set_count).map(set).collect::<Result<_, _>>()?;
+        let length = row_length(number(16)?, row_count)?;
         let row = |index: usize| {
             let record = bytes
-                .get(table_at + 4 + ROW * index..)
-                .and_then(|rest| rest.get(..ROW))
+                .get(table_at + 4 + length * index..)
+                .and_then(|rest| rest.get(..length))
                 .ok_or("it is cut short")?;
-            Some(Row::read(&record[..3], &record[4..]))
-                .filter(|row| row.fits(&sets))
-                .ok_or_else(|| format!("row {index} plays patterns that are not there"))
+            let row = Row::read(&record[..3], &record[4..]);
+            if !row.fits(&sets) {
+                return Err(format!("row {index} plays patterns that are not there"));
+            }
+            // Where the set has no room for a later start, the index cannot mean one.
+            let first = usize::from(record.get(ROW).copied().unwrap_or(0));
+            if first > 0 && first + usize::from(row.count) <= sets[usize::from(row.set)].patterns.len() {
+                return Err(format!(
+                    "row {index} has the first-pattern index {first}, whose effect is not documented"
+                ));
+            }
+            Ok(row)
         };
         Ok(Self { rows: (0..row_count).map(row).collect::<Result<_, String>>()?, sets })
+    }
+}
+
+/// The length of a row, from the size that the header gives the table with its count.
+fn row_length(table: usize, rows: usize) -> Result<usize, String> {
+    match table.saturating_sub(4).checked_div(rows) {
+        Some(WIDE_ROW) => Ok(WIDE_ROW),
+        Some(length) if length > ROW => {
+            Err(format!("its table has rows of {length} bytes, and not of {ROW} or {WIDE_ROW}"))
+        }
+        _ => Ok(ROW),
     }
 }
 

@@ -14,6 +14,7 @@ pub mod limits;
 mod plan;
 mod program;
 mod protocol;
+mod query;
 mod review;
 pub mod settings;
 mod simulator;
@@ -28,6 +29,7 @@ mod times;
 pub use current::LedDriver;
 pub use limits::Evm;
 pub use program::Setup;
+pub(super) use query::join_reads;
 pub(super) use review::review;
 pub use settings::Settings;
 

@@ -152,5 +152,6 @@ pub fn explain(line: &str) -> Result<Option<Explained>, String> {
         meaning: describe(&message),
         led_risk: led_risk(&message),
         erases: false,
+        answers: false,
     }))
 }

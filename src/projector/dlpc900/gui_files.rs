@@ -11,8 +11,9 @@ use crate::{files, words};
 
 /// `None` if the file is not one of these.
 pub fn import(model: &Model, path: &Path, bytes: &[u8]) -> Option<Result<Imported, String>> {
-    let title = files::decode_text(&bytes[..bytes.len().min(200)]).0.lines().next()?.trim().to_lowercase();
-    let mode = match title.trim_end_matches([',', ';']) {
+    let start = files::decode_text(&bytes[..bytes.len().min(1024)]).0;
+    let title = cells(filled_lines(&start).next()?.1).into_iter().next()?.to_lowercase();
+    let mode = match title.split_whitespace().collect::<Vec<_>>().join(" ").as_str() {
         "reorder" => None,
         "normal mode" => Some(Mode::OnTheFly),
         "video mode" => Some(Mode::VideoPattern),
@@ -20,8 +21,7 @@ pub fn import(model: &Model, path: &Path, bytes: &[u8]) -> Option<Result<Importe
         _ => return None,
     };
     let text = files::decode_text(bytes).0;
-    let lines =
-        (1..).zip(text.lines()).skip(1).filter(|(_, line)| !line.trim_matches([' ', '\t', ',']).is_empty());
+    let lines = filled_lines(&text).skip(1);
     if lines.clone().nth(MAX_PATTERNS).is_some() {
         return Some(Err(format!("it has more than the limit of {MAX_PATTERNS} patterns")));
     }
@@ -31,7 +31,7 @@ pub fn import(model: &Model, path: &Path, bytes: &[u8]) -> Option<Result<Importe
     };
     Some(match mode {
         None => lines
-            .map(|(number, line)| whole(line.trim().trim_end_matches(',')).map_err(located(number)))
+            .map(|(number, line)| index(line).map_err(located(number)))
             .collect::<Result<Vec<u32>, _>>()
             .map(|order| Imported {
                 entries: Vec::new(),
@@ -47,13 +47,65 @@ pub fn import(model: &Model, path: &Path, bytes: &[u8]) -> Option<Result<Importe
     })
 }
 
+/// The numbered lines, without empty rows and the line in which a spreadsheet names its separator.
+fn filled_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let is_filled = |line: &str| {
+        let content = line.trim_matches(|c: char| c.is_whitespace() || ",;\"\u{1a}".contains(c));
+        !content.is_empty() && content != "sep="
+    };
+    (1..).zip(text.lines()).filter(move |(_, line)| is_filled(line))
+}
+
+/// A line's cells, parted by commas as TI's GUI does it, or by a spreadsheet's tabs or semicolons.
+fn cells(line: &str) -> Vec<String> {
+    let split = |line: &str, separator: char| {
+        let mut quoted = false;
+        let parts = line.split(|c: char| {
+            quoted ^= c == '"';
+            c == separator && !quoted
+        });
+        let mut cells: Vec<String> =
+            parts.take(16).map(|cell| cell.trim().trim_matches('"').trim().to_owned()).collect();
+        while cells.len() > 1 && cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        cells
+    };
+    // A file's name may hold any of the marks, so the separator is the one with the most numbers after it.
+    let numbers = |cells: &Vec<String>| cells[1..].iter().filter(|cell| whole(cell).is_ok()).count();
+    let best = |line: &str| {
+        let ways = ['\t', ';', ','].map(|separator| split(line, separator));
+        ways.into_iter().rev().min_by_key(|cells| std::cmp::Reverse(numbers(cells))).unwrap_or_default()
+    };
+    let line = line.trim_end_matches(|c: char| c.is_whitespace() || ",;".contains(c));
+    match &best(line)[..] {
+        // A spreadsheet that expected another separator has kept the whole line as one cell.
+        [only] if numbers(&best(only)) > 0 => best(only),
+        cells => cells.to_vec(),
+    }
+}
+
+fn index(line: &str) -> Result<u32, String> {
+    match &cells(line)[..] {
+        [only] => whole(only),
+        _ => Err(format!("\"{}\" is more than one number. Put each on its own line", words::excerpt(line))),
+    }
+}
+
+/// A spreadsheet may write 1 as TRUE, 1.0 or 1,00. But 1.000 may be a thousand.
 fn whole(cell: &str) -> Result<u32, String> {
-    cell.parse().map_err(|_| format!("\"{}\" is not a whole number", words::excerpt(cell)))
+    let digits = match cell.to_lowercase().as_str() {
+        "true" => "1",
+        "false" => "0",
+        _ => match cell.split_once(['.', ',']) {
+            Some((digits, "0" | "00")) => digits,
+            _ => cell,
+        },
+    };
+    digits.parse().map_err(|_| format!("\"{}\" is not a whole number in plain digits", words::excerpt(cell)))
 }
 
 /// Missing columns take the defaults of TI's GUI, and extra ones are passed over.
 fn entry(model: &Model, mode: Mode, path: &Path, line: &str) -> Result<Entry, String> {
-    let cells: Vec<&str> = line.split(',').take(9).map(str::trim).collect();
+    let cells = cells(line);
     let column =
         |index: usize| cells.get(index).filter(|cell| !cell.is_empty()).map(|cell| whole(cell)).transpose();
     let depth = column(1)?.unwrap_or(1);

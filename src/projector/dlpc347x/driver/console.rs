@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use super::{Dlpc347x, INCOMPLETE};
 use crate::projector::dlpc347x::channel::{self, ask, inquire, send, send_as};
+use crate::projector::dlpc347x::query::Query;
 use crate::projector::dlpc347x::status::{self, FLASH_ERROR};
 use crate::projector::dlpc347x::{batch, current, flash, protocol as op};
 use crate::projector::driver::refuse;
 use crate::projector::{Consent, DriverError, Run};
-use crate::transport::little_endian;
+use crate::transport::{hex, little_endian};
 
 impl Dlpc347x {
     pub(super) fn report(&self, run: &mut Run<'_>) -> Result<String, DriverError> {
@@ -38,6 +39,37 @@ impl Dlpc347x {
         Ok(format!(
             "{name}, firmware {firmware}, software {software}, sequence version {sequence}; temperature {temperature}; highest LED current {most}. {faults}"
         ))
+    }
+
+    pub(super) fn word_reply(&self, opcode: u8, reply: &[u8]) -> String {
+        let text = format!("{opcode:02X}: {}", hex(reply));
+        if [op::READ_LED_CURRENT, op::READ_LED_MAXIMUM].contains(&opcode) && reply.len() == 6 {
+            return format!("{text}, which is {}", self.led_driver.describe_all(current::codes(reply)));
+        }
+        text
+    }
+
+    /// An echo or a read. A read that the controller refuses changes nothing, so that is its answer.
+    pub(super) fn answer(
+        &mut self,
+        run: &mut Run<'_>,
+        query: &Query,
+        consent: Consent,
+    ) -> Result<String, DriverError> {
+        consent.permit_leds(query.led_risk().as_deref()).map_err(DriverError::Refused)?;
+        let (request, length) = match query {
+            Query::Echo(text) => return Ok(text.clone()),
+            Query::Read { request, length } => (request, *length),
+        };
+        self.identify_once(run)?;
+        // Anything that we cannot see into may select other flash.
+        self.selected.take_if(|_| !op::READS.iter().any(|read| request[..] == [read.0]));
+        run.wire.comment(query.explained().meaning);
+        let reply = ask(run, request, length)?;
+        Ok(match channel::clear(run)? & status::COMMUNICATION_ERROR {
+            0 => self.word_reply(request[0], &reply),
+            _ => format!("{:02X}: the controller refused this read, or its length", request[0]),
+        })
     }
 
     /// One line of a batch file.

@@ -10,6 +10,7 @@ use super::channel::{self, ask, inquire, send};
 use super::flash::{self, Selected};
 use super::limits::{EVMS, Evm, MOST_CURRENT};
 use super::protocol::{self as op, READS};
+use super::query::Query;
 use super::settings::Mode;
 use super::status::{self, SEQUENCE_ERROR, SYSTEM_ERROR};
 use super::{LedDriver, Setup, batch, current};
@@ -248,11 +249,9 @@ impl Driver for Dlpc347x {
             let reply = ask(run, &[opcode], length)?;
             // The next write begins by clearing what this read may have flagged.
             self.identified = false;
-            let mut text = format!("{opcode:02X}: {}", hex(&reply));
-            if [op::READ_LED_CURRENT, op::READ_LED_MAXIMUM].contains(&opcode) {
-                text += &format!(", which is {}", self.led_driver.describe_all(current::codes(&reply)));
-            }
-            return Ok(answer(text));
+            return Ok(answer(self.word_reply(opcode, &reply)));
+        } else if let Some(query) = Query::parse(command).map_err(DriverError::Refused)? {
+            return self.answer(run, &query, consent).map(answer);
         }
         let Some(command) = batch::parse(command).map_err(DriverError::Refused)? else {
             return refuse("type a command");
