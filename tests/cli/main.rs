@@ -3,6 +3,7 @@
 mod contract;
 mod dlpc347x;
 mod dlpc900;
+mod formats;
 mod import;
 mod lasting;
 mod pico2;

@@ -86,6 +86,9 @@ pub fn format_of(bytes: &[u8]) -> Option<Format> {
     if !has(0, b"BM") && is_text(bytes, 8) && (has(124, b"\0\x01IM") || has(124, b"\x01\0MI")) {
         return Some(Format::Mat);
     }
+    if is_matlab_4(bytes) {
+        return Some(Format::Refused("it is a MATLAB file of version 4. Save it again with save -v7"));
+    }
     if is_pnm(bytes) {
         return Some(Format::Pnm);
     }
@@ -105,6 +108,16 @@ pub fn format_of(bytes: &[u8]) -> Option<Format> {
 
 fn is_text(bytes: &[u8], length: usize) -> bool {
     bytes.iter().take(length).all(|&byte| byte >= b' ' || byte.is_ascii_whitespace())
+}
+
+/// It has no signature, but begins with a type, rows, columns, a flag, and the length of the name that follows.
+fn is_matlab_4(bytes: &[u8]) -> bool {
+    let word = |index: usize| bytes.as_chunks().0.get(index).copied().map(u32::from_le_bytes);
+    let [Some(..=52), Some(1..), Some(1..), Some(..=1), Some(length @ 2..=64)] = [0, 1, 2, 3, 4].map(word)
+    else {
+        return false;
+    };
+    matches!(bytes[20..].get(..length as usize), Some([name @ .., 0]) if name.iter().all(u8::is_ascii_graphic))
 }
 
 /// A table's title may be "P1 P2 P3", so a number or a comment must follow the signature.

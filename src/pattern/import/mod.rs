@@ -1,14 +1,25 @@
 //! Reading patterns from users' files. The content decides the format, never the name.
 
+mod array;
+mod bitmap;
 mod format;
+#[cfg(test)]
+mod format_tests;
 mod listing;
+mod mat;
+mod npy;
+mod numbers;
 mod options;
 mod picture;
+mod pnm;
+mod raster;
 mod report;
 mod rows;
+mod shield;
 #[cfg(test)]
 mod tests;
 mod tiff;
+mod tiff_chunks;
 pub mod tjimg;
 
 use std::path::{Path, PathBuf};

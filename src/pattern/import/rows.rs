@@ -14,16 +14,21 @@ struct Table {
     /// Each value as a level on the scale to 255, and on the scale to 1: which holds shows only at the end.
     levels: Vec<u8>,
     shares: Option<Vec<u8>>,
+    /// A title that is mostly numbers: how many cells it has, and what is wrong with it if it is a row after all.
+    doubtful_title: Option<(usize, String)>,
 }
 
 pub fn read(text: &str, size: Size) -> Result<Pattern, String> {
-    let mut table = Table { width: 0, levels: Vec::new(), shares: Some(Vec::new()) };
+    let mut table = Table { width: 0, levels: Vec::new(), shares: Some(Vec::new()), doubtful_title: None };
 
     // Old Macs end lines with CR alone, and DOS may end the file with Ctrl-Z.
     let mut lines = (1..).zip(text.trim_end_matches('\u{1a}').lines().flat_map(|line| line.split('\r')));
     while let Some((number, line)) = lines.next() {
         let was_empty = table.levels.is_empty();
-        table.take(line).map_err(|cause| format!("line {number}: {cause}"))?;
+        table.take(number, line).map_err(|cause| format!("line {number}: {cause}"))?;
+        if let Some((_, mistake)) = table.doubtful_title.take_if(|(cells, _)| *cells == table.width) {
+            return Err(mistake);
+        }
         // Counting the rows is far quicker than reading them, so too many are refused at the first.
         let is_row = |(_, line): &(usize, &str)| {
             line.trim_start_matches(is_padding).starts_with(|c: char| c.is_ascii_digit())
@@ -36,24 +41,32 @@ pub fn read(text: &str, size: Size) -> Result<Pattern, String> {
         }
     }
     if table.levels.is_empty() {
-        return Err("it is neither a BMP, PNG or TIFF image nor rows of numbers".to_owned());
+        return Err("it is neither a BMP, PNG, TIFF, JPEG or PNM image, nor a NumPy or MATLAB array, nor rows of numbers".to_owned());
     }
     let values = table.shares.unwrap_or(table.levels);
-    let own = Size::new(table.width, values.len() / table.width);
-    Ok(match values.len() {
-        // A bare line has no direction of its own.
+    Ok(pattern(Size::new(table.width, values.len() / table.width), values, size))
+}
+
+/// Grey levels of the size `own`, for a projector of `size`.
+pub fn pattern(own: Size, levels: Vec<u8>, size: Size) -> Pattern {
+    match levels.len() {
         length if own.width.min(own.height) > 1 || length == 1 => {
-            Pattern::new(own, Shape::Picture, 1, values)
+            Pattern::new(own, Shape::Picture, 1, levels)
         }
+        // A bare line has no direction of its own.
         length if length == size.height && length != size.width => {
-            Pattern::new(Size::new(1, length), Shape::Line(Axis::Y), 1, values)
+            Pattern::new(Size::new(1, length), Shape::Line(Axis::Y), 1, levels)
         }
-        length => Pattern::new(Size::new(length, 1), Shape::Line(Axis::X), 1, values),
-    })
+        length => Pattern::new(Size::new(length, 1), Shape::Line(Axis::X), 1, levels),
+    }
 }
 
 fn too_many_rows() -> String {
     format!("there are more rows than the limit of {MAX_SIDE}")
+}
+
+fn no_level(column: usize, cell: &str) -> String {
+    format!("value {} is \"{}\". Use numbers from 0 to 255, or from 0 to 1", column + 1, words::excerpt(cell))
 }
 
 fn is_padding(c: char) -> bool {
@@ -61,7 +74,7 @@ fn is_padding(c: char) -> bool {
 }
 
 impl Table {
-    fn take(&mut self, line: &str) -> Result<(), String> {
+    fn take(&mut self, number: usize, line: &str) -> Result<(), String> {
         // A spreadsheet's error cell, such as #DIV/0!, is no comment.
         if line
             .trim_start()
@@ -73,7 +86,16 @@ impl Table {
         let cells = cells(line)?;
         let values: Vec<Option<f64>> = cells.iter().map(|cell| value(cell)).collect();
 
-        if cells.is_empty() || (self.levels.is_empty() && is_title(&cells, &values)) {
+        if cells.is_empty() || line.starts_with("```") {
+            return Ok(());
+        }
+        if self.levels.is_empty() && is_title(&cells, &values) {
+            if 2 * values.iter().flatten().count() > cells.len()
+                && let Some(column) = values.iter().position(Option::is_none)
+            {
+                let mistake = format!("line {number}: {}", no_level(column, cells[column]));
+                self.doubtful_title = Some((cells.len(), mistake));
+            }
             return Ok(());
         }
         if !self.levels.is_empty() && cells.len() != self.width {
@@ -90,11 +112,7 @@ impl Table {
         }
         for (column, (cell, value)) in cells.iter().zip(values).enumerate() {
             let Some(value) = value.filter(|value| (-1e-6..=255.0 + 1e-6).contains(value)) else {
-                return Err(format!(
-                    "value {} is \"{}\". Use numbers from 0 to 255, or from 0 to 1",
-                    column + 1,
-                    words::excerpt(cell)
-                ));
+                return Err(no_level(column, cell));
             };
             self.levels.push((value + 0.5) as u8);
             self.shares.take_if(|_| value > 1.0 + 1e-6);

@@ -1,129 +1,186 @@
-//! TIFF, one pattern for each page.
+//! TIFF, one picture for each page: what its tags make of its samples.
 
-use std::borrow::Cow;
 use std::io::Cursor;
 
-use tiff::decoder::{Decoder, DecodingResult};
+use tiff::TiffError;
+use tiff::decoder::Decoder;
 use tiff::tags::Tag;
 
-use super::picture::{Samples, check_size, damaged};
-use crate::pattern::{MAX_PATTERNS, Pattern, Size, widen};
+use super::numbers::{Kind, Number};
+use super::picture::{LOSSY, check_size, damaged, unsupported};
+use super::raster::{Alpha, Raster, Samples};
+use super::tiff_chunks::{JPEG, Storage};
+use crate::pattern::MAX_PATTERNS;
 
-type Pages<'a> = Decoder<Cursor<&'a [u8]>>;
+pub type Page<'a> = Decoder<Cursor<&'a [u8]>>;
 
-const PALETTE: u16 = 3;
+const WHITE_IS_ZERO: u32 = 0;
+const BLACK_IS_ZERO: u32 = 1;
+const RGB: u32 = 2;
+const PALETTE: u32 = 3;
+const Y_CB_CR: u32 = 6;
 
-pub fn read(bytes: &[u8], keep: &mut dyn FnMut(Pattern)) -> Result<(), String> {
-    // The decoder refuses palette images, so they are relabelled as grey and their palette applied here.
-    let (mut relabelled, mut palettes) = (Cow::Borrowed(bytes), Vec::new());
-    each_page(bytes, |page| {
-        let (width, height) = page.dimensions().map_err(damaged)?;
-        check_size(width, height)?;
-        let has_palette =
-            page.find_tag_unsigned(Tag::PhotometricInterpretation).map_err(damaged)? == Some(PALETTE);
-        palettes.push(has_palette.then(|| page.get_tag_u16_vec(Tag::ColorMap)).transpose().map_err(damaged)?);
-        if let Some(directory) = page.ifd_pointer().filter(|_| has_palette) {
-            relabel_as_grey(relabelled.to_mut(), directory.0 as usize);
-        }
-        Ok(())
+pub fn read(bytes: &[u8], keep: &mut dyn FnMut(Raster)) -> Result<Vec<String>, String> {
+    let mut pictures = 0;
+    each_picture(bytes, |page| {
+        pictures += 1;
+        let (width, height) = page.dimensions().map_err(refusal)?;
+        check_size(width, height)
     })?;
-    let mut palettes = palettes.into_iter();
-    each_page(&relabelled, |page| {
-        // Previews that scanners and editors add are not patterns.
-        let is_preview = page
-            .find_tag_unsigned::<u32>(Tag::NewSubfileType)
-            .ok()
-            .flatten()
-            .is_some_and(|kind| kind & 1 == 1);
-        let palette = palettes.next().flatten();
-        if !is_preview {
-            keep(decode(page, palette.as_deref())?.into_pattern());
-        }
-        Ok(())
-    })
+    if pictures == 0 {
+        return Err(damaged("it holds only previews and masks"));
+    }
+    let (mut warnings, mut scales) = (Vec::new(), Vec::new());
+    each_picture(bytes, |page| {
+        let storage = Storage::of(page, bytes)?;
+        warnings.extend((storage.compression == JPEG).then(|| LOSSY.to_owned()));
+        decode(page, &storage, &mut scales).map(&mut *keep)
+    })?;
+    if scales.iter().any(|scale| *scale != scales[0]) {
+        warnings.push(
+            "Its pages with no value above 1 were taken to run to 1, and the others to 255.".to_owned(),
+        );
+    }
+    Ok(warnings)
 }
 
-fn each_page(
+pub fn refusal(error: TiffError) -> String {
+    match error {
+        TiffError::UnsupportedError(feature) => unsupported(format!("a rare feature of TIFF ({feature})")),
+        other => damaged(other),
+    }
+}
+
+/// A tag's first value, or `default`.
+pub fn tag(page: &mut Page<'_>, tag: Tag, default: u32) -> Result<u32, String> {
+    let values = page.find_tag_unsigned_vec::<u32>(tag).map_err(refusal)?;
+    Ok(values.and_then(|values| values.first().copied()).unwrap_or(default))
+}
+
+fn each_picture(
     bytes: &[u8],
-    mut visit: impl FnMut(&mut Pages<'_>) -> Result<(), String>,
+    mut visit: impl FnMut(&mut Page<'_>) -> Result<(), String>,
 ) -> Result<(), String> {
-    let mut pages = Decoder::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut pages = Decoder::new(Cursor::new(bytes)).map_err(refusal)?;
     for _ in 0..MAX_PATTERNS {
-        visit(&mut pages)?;
+        // The previews (bit 0) and masks (bit 2) that scanners and editors add are not patterns.
+        if tag(&mut pages, Tag::NewSubfileType, 0).unwrap_or(0) & 0b101 == 0 {
+            visit(&mut pages)?;
+        }
         if !pages.more_images() {
             return Ok(());
         }
-        pages.next_image().map_err(damaged)?;
+        pages.next_image().map_err(refusal)?;
     }
     Err(format!("it has more than the limit of {MAX_PATTERNS} pages"))
 }
 
-/// Sets the photometric tag (262) of the directory at `start` to "black is zero".
-fn relabel_as_grey(bytes: &mut [u8], start: usize) {
-    let (little, big_tiff) = (bytes[0] == b'I', bytes[2] == b'+' || bytes[3] == b'+');
-    let (count_bytes, entry_bytes, value_at) = if big_tiff { (8, 20, 12) } else { (2, 12, 8) };
-    let short = |value: u16| if little { value.to_le_bytes() } else { value.to_be_bytes() };
-    let entries = bytes.get_mut(start.saturating_add(count_bytes)..).unwrap_or_default();
-    if let Some(entry) = entries.chunks_exact_mut(entry_bytes).find(|entry| entry[..2] == short(262)) {
-        entry[value_at..][..2].copy_from_slice(&short(1));
+/// Adds to `scales` the one that it chose for a page that states none.
+fn decode(page: &mut Page<'_>, storage: &Storage<'_>, scales: &mut Vec<f64>) -> Result<Raster, String> {
+    let model = tag(page, Tag::PhotometricInterpretation, BLACK_IS_ZERO)?;
+    let colours = match model {
+        WHITE_IS_ZERO | BLACK_IS_ZERO | PALETTE => 1,
+        RGB => 3,
+        Y_CB_CR if storage.compression == JPEG || tag(page, Tag::ChromaSubsampling, 2)? == 1 => 3,
+        Y_CB_CR => return Err(unsupported("subsampled YCbCr colour")),
+        5 => return Err(unsupported("CMYK colour")),
+        8..=10 => return Err(unsupported("L*a*b* colour")),
+        other => return Err(unsupported(format!("the colour model {other} of TIFF"))),
+    };
+    // An extra channel is 0 if it has no stated meaning, and 1 or 2 if it is alpha.
+    let extra = tag(page, Tag::ExtraSamples, 2)?;
+    let channels = match storage.channels.checked_sub(colours) {
+        None => return Err(damaged("it has too few channels")),
+        Some(0) => colours,
+        Some(1) if extra != 0 => colours + 1,
+        Some(1) if colours == 3 => colours,
+        Some(_) => return Err(unsupported(format!("{} channels in one page", storage.channels))),
+    };
+    let mut raster = samples(page, storage, scales)?;
+    if channels < raster.channels {
+        raster = remade(&raster, raster.maximum, channels, |pixel, made| made.extend(&pixel[..channels]));
     }
+    let maximum = raster.maximum;
+    let raster = match model {
+        WHITE_IS_ZERO => remade(&raster, maximum, channels, |pixel, made| {
+            made.push(maximum - pixel[0]);
+            made.extend(&pixel[1..]);
+        }),
+        PALETTE => with_palette(&raster, &page.get_tag_u16_vec(Tag::ColorMap).map_err(refusal)?)?,
+        Y_CB_CR => from_y_cb_cr(&raster),
+        _ => raster,
+    };
+    let alpha = if extra == 1 { Alpha::Premultiplied } else { Alpha::Straight };
+    Ok(raster.over_black(alpha).upright(tag(page, Tag::Orientation, 1)?.min(9) as u8))
 }
 
-fn decode(page: &mut Pages<'_>, palette: Option<&[u16]>) -> Result<Samples, String> {
-    use tiff::ColorType::{Gray, GrayA, Multiband, RGB, RGBA};
-    let (width, height) = page.dimensions().map_err(damaged)?;
-    let size = Size::new(width as usize, height as usize);
-    let (channels, bits) = match page.colortype().map_err(damaged)? {
-        Gray(bits) => (1, bits),
-        GrayA(bits) | Multiband { bit_depth: bits, num_samples: 2 } => (2, bits),
-        RGB(bits) => (3, bits),
-        RGBA(bits) => (4, bits),
-        other => return Err(damaged(format!("{other:?}"))),
+/// Whole numbers of up to 16 bits run to their depth's maximum, and others to the scale that their range implies.
+fn samples(page: &mut Page<'_>, storage: &Storage<'_>, scales: &mut Vec<f64>) -> Result<Raster, String> {
+    let Storage { size, channels, bits, .. } = *storage;
+    let (kind, name) = match storage.sample_format {
+        1 | 4 => (Kind::Unsigned, ""),
+        2 => (Kind::Signed, "signed "),
+        3 => (Kind::Float, "floating-point "),
+        _ => return Err(unsupported("complex samples")),
     };
-    let from_wide = |value: u16| ((u32::from(value) + 128) / 257) as u8;
-    let from_share = |share: f64| (0.0..=1.0).contains(&share).then_some((share * 255.0 + 0.5) as u8);
-    let out_of_range =
-        || "its floating-point levels are not all from 0 to 1. Scale them, or save it with 8 bits".to_owned();
-    let mut buffer = DecodingResult::U8(Vec::new());
-    let layout = page.read_image_to_buffer(&mut buffer).map_err(damaged)?;
-    let mut values: Vec<u8> = match (buffer, bits) {
-        (DecodingResult::U8(values), 8) => values,
-        (DecodingResult::U8(packed), 1 | 2 | 4) if channels == 1 => {
-            let code = |row: &[u8], x: usize| {
-                row[x * usize::from(bits) / 8] << (x * usize::from(bits) % 8) >> (8 - bits)
-            };
-            let rows = packed.chunks_exact((size.width * usize::from(bits)).div_ceil(8));
-            let codes = rows.flat_map(|row| (0..size.width).map(move |x| code(row, x)));
-            codes.map(|code| if palette.is_some() { code } else { widen(code, bits) }).collect()
-        }
-        (DecodingResult::U16(values), 16) if palette.is_none() => values.into_iter().map(from_wide).collect(),
-        (DecodingResult::F32(values), _) => values
-            .into_iter()
-            .map(|share| from_share(share.into()))
-            .collect::<Option<_>>()
-            .ok_or_else(out_of_range)?,
-        (DecodingResult::F64(values), _) => {
-            values.into_iter().map(from_share).collect::<Option<_>>().ok_or_else(out_of_range)?
-        }
-        _ => return Err(damaged(format!("{bits}-bit samples"))),
-    };
-    if values.len() != size.area() * channels {
-        return Err(damaged("its pixels do not fill it"));
+    let stored = Number::new(kind, bits / 8, cfg!(target_endian = "big")).filter(|_| bits % 8 == 0);
+    if kind == Kind::Unsigned && bits <= 16 {
+        let (data, maximum) = (storage.read(page)?, u16::MAX >> (16 - bits));
+        let samples = match bits {
+            ..=8 => Samples::U8(data),
+            _ => Samples::U16(data.as_chunks().0.iter().map(|&pair| u16::from_ne_bytes(pair)).collect()),
+        };
+        return Ok(Raster { size, channels, maximum, samples });
     }
-    if layout.planes > 1 {
-        values = (0..values.len())
-            .map(|index| values[index % channels * size.area() + index / channels])
-            .collect();
+    let number = stored.ok_or_else(|| unsupported(format!("{name}{bits}-bit samples")))?;
+    let data = storage.read(page)?;
+    let scale = number.full_scale(&data)?;
+    let sample = |index| (number.at(&data, index) * (65535.0 / scale) + 0.5) as u16;
+    let samples: Vec<u16> = (0..size.area() * channels).map(sample).collect();
+    scales.extend(samples.iter().any(|&sample| sample > 0).then_some(scale));
+    Ok(Raster::up_to(u16::MAX, size, channels, samples))
+}
+
+/// A raster whose samples `change` pushes, pixel by pixel.
+fn remade(raster: &Raster, maximum: u16, channels: usize, change: impl Fn(&[u16], &mut Vec<u16>)) -> Raster {
+    let mut made = Vec::with_capacity(raster.size.area() * channels);
+    match &raster.samples {
+        Samples::U16(samples) => {
+            samples.chunks_exact(raster.channels).for_each(|pixel| change(pixel, &mut made))
+        }
+        Samples::U8(samples) => {
+            let mut wide = vec![0; raster.channels];
+            for pixel in samples.chunks_exact(raster.channels) {
+                wide.iter_mut().zip(pixel).for_each(|(wide, &sample)| *wide = sample.into());
+                change(&wide, &mut made);
+            }
+        }
     }
-    let Some(palette) = palette else { return Ok(Samples { size, channels, values }) };
-    let colours = palette.len() / 3;
-    if values.iter().any(|&index| usize::from(index) >= colours) {
+    Raster::up_to(maximum, raster.size, channels, made)
+}
+
+fn with_palette(raster: &Raster, palette: &[u16]) -> Result<Raster, String> {
+    let (colours, maximum) = (palette.len() / 3, u32::from(raster.maximum));
+    if colours <= maximum as usize {
         return Err(damaged("its palette is too short"));
     }
-    // Writers scale a palette by 256 or by 257; the high byte is right for both.
-    let indices = values.iter().step_by(channels).map(|&index| usize::from(index));
-    let values = indices
-        .flat_map(|index| [0, 1, 2].map(|channel| (palette[channel * colours + index] >> 8) as u8))
-        .collect();
-    Ok(Samples { size, channels: 3, values })
+    // Writers scale a palette by 256 or by 257, and the high byte is right for both. Some do not scale it.
+    let shift = if palette.iter().all(|&level| level < 256) { 0 } else { 8 };
+    Ok(remade(raster, 255, raster.channels + 2, |pixel, made| {
+        made.extend([0, 1, 2].map(|channel| palette[channel * colours + usize::from(pixel[0])] >> shift));
+        made.extend(pixel.get(1).map(|&alpha| (u32::from(alpha) * 255 / maximum) as u16));
+    }))
+}
+
+/// With TIFF's default coefficients, which are also JPEG's.
+fn from_y_cb_cr(raster: &Raster) -> Raster {
+    let maximum = f32::from(raster.maximum);
+    let middle = (maximum + 1.0) / 2.0;
+    remade(raster, raster.maximum, raster.channels, |pixel, made| {
+        let (luma, blue, red) =
+            (f32::from(pixel[0]), f32::from(pixel[1]) - middle, f32::from(pixel[2]) - middle);
+        let rgb = [luma + 1.402 * red, luma - 0.344_136 * blue - 0.714_136 * red, luma + 1.772 * blue];
+        made.extend(rgb.map(|level| (level.min(maximum) + 0.5) as u16));
+        made.extend(&pixel[3..]);
+    })
 }
