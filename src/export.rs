@@ -37,6 +37,14 @@ pub struct Losses {
 }
 
 impl Losses {
+    /// Of writing `count` numbered files into a folder.
+    pub fn of_series(series: Series, folder: &Path, count: usize) -> Self {
+        Self {
+            replaced: series.existing(folder, 0..count),
+            removed: series.existing(folder, count..MAX_PATTERNS),
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.replaced.is_empty() && self.removed.is_empty()
     }
@@ -181,10 +189,7 @@ impl Format {
             }
             _ => return Losses::default(),
         };
-        Losses {
-            replaced: series.existing(path, 0..count),
-            removed: series.existing(path, count..MAX_PATTERNS),
-        }
+        Losses::of_series(series, path, count)
     }
 
     /// Writes the plan and says what was written, replaced and removed.

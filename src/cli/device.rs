@@ -11,8 +11,9 @@ use serde_json::json;
 
 use super::args::{self, Apply, Sending};
 use super::terminal::{Bar, complain, say};
+use crate::export::Losses;
 use crate::files::{self, FileError};
-use crate::pattern::export::{ExportError, ImageFormat, write_patterns};
+use crate::pattern::export::{ExportError, ImageFormat, Series, write_patterns};
 use crate::preset::Preset;
 use crate::projector::{ApplyOptions, Batch, DriverError, MODELS, Model, Progress, Severity, reaches};
 use crate::transport::{self, Device, LogLine};
@@ -101,16 +102,18 @@ fn send(
         let seen = connection.seen_while(&|| args.shown.is_some() && goes_on()).unwrap_or_default();
         seen.hazards.iter().for_each(|hazard| complain("simulator", hazard));
         sent?.iter().for_each(|note| complain("note", note));
-        match args
-            .shown
-            .as_ref()
-            .map(|folder| write_patterns(folder, &seen.patterns, ImageFormat::Png, &|_, _| goes_on()))
-        {
-            Some(Err(ExportError::Unknown(_))) => complain(
-                "note",
-                "nothing was written for --shown: the look of the projector's own pictures is not known",
-            ),
-            written => drop(written.transpose()?),
+        if let Some(folder) = &args.shown {
+            let losses = Losses::of_series(Series::patterns(ImageFormat::Png), folder, seen.patterns.len());
+            match write_patterns(folder, &seen.patterns, ImageFormat::Png, &|_, _| goes_on()) {
+                Ok(_) => {
+                    losses.sentences("Replaced", "Removed").iter().for_each(|loss| complain("note", loss))
+                }
+                Err(ExportError::Unknown(_)) => complain(
+                    "note",
+                    "nothing was written for --shown: the look of the projector's own pictures is not known",
+                ),
+                Err(error) => bail!(error),
+            }
         }
         Ok(())
     })

@@ -9,6 +9,7 @@ mod listing;
 mod mat;
 mod npy;
 mod numbers;
+mod one_bit;
 mod options;
 mod picture;
 mod pnm;

@@ -21,6 +21,10 @@ pub fn read(
     keep: &mut dyn FnMut(Pattern),
 ) -> Result<Vec<String>, String> {
     match format {
+        Format::Bmp | Format::Png if let Some(bitmap) = super::one_bit::read(bytes) => {
+            keep(bitmap.into());
+            Ok(Vec::new())
+        }
         Format::Npy => shielded(|| npy::read(bytes, size, keep)),
         Format::Mat => shielded(|| mat::read(bytes, size, keep)),
         _ => rasters(bytes, format, &mut |raster| keep(raster.into_pattern())),
