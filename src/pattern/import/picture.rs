@@ -21,7 +21,7 @@ pub fn read(
     keep: &mut dyn FnMut(Pattern),
 ) -> Result<Vec<String>, String> {
     match format {
-        Format::Bmp | Format::Png if let Some(bitmap) = super::one_bit::read(bytes) => {
+        Format::Bmp | Format::Png if let Ok(Some(bitmap)) = shielded(|| Ok(super::one_bit::read(bytes))) => {
             keep(bitmap.into());
             Ok(Vec::new())
         }
