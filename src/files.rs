@@ -99,6 +99,13 @@ pub fn home() -> Option<PathBuf> {
     directories::ProjectDirs::from("", "", "stripelab").map(|folders| folders.config_dir().to_owned())
 }
 
+/// How presets and saved cameras spell their values.
+pub fn ron_options() -> ron::Options {
+    ron::Options::default().with_default_extension(
+        ron::extensions::Extensions::IMPLICIT_SOME | ron::extensions::Extensions::UNWRAP_VARIANT_NEWTYPES,
+    )
+}
+
 /// SHA-256, in hex.
 pub fn hash(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()

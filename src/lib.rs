@@ -2,28 +2,31 @@
 //!
 //! The program is the product: scripts use its command line, and this library offers only [`run`].
 
-mod bench;
-mod checkup;
+// Much of the library serves only the window.
+#![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
+
+mod camera;
 mod cli;
-mod export;
 mod files;
-mod import;
+mod formats;
+mod operator;
 mod pattern;
 mod preset;
 mod projector;
-#[cfg(test)]
-mod testing;
+mod rigs;
 mod timing;
 mod transport;
+#[cfg(feature = "window")]
 mod ui;
-#[cfg(all(feature = "virtual-devices", target_os = "linux"))]
-#[doc(hidden)]
-pub mod virtual_device;
 mod words;
 mod worker;
+
+#[cfg(all(feature = "virtual-devices", target_os = "linux"))]
+#[doc(hidden)]
+pub use rigs::virtual_device;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
-pub mod workloads;
+pub use rigs::workloads;
 
 /// Runs the program on this process's arguments.
 pub fn run() -> std::process::ExitCode {

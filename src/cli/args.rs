@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
-use crate::export::{FORMATS, Format};
+use crate::camera::PROFILES;
+use crate::formats::export::{FORMATS, Format};
+use crate::formats::read::tjimg;
 use crate::pattern::Fit;
-use crate::pattern::import::tjimg;
 use crate::pattern::recipes::RECIPES;
 use crate::projector::{Consent, LedCurrent, MODELS, Model, Start};
-use crate::timing::{PROFILES, Time};
+use crate::timing::Time;
 
 /// Configure DLP structured-light projectors and design their patterns. With no command, opens the window.
 #[derive(Parser)]

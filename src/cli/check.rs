@@ -6,10 +6,10 @@ use anyhow::{Result, bail};
 use serde_json::{Value, json};
 
 use super::terminal::say;
+use crate::camera::sync::SyncAnalysis;
 use crate::pattern::proof::{self, Proof};
 use crate::pattern::recognise::Set;
 use crate::preset::Preset;
-use crate::projector::sync::Synchrony;
 use crate::projector::{Plan, Problem, dlpc347x};
 use crate::words;
 
@@ -28,8 +28,8 @@ pub fn run(path: &Path, as_json: bool) -> Result<()> {
     };
     let plan = preset.plan();
     let proofs = proof::prove(&plan.slots);
-    let sync = preset.camera.map(|camera| Synchrony::new(&plan, &camera));
-    let problems = plan.problems_with(&proofs, sync.as_ref());
+    let sync = preset.camera.map(|camera| SyncAnalysis::new(&plan, &camera));
+    let problems = plan.problems_with(&proofs, sync.as_ref().map_or(&[], |sync| &sync.problems));
     say(&if as_json {
         format!("{:#}", report(&plan, &problems, &proofs))
     } else {

@@ -11,9 +11,9 @@ use serde_json::json;
 
 use super::args::{self, Apply, Sending};
 use super::terminal::{Bar, complain, say};
-use crate::export::Losses;
 use crate::files::{self, FileError};
-use crate::pattern::export::{ExportError, ImageFormat, Series, write_patterns};
+use crate::formats::export::Losses;
+use crate::formats::images::{ExportError, ImageFormat, Series, write_patterns};
 use crate::preset::Preset;
 use crate::projector::{ApplyOptions, Batch, DriverError, MODELS, Model, Progress, Severity, reaches};
 use crate::transport::{self, Device, LogLine};

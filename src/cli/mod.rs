@@ -16,15 +16,20 @@ use args::{Args, Command};
 use clap::Parser;
 use terminal::{Bar, complain, say};
 
-use crate::export::Format;
+use crate::camera::sync::SyncAnalysis;
+use crate::formats::export::Format;
 use crate::preset::Preset;
 use crate::projector::Consent;
-use crate::projector::sync::Synchrony;
 
 pub fn run() -> ExitCode {
     let args = Args::parse();
     let outcome = match args.command {
+        #[cfg(feature = "window")]
         None => crate::ui::run(args.preset, args.bench),
+        #[cfg(not(feature = "window"))]
+        None => Err(anyhow::anyhow!(
+            "this Stripelab was built without its window. Use the commands in `stripelab --help`, or build it with the feature `window`"
+        )),
         Some(Command::Completions { shell }) => manual::completions(shell),
         Some(Command::Manual { output }) => manual::pages(&output),
         Some(Command::Devices { json }) => device::list(json),
@@ -50,7 +55,7 @@ pub fn run() -> ExitCode {
 fn export(preset: &Path, format: &'static Format, output: &Path, consent: Consent) -> Result<()> {
     let preset = Preset::open(preset)?;
     let plan = preset.plan();
-    let capture = preset.camera.map(|camera| Synchrony::new(&plan, &camera).capture);
+    let capture = preset.camera.map(|camera| SyncAnalysis::new(&plan, &camera).capture);
     let bar = Bar::new();
     let written =
         format.for_plan(&plan).write(&plan, capture.as_ref(), consent, output, &bar.counting("files"));

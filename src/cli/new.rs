@@ -7,14 +7,15 @@ use clap::CommandFactory;
 
 use super::args::{Args, New};
 use super::terminal::{Bar, complain, say};
-use crate::import::{self, Choices};
-use crate::pattern::import::ImportError;
-use crate::pattern::import::tjimg::Answer;
+use crate::formats::import;
+use crate::formats::import::Choices;
+use crate::formats::read::ImportError;
+use crate::formats::read::tjimg::Answer;
 use crate::pattern::recipes::RECIPES;
 use crate::pattern::source::FAMILIES;
 use crate::pattern::{self, Entry, Sequence};
 use crate::preset::Preset;
-use crate::projector::{Imported, Settings, Wishes, dlpc347x};
+use crate::projector::{Imported, NewSettings, Settings, dlpc347x};
 use crate::words;
 
 pub fn run(args: &New) -> Result<()> {
@@ -24,7 +25,7 @@ pub fn run(args: &New) -> Result<()> {
         Args::command().error(clap::error::ErrorKind::InvalidValue, message).exit();
     }
     let New { exposure, dark, pre_dark, post_dark, brightness, current, .. } = *args;
-    let wishes = Wishes {
+    let requested = NewSettings {
         mode: args.mode.clone(),
         exposure,
         dark,
@@ -36,7 +37,7 @@ pub fn run(args: &New) -> Result<()> {
         sequence_version: args.sequence_version.clone(),
     };
 
-    let settings = (model.settings)(&wishes).map_err(Error::msg)?;
+    let settings = (model.settings)(&requested).map_err(Error::msg)?;
     let mut sequence = Sequence::default();
     if let Some(recipe) = RECIPES.iter().find(|recipe| Some(recipe.key) == args.recipe.as_deref()) {
         sequence = (recipe.build)(settings.family().canvas(model)).map_err(Error::msg)?;
@@ -49,7 +50,7 @@ pub fn run(args: &New) -> Result<()> {
         sequence.check_length(model.size).map_err(Error::msg)?;
     }
     let sequence = Some(sequence).filter(|sequence| !sequence.entries.is_empty());
-    let mut preset = Preset::new(model, &wishes, sequence).map_err(Error::msg)?;
+    let mut preset = Preset::new(model, &requested, sequence).map_err(Error::msg)?;
     if args.led_driver.is_some() && dlpc347x::Settings::within(&mut preset.projector).is_none() {
         bail!("the {} has no choice of LED driver. Leave out --led-driver", model.title);
     }

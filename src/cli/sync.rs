@@ -6,10 +6,10 @@ use serde_json::json;
 use super::args::SyncArgs;
 use super::check::problem_json;
 use super::terminal::say;
-use crate::preset::{Preset, cameras};
+use crate::camera::sync::{Keep, SyncAnalysis};
+use crate::camera::{Camera, Shutter, saved};
+use crate::preset::Preset;
 use crate::projector::Problem;
-use crate::projector::sync::{Keep, Synchrony};
-use crate::timing::{Camera, Shutter};
 use crate::words;
 
 /// The preset with the flags' values, its camera, and what followed from those flags.
@@ -18,7 +18,7 @@ fn open(args: &SyncArgs) -> Result<(Preset, Camera, Vec<Problem>)> {
     let mut camera = match (&args.camera, &preset.camera) {
         (Some(name), old) => preset
             .plan()
-            .fit(cameras::find(crate::files::home().as_deref(), name).map_err(Error::msg)?, old.as_ref()),
+            .fit(saved::find(crate::files::home().as_deref(), name).map_err(Error::msg)?, old.as_ref()),
         (None, Some(own)) => own.clone(),
         (None, None) => preset.plan().fit(Camera::default(), None),
     };
@@ -80,7 +80,7 @@ pub fn run(args: &SyncArgs) -> Result<()> {
         }
     }
     let plan = preset.plan();
-    let sync = Synchrony::new(&plan, preset.camera.as_ref().unwrap_or(&camera));
+    let sync = SyncAnalysis::new(&plan, preset.camera.as_ref().unwrap_or(&camera));
     problems.extend(plan.first_error().cloned());
     let fault = problems.first().or(sync.fault()).map(|problem| problem.message.clone());
     problems.extend(

@@ -214,7 +214,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::cases(400))]
+        #![proptest_config(crate::rigs::testing::cases(400))]
 
         #[test]
         fn a_packed_picture_has_the_pixels_and_the_shape_of_its_levels((size, levels) in pictures()) {

@@ -1,4 +1,4 @@
-//! Generating, transforming, importing, exporting and decoding patterns. Knows no projector.
+//! Generating, transforming and decoding patterns. Knows no projector.
 //!
 //! A [`Sequence`] holds generators with their parameters. A [`Renderer`] turns it into one [`Slot`] per
 //! pattern for a given [`Canvas`]. Stripes stay one line of values throughout.
@@ -7,11 +7,9 @@ pub mod bitmap;
 pub mod bounded;
 mod brush;
 mod cue;
-pub mod export;
 pub mod frames;
 mod generate;
 mod geometry;
-pub mod import;
 mod params;
 pub mod proof;
 mod raster;
@@ -21,7 +19,7 @@ mod render;
 mod sequence;
 pub mod source;
 mod spec;
-mod stored;
+pub mod stored;
 #[cfg(test)]
 mod tests;
 
@@ -31,7 +29,7 @@ pub use generate::Wave;
 pub use geometry::{Axis, Size};
 pub use params::{Param, Value, parse_list};
 pub use raster::{Pattern, Shape, narrow, widen};
-pub use render::{Canvas, Renderer, Repertoire, Role, Slot};
+pub use render::{Canvas, Renderer, Role, Showable, Slot};
 pub use sequence::{Entry, MAX_PATTERNS, Sequence, is_default};
 pub use source::Source;
 pub use spec::{names_a_family, parse_spec};

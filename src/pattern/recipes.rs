@@ -1,7 +1,7 @@
 //! Ready sequences that fit themselves to a projector mode.
 
 use super::source::{BuiltIn, Checkerboard, Code, Cross, GrayPhase, Lattice, Square, Stripes};
-use super::{Axis, Canvas, Repertoire, Sequence, Size, Source};
+use super::{Axis, Canvas, Sequence, Showable, Size, Source};
 
 pub struct Recipe {
     pub key: &'static str,
@@ -33,7 +33,7 @@ pub const RECIPES: [Recipe; 3] = [
 ];
 
 fn takes_ours(canvas: Canvas) -> Result<Canvas, &'static str> {
-    if canvas.repertoire == Repertoire::BuiltIn {
+    if canvas.showable == Showable::BuiltIn {
         Err("This mode shows only patterns that the projector holds already. Choose another mode")
     } else {
         Ok(canvas)
@@ -48,16 +48,16 @@ pub fn plane_order_test(size: Size) -> Sequence {
 
 /// Also the sequence of a new preset.
 pub fn fast_binary_scan(canvas: Canvas) -> Sequence {
-    let code = match canvas.repertoire {
-        Repertoire::BuiltIn => return Sequence::from_iter([Source::BuiltIn(BuiltIn { number: 0 })]),
-        Repertoire::CentredGray => Source::centred_gray(),
+    let code = match canvas.showable {
+        Showable::BuiltIn => return Sequence::from_iter([Source::BuiltIn(BuiltIn { number: 0 })]),
+        Showable::CentredGray => Source::centred_gray(),
         _ => Source::Gray(Code::default()),
     };
     Sequence::from_iter([Source::Black, Source::White, code])
 }
 
 fn sub_pixel_scan(canvas: Canvas) -> Result<Sequence, &'static str> {
-    if canvas.repertoire == Repertoire::CentredGray {
+    if canvas.showable == Showable::CentredGray {
         return Err("This mode shows only its built-in Gray code, which has no fringes. Choose another mode");
     }
     // At most 32 periods across the picture, so that five planes and the complementary one number them.
@@ -75,15 +75,15 @@ fn sub_pixel_scan(canvas: Canvas) -> Result<Sequence, &'static str> {
 
 fn focus_and_align(canvas: Canvas) -> Sequence {
     let (pitch, half) = ((canvas.size.height / 8) as u32, (canvas.size.width / 2) as u32);
-    match canvas.repertoire {
-        Repertoire::Anything | Repertoire::BuiltIn => Sequence::from_iter([
+    match canvas.showable {
+        Showable::Anything | Showable::BuiltIn => Sequence::from_iter([
             Source::White,
             Source::Cross(Cross::default()),
             Source::Grid(Lattice { pitch, width: 1 }),
             Source::Checkerboard(Checkerboard { size: pitch }),
             Source::Checkerboard(Checkerboard { size: 2 }),
         ]),
-        Repertoire::Stripes => {
+        Showable::Stripes => {
             let centre_line = |axis: Axis| {
                 stripes(
                     axis,
@@ -99,7 +99,7 @@ fn focus_and_align(canvas: Canvas) -> Sequence {
             ])
         }
         // The coarsest plane of the code marks the centre, and the finest shows the focus.
-        Repertoire::CentredGray => Sequence::from_iter([
+        Showable::CentredGray => Sequence::from_iter([
             Source::White,
             stripes(Axis::X, &[half, half]),
             stripes(Axis::X, &[1, 2, 1, 0]),

@@ -12,13 +12,13 @@ pub struct Canvas {
     pub size: Size,
     /// Bits per channel, 1 to 8.
     pub bits: u8,
-    pub repertoire: Repertoire,
+    pub showable: Showable,
     /// Whether each pattern's cue counts.
     pub cued: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Repertoire {
+pub enum Showable {
     Anything,
     /// Flat patterns and stripes.
     Stripes,

@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::recipes::RECIPES;
 use super::source::FAMILIES;
 use super::*;
-use crate::testing::{cases, fixture, hex, render, sequence};
+use crate::rigs::testing::{cases, fixture, hex, render, sequence};
 
 const PICO: Size = Size::new(480, 320);
 
@@ -164,10 +164,11 @@ fn recipes_run_and_decode_on_every_projector_and_mode() {
         for (mode, recipe) in
             model.modes.iter().flat_map(|mode| RECIPES.iter().map(move |recipe| (mode, recipe)))
         {
-            let wishes = crate::projector::Wishes { mode: Some((*mode).to_owned()), ..Default::default() };
-            let canvas = crate::testing::preset(model.name, mode, &[]).plan().canvas;
+            let requested =
+                crate::projector::NewSettings { mode: Some((*mode).to_owned()), ..Default::default() };
+            let canvas = crate::rigs::testing::preset(model.name, mode, &[]).plan().canvas;
             let Ok(sequence) = (recipe.build)(canvas) else { continue };
-            let plan = crate::preset::Preset::new(model, &wishes, Some(sequence)).unwrap().plan();
+            let plan = crate::preset::Preset::new(model, &requested, Some(sequence)).unwrap().plan();
             assert_eq!(plan.first_error(), None, "{} {mode} {}", model.name, recipe.key);
             assert!(
                 proof::prove(&plan.slots).iter().all(|proof| proof.failure.is_none()),

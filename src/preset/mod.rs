@@ -1,9 +1,7 @@
 //! The saved document: one RON file with a projector, its settings and a sequence.
 
-pub mod cameras;
-#[cfg(test)]
-mod extremes;
-mod reader;
+pub mod checkup;
+pub mod reader;
 pub mod recovery;
 pub mod shipped;
 mod solved;
@@ -12,16 +10,15 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
-use ron::extensions::Extensions;
 use serde::{Deserialize, Serialize};
 
 pub use solved::Solved;
 
-use crate::files::{self, FileError};
+use crate::camera::Camera;
+use crate::camera::sync::Keep;
+use crate::files::{self, FileError, ron_options};
 use crate::pattern::{Renderer, Sequence, Source, is_default, recipes};
-use crate::projector::sync::Keep;
-use crate::projector::{Change, Model, Plan, Playback, Settings, Start, Wishes};
-use crate::timing::Camera;
+use crate::projector::{Change, Model, NewSettings, Plan, Playback, Settings, Start};
 
 /// The newest format that this release reads. It writes that only for a preset with one-bit pictures.
 pub const VERSION: u32 = 2;
@@ -58,15 +55,10 @@ pub enum PresetError {
     TooLarge { path: PathBuf, bytes: usize },
 }
 
-fn ron_options() -> ron::Options {
-    ron::Options::default()
-        .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
-}
-
 impl Preset {
     /// A preset with safe settings. Without a sequence it gets the fast binary scan.
-    pub fn new(model: &Model, wishes: &Wishes, sequence: Option<Sequence>) -> Result<Self, String> {
-        let projector = (model.settings)(wishes)?;
+    pub fn new(model: &Model, requested: &NewSettings, sequence: Option<Sequence>) -> Result<Self, String> {
+        let projector = (model.settings)(requested)?;
         let is_ours = sequence.is_none();
         let sequence =
             sequence.unwrap_or_else(|| recipes::fast_binary_scan(projector.family().canvas(model)));
@@ -160,8 +152,8 @@ impl Preset {
             Change::Remove(patterns) => {
                 self.sequence.delete(self.projector.model().size, &patterns.into_iter().collect())
             }
-            Change::Grey => crate::pattern::import::convert_to_grey(&mut self.sequence.entries),
-            Change::Camera(camera) => self.camera = Some(*camera),
+            Change::Grey => crate::formats::read::convert_to_grey(&mut self.sequence.entries),
+            Change::Camera(fix) => self.camera.iter_mut().for_each(|camera| camera.mend(fix)),
             Change::Playback(playback) => self.playback = playback,
             Change::Solve => {
                 if let Ok(solved) = self.solve(Keep::default()) {

@@ -4,7 +4,8 @@ use std::fmt;
 
 use serde::de::{Deserializer, Error, IgnoredAny, MapAccess, Visitor};
 
-use super::{PLAIN_VERSION, Preset, VERSION, ron_options};
+use super::{PLAIN_VERSION, Preset, VERSION};
+use crate::files::ron_options;
 use crate::{files, words};
 
 const MAX_DEPTH: usize = 64;

@@ -18,7 +18,7 @@ pub struct Origin {
 }
 
 /// Edits that no running window owns.
-pub struct Orphan {
+pub struct AbandonedEdits {
     pub preset: Preset,
     pub origin: Origin,
     copy: PathBuf,
@@ -35,7 +35,7 @@ fn remove(copy: &Path) {
     fs::remove_file(copy.with_extension("lock")).ok();
 }
 
-impl Orphan {
+impl AbandonedEdits {
     /// The newest. One that this release cannot read is left for one that can.
     pub fn find(home: &Path) -> Option<Self> {
         files::with_extension(&home.join("recovery"), "ron").ok()?.into_iter().rev().find_map(|copy| {
@@ -71,13 +71,13 @@ pub struct Autosave {
 }
 
 impl Autosave {
-    /// Where it takes an orphan over, that copy is its own from then on.
-    pub fn start(home: &Path, orphan: Option<Orphan>) -> Self {
+    /// Where it takes abandoned edits over, that copy is its own from then on.
+    pub fn start(home: &Path, abandoned: Option<AbandonedEdits>) -> Self {
         let ((order_tx, orders), (failure_tx, failures)) =
             (crossbeam_channel::unbounded(), crossbeam_channel::bounded(1));
         let (folder, now) = (home.join("recovery"), std::time::UNIX_EPOCH.elapsed().unwrap_or_default());
         let fresh = (folder.join(format!("{}-{}.ron", now.as_micros(), std::process::id())), None);
-        let (copy, mut held) = orphan.map_or(fresh, |orphan| (orphan.copy, Some(orphan._lock)));
+        let (copy, mut held) = abandoned.map_or(fresh, |abandoned| (abandoned.copy, Some(abandoned._lock)));
         let thread = std::thread::spawn(move || {
             while let Ok(first) = orders.recv() {
                 let Order::Keep(edits) = orders.try_iter().last().unwrap_or(first) else {

@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use serde_json::Value;
 
 use super::Preset;
+use crate::camera::Camera;
+use crate::camera::sync::{Keep, Margin, Solution, SyncAnalysis, solve};
 use crate::pattern::Cue;
 use crate::projector::Plan;
-use crate::projector::sync::{Keep, Margin, Solution, Synchrony, solve};
-use crate::timing::{Camera, Time};
+use crate::timing::Time;
 use crate::words;
 
 pub struct Solved {
@@ -72,7 +73,7 @@ impl Preset {
             );
         }
         let waits = |plan: &Plan| plan.awaited_triggers().map_or(0, |input| input.pulses.len());
-        let sync = Synchrony::new(&plan, &camera);
+        let sync = SyncAnalysis::new(&plan, &camera);
         if sync.leads && waits(&plan) != waits(&self.plan()) {
             changes.push("Each pattern now waits for the camera's trigger.".to_owned());
         }

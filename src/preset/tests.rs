@@ -4,7 +4,7 @@ use super::reader::{Fault, read};
 use super::{Preset, shipped};
 use crate::pattern::source::FAMILIES;
 use crate::pattern::{Entry, Pattern, Size, Source, Stored};
-use crate::testing::{cases, damaged, preset};
+use crate::rigs::testing::{cases, damaged, preset};
 
 fn example() -> String {
     shipped::all()[0].to_text()
@@ -46,14 +46,14 @@ fn the_shipped_presets_run_and_are_written_as_we_would_write_them() {
 #[test]
 fn nothing_in_a_preset_of_format_1_is_lost_by_opening_it() {
     for model in crate::projector::MODELS {
-        let path = crate::testing::fixture(&format!("format-1/{}.ron", model.name));
+        let path = crate::rigs::testing::fixture(&format!("format-1/{}.ron", model.name));
         assert_eq!(Preset::open(&path).unwrap().to_text(), std::fs::read_to_string(path).unwrap());
     }
 }
 
 #[test]
 fn the_pictures_of_format_2_keep_their_pixels_and_only_they_raise_the_version() {
-    let path = crate::testing::fixture("format-2/pictures.ron");
+    let path = crate::rigs::testing::fixture("format-2/pictures.ron");
     let (frozen, size) = (Preset::open(&path).unwrap(), Size::new(480, 320));
     assert_eq!(frozen.to_text(), std::fs::read_to_string(path).unwrap());
     let blocks = Pattern::picture(size, |x, y| (x / 8 * (y / 5)) % 3 == 1);

@@ -13,20 +13,20 @@ mod problem;
 mod roomier;
 mod script;
 mod simulator;
-pub mod sync;
 pub mod tengju;
 #[cfg(test)]
 mod tests;
+pub mod triggering;
 
 use crate::pattern::is_default;
 pub use batch::{Batch, Explained};
 pub use catalog::{MODELS, Settings, reaches};
 pub use driver::{ApplyOptions, Consent, Driver, DriverError, Progress, Reply, Run};
-pub use model::{Family, Imported, LedCurrent, Mark, Model, Trial, Wishes};
+pub use model::{Family, Imported, LedCurrent, Mark, Model, NewSettings, ReadPicture, Trial};
 pub use plan::{Cost, Draft, Exported, Listing, NativeFormat, Plan, Program};
 pub use playback::{Place, Playback, Start, Stream};
 use problem::Findings;
-pub use problem::{Change, FrameFix, Problem, Severity};
+pub use problem::{CameraFix, Change, FrameFix, Problem, Severity};
 use roomier::Roomier;
 pub use simulator::{Lighting, Seen, Simulation, Simulator, Variant};
 

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::sync::{Need, Port, Proposal, Rules};
+use super::triggering::{Need, Port, Proposal, Rules};
 use super::{Draft, Driver, Explained, MODELS, Plan, Settings, Simulator};
-use crate::pattern::{Canvas, Entry, Sequence, Size, Slot};
+use crate::pattern::{Canvas, Entry, Pattern, Sequence, Size, Slot};
 use crate::timing::{Edge, Time};
 use crate::transport::Reach;
 
@@ -24,7 +24,7 @@ pub struct Model {
     /// An example for the console's command field.
     pub console_hint: &'static str,
     /// Settings that hold what was asked, and otherwise safe values.
-    pub settings: fn(&Wishes) -> Result<Settings, String>,
+    pub settings: fn(&NewSettings) -> Result<Settings, String>,
     pub driver: fn() -> Box<dyn Driver>,
     pub simulator: fn() -> Box<dyn Simulator>,
     /// Reads one line of the vendor's batch files; `None` for a line with no command.
@@ -34,7 +34,9 @@ pub struct Model {
 }
 
 type Explain = fn(&str) -> Result<Option<Explained>, String>;
-type Import = fn(&Model, &Path, &[u8]) -> Option<Result<Imported, String>>;
+/// Gives the first pattern in a picture file that a vendor's file names.
+pub type ReadPicture<'a> = &'a dyn Fn(&Path) -> Result<Pattern, String>;
+type Import = fn(&Model, &Path, &[u8], ReadPicture<'_>) -> Option<Result<Imported, String>>;
 
 /// How to test a real projector of a family.
 pub struct Checkup {
@@ -81,7 +83,7 @@ impl PartialEq for Model {
 
 /// What `stripelab new` was asked for.
 #[derive(Clone, Debug, Default)]
-pub struct Wishes {
+pub struct NewSettings {
     /// One of the model's modes.
     pub mode: Option<String>,
     pub exposure: Option<Time>,
@@ -135,7 +137,7 @@ impl std::str::FromStr for LedCurrent {
     }
 }
 
-impl Wishes {
+impl NewSettings {
     /// For a family that has no sequence versions.
     pub fn refuse_sequence_version(&self) -> Result<(), String> {
         match self.sequence_version {
@@ -146,7 +148,7 @@ impl Wishes {
         }
     }
 
-    /// The wished mode as a family's own type, whose names are the model's modes.
+    /// The requested mode as a family's own type, whose names are the model's modes.
     pub fn mode_or<T: serde::de::DeserializeOwned>(&self, default: T) -> T {
         let named = |mode: &String| ron::from_str(&mode.replace('-', "_")).ok();
         self.mode.as_ref().and_then(named).unwrap_or(default)

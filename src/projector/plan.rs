@@ -6,7 +6,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::roomier::Load;
-use super::sync::Synchrony;
 use super::{Change, Consent, Model, Playback, Problem, Settings, Severity, Start, Stream};
 use crate::pattern::frames::Packing;
 use crate::pattern::proof::{self, Proof};
@@ -171,7 +170,7 @@ impl Plan {
     }
 
     /// Marks the showings that repeat the one before.
-    pub(super) fn find_runs(&mut self) {
+    pub fn find_runs(&mut self) {
         let mut timeline = std::mem::take(&mut self.timeline);
         let pictures: Vec<_> = (timeline.showings.iter().enumerate())
             .map(|(index, showing)| (showing.pattern, timeline.filler_of(index)))
@@ -209,14 +208,14 @@ impl Plan {
     }
 
     /// The plan's problems, with those of a preset that runs but does not decode, or is out of sync.
-    pub fn problems_with(&self, proofs: &[Proof], sync: Option<&Synchrony>) -> Vec<Problem> {
+    pub fn problems_with(&self, proofs: &[Proof], sync: &[Problem]) -> Vec<Problem> {
         let failed = proofs
             .iter()
             .filter_map(|proof| Some(format!("{}. {}", proof.headline(), proof.failure.as_ref()?)));
         let mut problems: Vec<Problem> =
             self.problems.iter().cloned().chain(failed.map(Problem::warning)).collect();
         problems.extend(proof::not_covered(&proof::left_out(&self.slots, proofs)).map(Problem::note));
-        problems.extend(sync.iter().flat_map(|sync| sync.problems.clone()));
+        problems.extend(sync.iter().cloned());
         problems.sort_by_key(|problem| problem.severity);
         problems
     }

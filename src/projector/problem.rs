@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{Mark, Roomier, Settings};
 use crate::pattern::{Role, Sequence, Slot};
-use crate::timing::{Camera, Time};
+use crate::timing::Time;
 use crate::words;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -38,10 +38,20 @@ pub enum Change {
     Remove(Vec<usize>),
     /// Converts every imported colour image to grey.
     Grey,
-    Camera(Box<Camera>),
+    Camera(CameraFix),
     Playback(super::Playback),
     /// Whatever solving the camera sync finds.
     Solve,
+}
+
+/// A change to the preset's camera.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CameraFix {
+    /// `None` for the projector's usual one.
+    Output(Option<&'static str>),
+    AnyVoltage,
+    Leads(bool),
+    Skew(Time),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -58,7 +68,7 @@ pub struct Problem {
     pub message: String,
     pub fix: Option<Fix>,
     /// For a sequence that is too long: the modes to try. The plan turns them into words and a fix.
-    pub(super) roomier: Option<Vec<Roomier>>,
+    pub roomier: Option<Vec<Roomier>>,
 }
 
 impl Problem {

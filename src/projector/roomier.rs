@@ -90,7 +90,7 @@ impl Load<'_> {
 #[cfg(test)]
 mod tests {
     use crate::projector::Settings;
-    use crate::testing::preset;
+    use crate::rigs::testing::preset;
     use crate::timing::Time;
 
     #[test]

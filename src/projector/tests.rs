@@ -2,10 +2,10 @@
 
 use proptest::prelude::*;
 
-use super::{MODELS, Playback, Start, Wishes};
+use super::{MODELS, NewSettings, Playback, Start};
 use crate::pattern::Cue;
 use crate::preset::Preset;
-use crate::testing::{Rig, cases, sequence};
+use crate::rigs::testing::{Rig, cases, sequence};
 use crate::timing::{Leds, Time, extent};
 
 /// An exposure, and the LEDs.
@@ -39,12 +39,12 @@ fn presets() -> impl Strategy<Value = Option<Preset>> {
             }
             let mut own = sequence(&entries.iter().map(|(family, _)| *family).collect::<Vec<_>>());
             own.entries.iter_mut().zip(&entries).for_each(|(entry, (_, cue))| entry.cue = *cue);
-            let wishes = Wishes {
+            let requested = NewSettings {
                 mode: Some(mode.to_owned()),
                 exposure: exposure.map(Time::micros),
-                ..Wishes::default()
+                ..NewSettings::default()
             };
-            let mut preset = Preset::new(model, &wishes, Some(own)).ok()?;
+            let mut preset = Preset::new(model, &requested, Some(own)).ok()?;
             preset.playback =
                 playback.map_or_else(Playback::default, |(show_each, start)| Playback { show_each, start });
             // Unpacking the largest pictures from video takes long, and tells nothing that the smaller do not.

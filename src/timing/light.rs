@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Flash, Part, Span, TOLERANCE, Time, Timeline};
+use super::{Flash, Part, Span, Time, Timeline};
+
+/// A share of a pattern's light that is too small to matter: a quarter of one level in 255.
+pub const TOLERANCE: f64 = 0.001;
 
 /// From the first light to the last.
 pub fn extent(light: &[Flash]) -> Option<Span> {

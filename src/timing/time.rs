@@ -206,6 +206,17 @@ impl Div<i64> for Time {
     }
 }
 
+/// 1, 2 or 5 times a power of ten, for four to ten marks along `length`.
+pub fn grid_step(length: f64) -> f64 {
+    let least = length / 10.0;
+    let decade = 10_f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|factor| factor * decade)
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * decade)
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -242,7 +253,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::cases(256))]
+        #![proptest_config(crate::rigs::testing::cases(256))]
 
         #[test]
         fn a_written_time_reads_back_exactly(nanos in -3_600_000_000_000_i64..3_600_000_000_000, shift in 0..40_u32) {

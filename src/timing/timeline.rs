@@ -241,3 +241,19 @@ impl Timeline {
         edges.min_by_key(|edge| (*edge - time).abs()).filter(|edge| (*edge - time).abs() <= reach)
     }
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Slope {
+    Rising,
+    Falling,
+}
+
+impl Slope {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Rising => "rising",
+            Self::Falling => "falling",
+        }
+    }
+}

@@ -1,21 +1,15 @@
 //! Moving bytes: HID, i2c-dev, the USB bridges and the wire log. Knows no projector protocol.
 
-mod bridge;
+pub mod bridge;
 mod device;
-#[cfg(all(feature = "virtual-devices", target_os = "linux"))]
-pub mod gadget;
-mod hid;
+pub mod hid;
 #[cfg(target_os = "linux")]
 mod i2c_dev;
-mod usb;
+pub mod usb;
 mod wire;
 
 use std::time::Duration;
 
-#[cfg(test)]
-pub use bridge::cypress_emulation::through_cypress;
-#[cfg(test)]
-pub use bridge::emulation::{through_cp2112, through_mcp2221};
 pub use device::{Device, Faults, Reach, Route, UsbHid, scan};
 pub use wire::{LogLine, Wire, hex};
 

@@ -3,39 +3,13 @@
 //! Panels edit the preset in place and queue an [`action::Action`] for everything else. After them, the plan
 //! is worked out again beside the window if the preset has changed, and in Live mode handed to the worker.
 
-mod action;
-mod app;
-mod background;
-mod batch_file;
-mod bench;
-mod camera;
-mod checkup;
-mod console;
-mod device;
-mod dialogs;
-mod document;
-mod file_actions;
-mod import;
-mod job;
-mod learn;
-mod notice;
-mod panels;
-mod patterns;
-mod picker;
-mod planner;
-mod plot;
-mod preferences;
-mod safekeeping;
-mod status;
-mod storage;
+pub mod action;
+pub mod shell;
+pub mod state;
 #[cfg(test)]
 mod tests;
-mod theme;
-mod toolbar;
-mod video;
+pub mod views;
 mod widgets;
-#[cfg(feature = "bench")]
-pub mod workload;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -67,7 +41,7 @@ pub fn run(path: Option<PathBuf>, bench: Option<Option<PathBuf>>) -> Result<()> 
     }
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("stripelab")
-        .with_icon(theme::window_icon())
+        .with_icon(widgets::theme::window_icon())
         .with_inner_size([1280.0, 720.0])
         .with_min_inner_size([960.0, 600.0]);
     // Dithering would change the low bits of video frames, and with them whole patterns.
@@ -83,8 +57,8 @@ pub fn run(path: Option<PathBuf>, bench: Option<Option<PathBuf>>) -> Result<()> 
     }));
     let create = |creation: &eframe::CreationContext<'_>| {
         std::panic::set_hook(usual_hook);
-        let surroundings = app::Surroundings { home: crate::files::home(), system_dialogs: true };
-        let mut app = app::App::new(&creation.egui_ctx, surroundings, crate::worker::Attached, opened);
+        let desktop = shell::app::Desktop { home: crate::files::home(), system_dialogs: true };
+        let mut app = shell::app::App::new(&creation.egui_ctx, desktop, crate::worker::Attached, opened);
         if let Some(folder) = bench {
             app.enter_bench(&creation.egui_ctx, folder);
         }

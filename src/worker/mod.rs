@@ -2,10 +2,6 @@
 
 mod connection;
 #[cfg(test)]
-pub mod stand_in;
-#[cfg(test)]
-mod sweep;
-#[cfg(test)]
 mod tests;
 mod thread;
 
@@ -63,7 +59,7 @@ pub enum Event {
     Abandoned(&'static str),
 }
 
-type Log = Box<dyn FnMut(LogLine) + Send>;
+pub type Log = Box<dyn FnMut(LogLine) + Send>;
 
 /// Where devices come from.
 pub trait Devices: Send + 'static {

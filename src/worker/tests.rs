@@ -1,11 +1,11 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::stand_in::StandIn;
 use super::{Command, Event, Outcome, Status, Worker};
 use crate::preset::{Preset, shipped};
 use crate::projector::{ApplyOptions, DriverError, Settings, pico2};
-use crate::testing::hex;
+use crate::rigs::stand_in::StandIn;
+use crate::rigs::testing::hex;
 use crate::timing::Time;
 
 fn connected(hardware: &StandIn) -> Worker {

@@ -7,7 +7,7 @@ mount -t sysfs sysfs /sys
 mount -t devtmpfs devtmpfs /dev
 chmod 1777 /tmp
 cd /tmp
-# Nothing may run ahead of the device's server: see src/transport/gadget/gadgetfs.rs.
+# Nothing may run ahead of the device's server: see src/rigs/gadget/gadgetfs.rs.
 echo -1 >/proc/sys/kernel/sched_rt_runtime_us
 sh -eu /cases.sh && echo "kernel test: all passed on Linux $(uname -r)"
 sleep 1

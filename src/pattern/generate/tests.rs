@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use proptest::prelude::*;
 
 use crate::pattern::{Pattern, Role, Sequence, Shape, Size, parse_spec, proof};
-use crate::testing::{cases, preset, render, sequence};
+use crate::rigs::testing::{cases, preset, render, sequence};
 
 const SIZE: Size = Size::new(37, 23);
 

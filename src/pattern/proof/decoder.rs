@@ -56,7 +56,7 @@ impl Words {
 }
 
 /// A set's phases as distance into the period.
-struct Ruler<'a> {
+struct PhaseReader<'a> {
     set: &'a FringeSet,
     /// Least-squares weights of each image for the cosine and the sine.
     weights: Vec<(f64, f64)>,
@@ -67,7 +67,7 @@ struct Ruler<'a> {
     origin: f64,
 }
 
-impl<'a> Ruler<'a> {
+impl<'a> PhaseReader<'a> {
     fn new(set: &'a FringeSet, inner: &Range<usize>) -> Self {
         let angles: Vec<(f64, f64)> =
             set.images.iter().map(|(shift, _)| ((TAU * shift).cos(), (TAU * shift).sin())).collect();
@@ -140,7 +140,7 @@ pub struct Decoder<'a> {
     /// Where each word occurs, in order of first appearance.
     places: Vec<Vec<Range<usize>>>,
     place_of: HashMap<Vec<u64>, usize>,
-    rulers: Vec<Ruler<'a>>,
+    readers: Vec<PhaseReader<'a>>,
 }
 
 impl<'a> Decoder<'a> {
@@ -152,12 +152,13 @@ impl<'a> Decoder<'a> {
             places.resize(places.len().max(index + 1), Vec::new());
             places[index].push(run);
         }
-        let rulers = evidence.fringes.iter().map(|set| Ruler::new(set, &inner(evidence, 0.0))).collect();
-        Self { evidence, words, places, place_of, rulers }
+        let readers =
+            evidence.fringes.iter().map(|set| PhaseReader::new(set, &inner(evidence, 0.0))).collect();
+        Self { evidence, words, places, place_of, readers }
     }
 
     pub fn has_fringes(&self) -> bool {
-        !self.rulers.is_empty()
+        !self.readers.is_empty()
     }
 
     /// For each code word, the stretches that carry it.
@@ -208,16 +209,16 @@ impl<'a> Decoder<'a> {
             let cell = &stretches[0];
             return Some(Place { at: (cell.start + cell.end - 1) as f64 / 2.0, cell: cell.len() as f64 });
         }
-        let phase = |ruler: &Ruler<'_>| {
+        let phase = |reader: &PhaseReader<'_>| {
             let add = |sums: (f64, f64), (&number, (cos, sin)): (&usize, &(f64, f64))| {
                 (sums.0 + cos * f64::from(level(number)), sums.1 + sin * f64::from(level(number)))
             };
             (
-                ruler.turns_of(ruler.set.numbers.iter().zip(&ruler.weights).fold((0.0, 0.0), add)),
-                1.0 / ruler.set.wave.period,
+                reader.turns_of(reader.set.numbers.iter().zip(&reader.weights).fold((0.0, 0.0), add)),
+                1.0 / reader.set.wave.period,
             )
         };
-        locate(stretches, &self.rulers.iter().map(phase).collect::<Vec<_>>(), 0)
+        locate(stretches, &self.readers.iter().map(phase).collect::<Vec<_>>(), 0)
             .map(|reading| Place { at: reading.place, cell: 1.0 })
     }
 
@@ -248,27 +249,27 @@ impl<'a> Decoder<'a> {
             reading.is_some_and(|reading| (reading.place - position as f64).abs() < 0.5)
         };
         let sums = self.sums(disturbance, &positions);
-        self.rulers.iter().zip(&sums).all(|(ruler, sums)| sums.iter().all(|&sums| ruler.is_readable(sums)))
+        self.readers.iter().zip(&sums).all(|(reader, sums)| sums.iter().all(|&sums| reader.is_readable(sums)))
             && positions.iter().zip(self.read(&words, &sums, &positions)).all(right)
     }
 
     /// Each set's sums at each of `positions`.
     fn sums(&self, disturbance: Disturbance, positions: &[usize]) -> Vec<Vec<(f64, f64)>> {
         let mut number = 2 * self.evidence.planes.len();
-        let sums = |ruler: &Ruler<'_>| {
-            number += ruler.weights.len();
-            ruler.sums(disturbance, number - ruler.weights.len(), positions)
+        let sums = |reader: &PhaseReader<'_>| {
+            number += reader.weights.len();
+            reader.sums(disturbance, number - reader.weights.len(), positions)
         };
-        self.rulers.iter().map(sums).collect()
+        self.readers.iter().map(sums).collect()
     }
 
     fn read(&self, words: &Words, sums: &[Vec<(f64, f64)>], positions: &[usize]) -> Vec<Option<Reading>> {
         let read = |(index, &position): (usize, &usize)| {
             let phases: Vec<(f64, f64)> = self
-                .rulers
+                .readers
                 .iter()
                 .zip(sums)
-                .map(|(ruler, sums)| (ruler.turns_of(sums[index]), 1.0 / ruler.set.wave.period))
+                .map(|(reader, sums)| (reader.turns_of(sums[index]), 1.0 / reader.set.wave.period))
                 .collect();
             locate(&self.places[*self.place_of.get(words.at(position))?], &phases, position)
         };

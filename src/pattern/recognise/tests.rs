@@ -6,7 +6,7 @@ use super::recognise;
 use crate::pattern::generate::SplitMix64;
 use crate::pattern::proof::{self, Proof, prove};
 use crate::pattern::{Axis, Pattern, Role, Sequence, Shape, Size, Slot, Source, Stored};
-use crate::testing::{cases, render, sequence};
+use crate::rigs::testing::{cases, render, sequence};
 
 const SIZE: Size = Size::new(208, 144);
 

@@ -1,6 +1,7 @@
 //! The pattern block that the flash holds, and that TI's GUI saves as a `.bin` file.
 
 use super::Evm;
+use super::limits::Flips;
 use super::protocol::Row;
 use crate::pattern::Axis;
 use crate::transport::little_endian;
@@ -13,15 +14,6 @@ pub struct Set {
     pub depth: u32,
     /// One value for each column or row: 0 or 1 at one bit.
     pub patterns: Vec<Vec<u8>>,
-}
-
-/// The flips of TI's generator, for one direction of stripes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Flips {
-    pub long_axis: bool,
-    /// Only with two chips: each gets its own half reversed.
-    pub east_west: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

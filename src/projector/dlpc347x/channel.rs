@@ -18,9 +18,9 @@ const RETRY_PAUSE: Duration = Duration::from_millis(40);
 const BRIDGE_TIME_OUT: Duration = Duration::from_millis(500);
 
 /// The time left for a controller that does not answer.
-pub struct Patience(pub Duration);
+pub struct RetryBudget(pub Duration);
 
-impl Patience {
+impl RetryBudget {
     /// Pauses before another try. Returns `error` if that would be of no use.
     pub fn bear(&mut self, run: &mut Run<'_>, error: DriverError) -> Result<(), DriverError> {
         if !may_pass(&error) || self.0.is_zero() {
@@ -75,7 +75,7 @@ pub fn poll(run: &mut Run<'_>) -> Result<u8, DriverError> {
 
 /// The status, with the flags of command D3 if the last command was refused. Both are cleared by this.
 fn outcome(run: &mut Run<'_>) -> Result<(u8, Option<u8>), DriverError> {
-    let (mut patience, mut missed) = (Patience(PATIENCE), false);
+    let (mut patience, mut missed) = (RetryBudget(PATIENCE), false);
     let status = loop {
         match poll(run) {
             Ok(status) => break status,

@@ -4,7 +4,7 @@
 
 use std::time::Duration;
 
-use super::channel::{self, Patience, ask, inquire, send, tell};
+use super::channel::{self, RetryBudget, ask, inquire, send, tell};
 use super::protocol::{self as op, FLASH_LENGTH, FLASH_READ, FLASH_WRITE};
 use super::status::{COMMUNICATION_ERROR, ERASING, FLASH_ERROR};
 use crate::projector::{DriverError, Progress, Run};
@@ -72,7 +72,7 @@ pub fn select(run: &mut Run<'_>, size: Option<usize>) -> Result<Selected, Driver
 
 /// Returns every status bit that was seen meanwhile.
 fn await_erase(run: &mut Run<'_>) -> Result<u8, DriverError> {
-    let (mut seen, mut missed, mut patience) = (0, false, Patience(ERASE_SILENCE));
+    let (mut seen, mut missed, mut patience) = (0, false, RetryBudget(ERASE_SILENCE));
     for _ in 0..ERASE_POLLS {
         let status = match channel::poll(run) {
             Ok(status) => status,

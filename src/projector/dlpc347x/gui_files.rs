@@ -10,7 +10,12 @@ use crate::projector::{Imported, Model};
 use crate::timing::{Leds, Time};
 
 /// The first row's times become the settings, and other rows' their patterns' own.
-pub fn import(model: &Model, path: &Path, bytes: &[u8]) -> Option<Result<Imported, String>> {
+pub fn import(
+    model: &Model,
+    path: &Path,
+    bytes: &[u8],
+    _: crate::projector::ReadPicture<'_>,
+) -> Option<Result<Imported, String>> {
     let read = || {
         let (evm, name) = (Evm::of(model), crate::files::name_of(path));
         let Block { rows, sets } = Block::read_upright(evm, bytes).map_err(|cause| {

@@ -1,7 +1,8 @@
 //! The EVMs' figures and timing tables, from TI's FAQ and DLPC-API, and what those leave open.
 
+use serde::{Deserialize, Serialize};
+
 use super::LedDriver;
-use super::settings::{Flips, Mode, Version};
 use crate::pattern::{Axis, Size};
 use crate::projector::{Mark, Model, Settings};
 use crate::timing::Time;
@@ -191,4 +192,53 @@ impl Timing {
         let start = self.starts().take_while(|&start| start <= exposure).last().unwrap_or(self.least());
         self.dark.map(|dark| Time::micros(dark).scaled_up(exposure.max(start), start))
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Mode {
+    Internal,
+    External,
+    Splash,
+    Video,
+}
+
+/// Of the controller's sequence binary, which decides the legal times.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub enum Version {
+    V46,
+    V70,
+}
+
+impl Version {
+    pub const fn name(self) -> &'static str {
+        if matches!(self, Self::V46) { "0.5.46" } else { "0.5.70" }
+    }
+}
+
+impl From<Version> for String {
+    fn from(version: Version) -> Self {
+        version.name().to_owned()
+    }
+}
+
+impl TryFrom<String> for Version {
+    type Error = &'static str;
+
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        [Self::V46, Self::V70]
+            .into_iter()
+            .find(|version| version.name() == name)
+            .ok_or("the sequence version must be 0.5.46 or 0.5.70")
+    }
+}
+
+/// The flips of TI's generator, for one direction of stripes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Flips {
+    pub long_axis: bool,
+    /// Only with two chips: each gets its own half reversed.
+    pub east_west: bool,
 }

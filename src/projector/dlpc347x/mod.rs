@@ -8,6 +8,7 @@ mod checkup;
 pub mod commands;
 mod current;
 mod driver;
+mod family;
 mod flash;
 mod gui_files;
 pub mod limits;
@@ -17,6 +18,7 @@ mod protocol;
 mod query;
 mod review;
 pub mod settings;
+mod setup;
 mod simulator;
 mod status;
 mod sync;
@@ -28,10 +30,10 @@ mod times;
 
 pub use current::LedDriver;
 pub use limits::Evm;
-pub use program::Setup;
 pub(super) use query::join_reads;
 pub(super) use review::review;
 pub use settings::Settings;
+pub use setup::Setup;
 
 use super::Model;
 use crate::transport::Reach;
@@ -48,7 +50,7 @@ macro_rules! model {
             rules: &sync::RULES,
             checkup: &checkup::CHECKUP,
             console_hint: "status   or   read d6   or   W 36 9E 01 00",
-            settings: |wishes| Settings::wished(wishes).map(super::Settings::$variant),
+            settings: |requested| Settings::requested(requested).map(super::Settings::$variant),
             driver: || Box::new(driver::Dlpc347x::new(&limits::$model)),
             simulator: || Box::new(simulator::SimulatedEvm::new(&limits::$model)),
             explain: Some(|line| batch::explain(&limits::$model, line)),

@@ -1,26 +1,17 @@
 //! What a preset sends to a DLPC347x, in the order of TI's samples.
 
-use std::ops::RangeInclusive;
-use std::sync::Arc;
 use std::time::Duration;
 
 use super::block::Block;
 use super::protocol::{self as op, Row};
-use super::settings::{Mode, Polarity, Settings, VideoSource};
-use super::table::{Play, Table};
-use super::{Evm, LedDriver, batch, channel, flash};
+use super::settings::{Mode, Polarity, VideoSource};
+use super::setup::Setup;
+use super::table::Play;
+use super::{batch, channel, flash};
 use crate::pattern::{Axis, Cue, Size};
 use crate::projector::{Cost, Exported, Listing, NativeFormat, Program};
 use crate::timing::{Leds, Time};
 use crate::transport::I2C_BYTE_TIME;
-
-pub struct Setup {
-    pub(super) evm: &'static Evm,
-    pub(super) settings: Settings,
-    pub(super) table: Table,
-    pub(super) records: Arc<Vec<Vec<u8>>>,
-    pub(super) cues: Vec<Cue>,
-}
 
 impl Setup {
     /// The exposure and dark times of patterns that have none of their own.
@@ -39,23 +30,6 @@ impl Setup {
 
     pub fn per_frame(&self) -> usize {
         self.table.per_frame
-    }
-
-    pub fn led_driver(&self) -> LedDriver {
-        self.settings.led_driver.unwrap_or(self.evm.led_driver)
-    }
-
-    /// The LEDs' current codes, if the preset sets them.
-    pub fn codes(&self) -> Option<[u32; 3]> {
-        self.settings.current.map(|currents| currents.map(|current| self.led_driver().code(current)))
-    }
-
-    /// For out 1 and out 2. These are a working rule: TI's own ranges are not known.
-    pub fn delay_ranges(&self) -> [RangeInclusive<Time>; 2] {
-        let period = self.table.plays.iter().map(Play::period).min().unwrap_or_default();
-        let before =
-            Time::micros(self.table.plays.iter().map(|play| play.times[1]).min().unwrap_or(0).into());
-        [Time::ZERO..=period, -before..=period]
     }
 
     pub(super) fn block(&self) -> Vec<u8> {

@@ -2,13 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-pub use super::block::Flips;
-use super::timeline::{OUT1, OUT2};
-use super::{Evm, LedDriver, Setup};
-use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
-use crate::projector::sync::{Need, Proposal};
-use crate::projector::{Draft, Family, LedCurrent, Model, Plan, Wishes, is_default, is_sixty};
-use crate::timing::{Edge, Leds, Time};
+pub use super::limits::{Flips, Mode, Version};
+use super::{Evm, LedDriver};
+use crate::projector::{LedCurrent, NewSettings, is_default, is_sixty};
+use crate::timing::{Leds, Time};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -63,46 +60,6 @@ pub struct Settings {
     pub splash_8_bit: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub source: VideoSource,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Mode {
-    Internal,
-    External,
-    Splash,
-    Video,
-}
-
-/// Of the controller's sequence binary, which decides the legal times.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub enum Version {
-    V46,
-    V70,
-}
-
-impl Version {
-    pub const fn name(self) -> &'static str {
-        if matches!(self, Self::V46) { "0.5.46" } else { "0.5.70" }
-    }
-}
-
-impl From<Version> for String {
-    fn from(version: Version) -> Self {
-        version.name().to_owned()
-    }
-}
-
-impl TryFrom<String> for Version {
-    type Error = &'static str;
-
-    fn try_from(name: String) -> Result<Self, Self::Error> {
-        [Self::V46, Self::V70]
-            .into_iter()
-            .find(|version| version.name() == name)
-            .ok_or("the sequence version must be 0.5.46 or 0.5.70")
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -198,15 +155,21 @@ impl Default for Settings {
 }
 
 impl Settings {
-    pub(super) fn wished(wishes: &Wishes) -> Result<Self, String> {
+    pub(super) fn requested(requested: &NewSettings) -> Result<Self, String> {
         Ok(Self {
-            mode: wishes.mode_or(Mode::Internal),
-            sequence_version: wishes.sequence_version.clone().map_or(Ok(Version::V70), Version::try_from)?,
-            exposure: wishes.exposure,
-            pre_dark: wishes.pre_dark,
-            post_dark: wishes.post_dark.or(wishes.dark),
-            current: wishes.current.or(wishes.brightness.map(LedCurrent::Code)).map(|current| [current; 3]),
-            led_driver: wishes.led_driver.as_deref().map(LedDriver::named).transpose()?,
+            mode: requested.mode_or(Mode::Internal),
+            sequence_version: requested
+                .sequence_version
+                .clone()
+                .map_or(Ok(Version::V70), Version::try_from)?,
+            exposure: requested.exposure,
+            pre_dark: requested.pre_dark,
+            post_dark: requested.post_dark.or(requested.dark),
+            current: requested
+                .current
+                .or(requested.brightness.map(LedCurrent::Code))
+                .map(|current| [current; 3]),
+            led_driver: requested.led_driver.as_deref().map(LedDriver::named).transpose()?,
             ..Self::default()
         })
     }
@@ -234,35 +197,5 @@ impl Settings {
 
     pub fn video_frame(&self) -> Time {
         crate::projector::video_frame(self.video_rate_hz)
-    }
-}
-
-impl Family for Settings {
-    fn canvas(&self, model: &Model) -> Canvas {
-        let repertoire = match self.mode {
-            Mode::Internal => Repertoire::Stripes,
-            Mode::External | Mode::Video => Repertoire::Anything,
-            Mode::Splash => Repertoire::BuiltIn,
-        };
-        Canvas { size: model.size, bits: 8, repertoire, cued: self.mode == Mode::Internal }
-    }
-
-    fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
-        plan.program().map_or_else(Vec::new, |setup| super::sync::propose(setup, sequence, need))
-    }
-
-    fn plan(&self, model: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft {
-        super::plan::draft(Evm::of(model), self, sequence, slots)
-    }
-
-    fn move_edge(&mut self, plan: &Plan, signal: &str, _: Edge, offset: Time) {
-        let Some(ranges) = plan.program::<Setup>().map(Setup::delay_ranges) else { return };
-        for ((name, output), range) in
-            [(OUT1, &mut self.out1), (OUT2, &mut self.out2)].into_iter().zip(ranges)
-        {
-            if name == signal {
-                output.delay = offset.whole_micros().min(*range.end()).max(*range.start());
-            }
-        }
     }
 }

@@ -8,7 +8,7 @@ use super::table::timing;
 use super::timeline::{OUT1, OUT2, TRIGGER_IN, paced};
 use crate::pattern::{Entry, Sequence};
 use crate::projector::Plan;
-use crate::projector::sync::{Need, Port, Proposal, Rules, TriggerInput};
+use crate::projector::triggering::{Need, Port, Proposal, Rules, TriggerInput};
 use crate::timing::{Slope, Time};
 
 pub static PORTS: [Port; 2] = [

@@ -5,12 +5,17 @@ use std::path::Path;
 use super::settings::{Mode, Settings};
 use super::{Setup, limits};
 use crate::pattern::source::BuiltIn;
-use crate::pattern::{Cue, Entry, MAX_PATTERNS, Pattern, Shape, Source, Stored, import, widen};
-use crate::projector::{Exported, Imported, Model};
+use crate::pattern::{Cue, Entry, MAX_PATTERNS, Pattern, Shape, Source, Stored, widen};
+use crate::projector::{Exported, Imported, Model, ReadPicture};
 use crate::{files, words};
 
 /// `None` if the file is not one of these.
-pub fn import(model: &Model, path: &Path, bytes: &[u8]) -> Option<Result<Imported, String>> {
+pub fn import(
+    model: &Model,
+    path: &Path,
+    bytes: &[u8],
+    read_picture: ReadPicture<'_>,
+) -> Option<Result<Imported, String>> {
     let start = files::decode_text(&bytes[..bytes.len().min(1024)]).0;
     let title = cells(filled_lines(&start).next()?.1).into_iter().next()?.to_lowercase();
     let mode = match title.split_whitespace().collect::<Vec<_>>().join(" ").as_str() {
@@ -38,7 +43,7 @@ pub fn import(model: &Model, path: &Path, bytes: &[u8]) -> Option<Result<Importe
                 change: change(Box::new(move |settings| settings.order.clone_from(&order))),
             }),
         Some(mode) => lines
-            .map(|(number, line)| entry(model, mode, path, line).map_err(located(number)))
+            .map(|(number, line)| entry(model, mode, path, line, read_picture).map_err(located(number)))
             .collect::<Result<_, _>>()
             .map(|entries| Imported {
                 entries,
@@ -104,7 +109,13 @@ fn whole(cell: &str) -> Result<u32, String> {
 }
 
 /// Missing columns take the defaults of TI's GUI, and extra ones are passed over.
-fn entry(model: &Model, mode: Mode, path: &Path, line: &str) -> Result<Entry, String> {
+fn entry(
+    model: &Model,
+    mode: Mode,
+    path: &Path,
+    line: &str,
+    read_picture: ReadPicture<'_>,
+) -> Result<Entry, String> {
     let cells = cells(line);
     let column =
         |index: usize| cells.get(index).filter(|cell| !cell.is_empty()).map(|cell| whole(cell)).transpose();
@@ -134,7 +145,7 @@ fn entry(model: &Model, mode: Mode, path: &Path, line: &str) -> Result<Entry, St
         }
         _ => {
             let image = path.with_file_name("").join(cells[0].replace('\\', "/"));
-            let pattern = import::first_pattern(&image, model.size).map_err(|error| error.to_string())?;
+            let pattern = read_picture(&image)?;
             Source::Image(Stored::new(&files::name_of(&image), &as_ti_reads(&pattern, depth.min(8) as u8)))
         }
     };

@@ -8,6 +8,7 @@ pub mod commands;
 pub mod compress;
 mod decompress;
 mod driver;
+mod family;
 mod gui_files;
 pub mod limits;
 pub mod packing;
@@ -16,6 +17,7 @@ mod program;
 mod protocol;
 mod review;
 pub mod settings;
+mod setup;
 mod simulator;
 mod status;
 mod sync;
@@ -27,9 +29,9 @@ mod video_plan;
 mod video_table;
 
 pub use limits::Dmd;
-pub use program::Setup;
 pub(super) use review::review;
 pub use settings::Settings;
+pub use setup::Setup;
 
 use super::Model;
 use crate::transport::{Reach, UsbHid};
@@ -50,7 +52,9 @@ macro_rules! model {
             rules: &sync::RULES,
             checkup: &checkup::CHECKUP,
             console_hint: "status   or   read 1a1b   or   PAT_START_STOP 2",
-            settings: |wishes| Settings::wished(&limits::$model, wishes).map(super::Settings::$variant),
+            settings: |requested| {
+                Settings::requested(&limits::$model, requested).map(super::Settings::$variant)
+            },
             driver: || Box::new(driver::Dlpc900::new(&limits::$model)),
             simulator: || Box::new(simulator::SimulatedController::new(&limits::$model, [6, 0, 0])),
             explain: Some(batch::explain),

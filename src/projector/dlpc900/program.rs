@@ -5,8 +5,8 @@ use std::time::Duration;
 use super::limits::Dmd;
 use super::protocol::{self as op, CHUNK, Message, TableEntry, UPLOADS};
 use super::settings::{Mode, Output, Settings, VideoSource};
-use super::table::Table;
-use crate::pattern::{Cue, Pattern};
+use super::setup::Setup;
+use crate::pattern::Cue;
 use crate::projector::{Cost, Exported, Listing, NativeFormat, Program};
 use crate::timing::{Leds, Time};
 use crate::transport::REPORT_BYTES;
@@ -24,13 +24,6 @@ pub struct Setting {
     pub message: Message,
     /// The preset does not ask for it: a controller has it after a reset.
     pub is_reset_value: bool,
-}
-
-pub struct Setup {
-    pub(super) dmd: &'static Dmd,
-    pub(super) settings: Settings,
-    pub(super) table: Table,
-    pub(super) patterns: Vec<Pattern>,
 }
 
 pub fn delays(op: &'static op::Op, output: Output, with_invert: bool) -> Message {

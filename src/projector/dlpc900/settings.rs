@@ -2,11 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::limits::{self, DELAYS, Dmd, INPUT_DELAYS};
-use super::timeline::{IN1, LED_LANES, OUT1, OUT2};
-use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
-use crate::projector::sync::{Need, Proposal};
-use crate::projector::{Draft, Family, LedCurrent, Model, Plan, Wishes, is_default, is_sixty};
+use super::limits::{self, DELAYS, Dmd};
+use crate::projector::{LedCurrent, NewSettings, is_default, is_sixty};
 use crate::timing::{Edge, Leds, Time};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -204,12 +201,12 @@ impl Output {
 }
 
 impl Settings {
-    pub(super) fn wished(dmd: &Dmd, wishes: &Wishes) -> Result<Self, String> {
-        wishes.refuse_sequence_version()?;
-        if wishes.pre_dark.is_some_and(|time| time != Time::ZERO) {
+    pub(super) fn requested(dmd: &Dmd, requested: &NewSettings) -> Result<Self, String> {
+        requested.refuse_sequence_version()?;
+        if requested.pre_dark.is_some_and(|time| time != Time::ZERO) {
             return Err("the DLPC900 has a dark time only after each pattern. Use --dark".to_owned());
         }
-        let code = match (wishes.current, wishes.brightness) {
+        let code = match (requested.current, requested.brightness) {
             (Some(LedCurrent::Milliamps(_)), _) => {
                 return Err("the DLPC900 sets a PWM duty, and the current that this gives depends on the board's LED driver. Give --current a code from 0 to 255".to_owned());
             }
@@ -220,9 +217,9 @@ impl Settings {
             (None, code) => code,
         };
         Ok(Self {
-            mode: wishes.mode_or(Mode::OnTheFly),
-            exposure: wishes.exposure,
-            dark: wishes.dark.or(wishes.post_dark).unwrap_or_default(),
+            mode: requested.mode_or(Mode::OnTheFly),
+            exposure: requested.exposure,
+            dark: requested.dark.or(requested.post_dark).unwrap_or_default(),
             current: code.map(|code| [code; 3]),
             source: VideoSource::usual(dmd),
             ..Self::default()
@@ -261,33 +258,5 @@ impl Settings {
     pub fn is_above_safe_current(&self) -> bool {
         self.current
             .is_some_and(|codes| codes.iter().zip(limits::SAFE_CURRENT).any(|(&code, safe)| code > safe))
-    }
-}
-
-impl Family for Settings {
-    fn canvas(&self, model: &Model) -> Canvas {
-        Canvas { size: model.size, bits: 8, repertoire: Repertoire::Anything, cued: self.mode != Mode::Video }
-    }
-
-    fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
-        plan.program().map_or_else(Vec::new, |setup| super::sync::propose(setup, sequence, need))
-    }
-
-    fn plan(&self, model: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft {
-        super::plan::draft(Dmd::of(model), self, sequence, slots)
-    }
-
-    fn move_edge(&mut self, _: &Plan, signal: &str, edge: Edge, offset: Time) {
-        let delay = offset.whole_micros().clamp(*DELAYS.start(), *DELAYS.end());
-        match (signal, LED_LANES.iter().position(|&lane| lane == signal), edge) {
-            (OUT1, ..) => self.out1.set(edge, offset),
-            (OUT2, ..) => self.out2.set(edge, offset),
-            (IN1, ..) => {
-                self.in1.delay = (-offset).whole_micros().clamp(*INPUT_DELAYS.start(), *INPUT_DELAYS.end())
-            }
-            (_, Some(led), Edge::Leading) => self.led_delays[led].lead = delay,
-            (_, Some(led), Edge::Trailing) => self.led_delays[led].trail = delay,
-            _ => {}
-        }
     }
 }

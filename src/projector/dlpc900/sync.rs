@@ -6,7 +6,7 @@ use super::settings::{Input, Mode, Output, Settings};
 use super::timeline::{IN1, OUT1, OUT2, timeline};
 use crate::pattern::{Cue, Entry, Sequence};
 use crate::projector::Plan;
-use crate::projector::sync::{Need, Port, Proposal, Rules, TriggerInput, lead_ins};
+use crate::projector::triggering::{Need, Port, Proposal, Rules, TriggerInput, lead_ins};
 use crate::timing::{Slope, Time};
 
 pub static PORTS: [Port; 2] = [

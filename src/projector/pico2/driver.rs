@@ -4,9 +4,10 @@ use std::iter::zip;
 use std::time::{Duration, Instant};
 
 use super::limits::{self, Kind, MODES, OUTPUTS};
-use super::program::{self, HALTED, Known, PAUSE, RESTART_PAUSE, RESTART_TRIES, Setup, Step, WRITE_TIME};
+use super::program::{self, HALTED, Known, PAUSE, RESTART_PAUSE, RESTART_TRIES, Step, WRITE_TIME};
 use super::protocol::*;
 use super::settings::Current;
+use super::setup::Setup;
 use crate::projector::{ApplyOptions, Consent, Driver, DriverError, Plan, Progress, Reply, Run};
 use crate::transport::{LinkError, Wire};
 use crate::words;

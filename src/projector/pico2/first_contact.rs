@@ -4,8 +4,8 @@ use super::MODEL;
 use super::settings::{Current, Mapping};
 use super::tests::{registers, with};
 use crate::preset::{Preset, shipped};
-use crate::projector::{Consent, Lighting, Severity, Simulation, Wishes};
-use crate::testing::{Rig, hex, preset};
+use crate::projector::{Consent, Lighting, NewSettings, Severity, Simulation};
+use crate::rigs::testing::{Rig, hex, preset};
 use crate::timing::{Leds, Time};
 use crate::transport::Faults;
 
@@ -61,7 +61,7 @@ fn a_current_code_beyond_ten_bits_is_never_sent() {
 #[test]
 fn a_current_is_a_code_or_the_one_value_that_ti_gives() {
     let new = |current: &str| {
-        Preset::new(&MODEL, &Wishes { current: current.parse().ok(), ..Wishes::default() }, None)
+        Preset::new(&MODEL, &NewSettings { current: current.parse().ok(), ..NewSettings::default() }, None)
     };
     for documented in ["647", "350mA"] {
         assert!(new(documented).unwrap().to_text().contains("current: reduced"));
@@ -94,7 +94,7 @@ fn the_simulator_tells_which_leds_light_each_pattern() {
 
 #[test]
 fn a_new_preset_has_no_warning_and_advice_can_be_followed() {
-    assert_eq!(warnings(&Preset::new(&MODEL, &Wishes::default(), None).unwrap()), [""; 0]);
+    assert_eq!(warnings(&Preset::new(&MODEL, &NewSettings::default(), None).unwrap()), [""; 0]);
 
     // A pattern lasts 409.17 µs in mode 11.
     let pulse =

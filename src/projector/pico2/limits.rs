@@ -3,7 +3,7 @@
 use crate::pattern::Size;
 use crate::pattern::frames::{Packing, Place};
 use crate::projector::Mark;
-use crate::projector::sync::Port;
+use crate::projector::triggering::Port;
 use crate::timing::Time;
 
 pub const SIZE: Size = Size::new(480, 320);

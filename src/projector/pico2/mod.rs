@@ -5,6 +5,7 @@
 
 mod checkup;
 mod driver;
+mod family;
 #[cfg(test)]
 mod first_contact;
 pub mod limits;
@@ -13,6 +14,7 @@ pub mod pointers;
 mod program;
 mod protocol;
 pub mod settings;
+mod setup;
 mod simulator;
 mod sync;
 #[cfg(test)]
@@ -34,7 +36,7 @@ pub static MODEL: Model = Model {
     rules: &sync::RULES,
     checkup: &checkup::CHECKUP,
     console_hint: "read 1f   or   write c1 0a   (hexadecimal)",
-    settings: |wishes| Settings::wished(wishes).map(super::Settings::Pico2),
+    settings: |requested| Settings::requested(requested).map(super::Settings::Pico2),
     driver: || Box::<driver::Pico>::default(),
     simulator: || Box::<simulator::SimulatedPico>::default(),
     explain: None,

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::limits::{self, Kind, MODES, Mode, OUTPUTS, TICK};
 use super::pointers::Pointer;
-use super::program::Setup;
 use super::settings::{Current, Mapping, Settings};
+use super::setup::Setup;
 use super::{protocol, timeline};
 use crate::pattern::{Sequence, Shape, Slot, recipes};
 use crate::projector::plan::numbers;

@@ -9,7 +9,8 @@ use std::time::Duration;
 use super::limits::{Kind, OUTPUTS, TICK};
 use super::pointers::Pointer;
 use super::protocol::*;
-use super::settings::{Current, Settings};
+use super::settings::Current;
+use super::setup::Setup;
 use crate::projector::script::Script;
 use crate::projector::{Cost, Exported, NativeFormat, Program};
 
@@ -37,12 +38,6 @@ pub enum Step {
 
 pub fn restart_writes(sequence: u32) -> [(u8, u32); 4] {
     [(OUTPUT_PROCESSING, 0), (SEQUENCE, 0), (SEQUENCE, sequence), (OUTPUT_PROCESSING, 1)]
-}
-
-pub struct Setup {
-    pub settings: Settings,
-    /// Empty outside the internal modes.
-    pub pointers: Vec<Pointer>,
 }
 
 /// Collects steps, leaving out writes of what the kit already holds.

@@ -2,12 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::limits::{self, Kind, MODES, Mode, OUTPUTS, TICK};
+use super::limits::{self, Kind, MODES, Mode, TICK};
 use super::protocol::REDUCED;
-use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
-use crate::projector::sync::{Need, Proposal};
-use crate::projector::{Draft, Family, LedCurrent, Model, Plan, Wishes};
-use crate::timing::{Edge, Led, Time};
+use crate::projector::{LedCurrent, NewSettings};
+use crate::timing::{Led, Time};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -62,7 +60,7 @@ impl Current {
     /// The raw form of [`Self::Reduced`], from which to start.
     pub const SAFE_RAW: Self = Self::Raw(REDUCED, REDUCED, REDUCED);
 
-    fn wished(wish: LedCurrent) -> Result<Self, String> {
+    fn requested(wish: LedCurrent) -> Result<Self, String> {
         let known = limits::REDUCED_MILLIAMPS;
         match wish {
             LedCurrent::Code(REDUCED) => Ok(Self::Reduced),
@@ -109,24 +107,24 @@ impl Default for Settings {
 }
 
 impl Settings {
-    pub(super) fn wished(wishes: &Wishes) -> Result<Self, String> {
-        if wishes.exposure.or(wishes.dark).or(wishes.pre_dark).or(wishes.post_dark).is_some() {
+    pub(super) fn requested(requested: &NewSettings) -> Result<Self, String> {
+        if requested.exposure.or(requested.dark).or(requested.pre_dark).or(requested.post_dark).is_some() {
             return Err("the Pico 2.0's exposure and dark times are fixed by its mode. Leave them out and choose --mode".into());
         }
-        wishes.refuse_sequence_version()?;
-        if wishes.brightness.is_some() {
+        requested.refuse_sequence_version()?;
+        if requested.brightness.is_some() {
             return Err("the Pico 2.0 has no known brightness scale. Leave out --brightness".into());
         }
         let mut settings = Self::default();
-        if let Some(mode) = wishes.mode.as_ref().and_then(|mode| mode.parse().ok()) {
+        if let Some(mode) = requested.mode.as_ref().and_then(|mode| mode.parse().ok()) {
             settings.mode = mode;
         }
         // TI's example lowers the current for every external pattern mode.
         if settings.mode().kind == Kind::External {
             settings.current = Current::Reduced;
         }
-        if let Some(wish) = wishes.current {
-            settings.current = Current::wished(wish)?;
+        if let Some(wish) = requested.current {
+            settings.current = Current::requested(wish)?;
         }
         Ok(settings)
     }
@@ -162,31 +160,5 @@ impl Settings {
             width: self.achieved(strobe.width),
             ..strobe
         })
-    }
-}
-
-impl Family for Settings {
-    fn canvas(&self, _: &Model) -> Canvas {
-        let mode = self.mode();
-        let repertoire =
-            if mode.kind == Kind::Internal { Repertoire::CentredGray } else { Repertoire::Anything };
-        Canvas { size: limits::SIZE, bits: mode.bits, repertoire, cued: false }
-    }
-
-    fn propose(&self, _: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
-        super::sync::propose(self, sequence, need)
-    }
-
-    fn plan(&self, _: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft {
-        super::plan::draft(self, sequence, slots)
-    }
-
-    fn move_edge(&mut self, _: &Plan, signal: &str, edge: Edge, offset: Time) {
-        let now = self.clone();
-        let strobe = if signal == OUTPUTS[0].name { &mut self.auxsync0 } else { &mut self.auxsync3 };
-        match edge {
-            Edge::Leading => strobe.delay = now.achieved(offset),
-            Edge::Trailing => strobe.width = now.achieved(offset - now.achieved(strobe.delay)),
-        }
     }
 }

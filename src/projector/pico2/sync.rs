@@ -3,7 +3,7 @@
 use super::limits::{OUTPUTS, TICK};
 use super::settings::{Settings, Strobe};
 use crate::pattern::Sequence;
-use crate::projector::sync::{Need, Proposal, Rules, lead_ins};
+use crate::projector::triggering::{Need, Proposal, Rules, lead_ins};
 use crate::timing::Slope;
 
 pub static RULES: Rules = Rules {

@@ -8,7 +8,7 @@ use super::settings::{Current, Mapping, Settings};
 use crate::pattern::{Pattern, Sequence};
 use crate::preset::{Preset, shipped};
 use crate::projector::{self, ApplyOptions, Consent, DriverError, Severity, Simulation};
-use crate::testing::{Rig, cases, hex, preset};
+use crate::rigs::testing::{Rig, cases, hex, preset};
 use crate::timing::{Led, Time};
 use crate::transport::Faults;
 

@@ -4,8 +4,8 @@ use super::settings::{Colour, Exposure, Method, Playback, Rate};
 use super::tests::{course, sent, with};
 use super::{A41, TJ25};
 use crate::preset::{Preset, shipped};
-use crate::projector::{ApplyOptions, Consent, Lighting, Model, Problem, Severity, Wishes};
-use crate::testing::{Rig, preset};
+use crate::projector::{ApplyOptions, Consent, Lighting, Model, NewSettings, Problem, Severity};
+use crate::rigs::testing::{Rig, preset};
 use crate::timing::{Leds, Time};
 
 const KEEP: ApplyOptions = ApplyOptions {
@@ -221,7 +221,7 @@ fn times_that_overrun_read_differently_and_each_fix_can_run() {
 #[test]
 fn a_current_is_taken_as_the_brightness_and_refused_in_milliamps() {
     let new = |model: &Model, current: &str| {
-        Preset::new(model, &Wishes { current: current.parse().ok(), ..Wishes::default() }, None)
+        Preset::new(model, &NewSettings { current: current.parse().ok(), ..NewSettings::default() }, None)
     };
     for model in [&TJ25, &A41] {
         assert!(new(model, "42").unwrap().to_text().contains("brightness: 42"));

@@ -5,6 +5,7 @@ pub mod commands;
 mod download;
 mod driver;
 mod exchange;
+mod family;
 #[cfg(test)]
 mod first_contact;
 mod images;
@@ -13,6 +14,7 @@ mod plan;
 mod program;
 mod protocol;
 pub mod settings;
+mod setup;
 mod simulator;
 mod sync;
 #[cfg(test)]
@@ -21,8 +23,8 @@ mod timeline;
 mod variants;
 
 pub use limits::Engine;
-pub use program::Setup;
 pub use settings::Settings;
+pub use setup::Setup;
 
 use super::Model;
 use crate::transport::{Reach, UsbHid};
@@ -51,7 +53,7 @@ pub static TJ25: Model = Model {
     rules: &sync::RULES,
     checkup: &checkup::CHECKUP,
     console_hint: "LA 75   or   Ma   (letter case matters)",
-    settings: |wishes| Settings::wished(Engine::Tj25, wishes).map(super::Settings::Tj25),
+    settings: |requested| Settings::requested(Engine::Tj25, requested).map(super::Settings::Tj25),
     driver: || Box::new(driver::Tengju::new(Engine::Tj25)),
     simulator: || Box::new(simulator::SimulatedEngine::new(Engine::Tj25)),
     explain: None,
@@ -68,7 +70,7 @@ pub static A41: Model = Model {
     rules: &sync::RULES,
     checkup: &checkup::CHECKUP,
     console_hint: "LA 10   or   v   (letter case matters)",
-    settings: |wishes| Settings::wished(Engine::A41, wishes).map(super::Settings::A41),
+    settings: |requested| Settings::requested(Engine::A41, requested).map(super::Settings::A41),
     driver: || Box::new(driver::Tengju::new(Engine::A41)),
     simulator: || Box::new(simulator::SimulatedEngine::new(Engine::A41)),
     explain: None,

@@ -8,7 +8,7 @@ use super::settings::{Exposure, Method, Playback, Rate, Settings};
 use super::{Setup, timeline};
 use crate::pattern::{Axis, Shape, Slot};
 use crate::projector::plan::numbers;
-use crate::projector::{Draft, Findings, Problem, Roomier, Wishes, dlpc900};
+use crate::projector::{Draft, Findings, NewSettings, Problem, Roomier, dlpc900};
 use crate::words;
 
 type Found<'a> = Findings<'a, Settings>;
@@ -99,11 +99,13 @@ fn patterns(found: &mut Found<'_>, setup: &Setup, slots: &[Slot]) {
 
 /// An engine's modes all play from the same memory, so only another projector has more room.
 fn roomier(engine: Engine) -> Vec<Roomier> {
-    let a41 = (engine == Engine::Tj25).then(|| (super::A41.settings)(&Wishes::default()).ok());
+    let a41 = (engine == Engine::Tj25).then(|| (super::A41.settings)(&NewSettings::default()).ok());
     let a41 = a41.flatten().map(|settings| Roomier::new("the A41", "", settings));
     let dlp6500 = |mode: &str| {
-        let settings =
-            (dlpc900::DLP6500.settings)(&Wishes { mode: Some(mode.to_owned()), ..Wishes::default() });
+        let settings = (dlpc900::DLP6500.settings)(&NewSettings {
+            mode: Some(mode.to_owned()),
+            ..NewSettings::default()
+        });
         Some(Roomier::new(format!("a DLP6500 in {mode} mode"), "", settings.ok()?))
     };
     [a41, dlp6500("on-the-fly"), dlp6500("video-pattern")].into_iter().flatten().collect()

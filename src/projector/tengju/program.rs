@@ -1,46 +1,18 @@
 //! What a preset sends to an engine, apart from the images themselves.
 
-use std::sync::Arc;
-use std::time::Duration;
-
-use super::download::Form;
-use super::images::{Image, Images};
+use super::images::Image;
 use super::protocol::Line;
-use super::settings::{Colour, Method, Playback, Rate, Settings};
+use super::settings::{Colour, Playback, Rate, Settings};
+use super::setup::{OVERHEAD, Setup};
 use super::{Engine, commands};
 use crate::pattern::Axis;
 use crate::projector::{Cost, Exported, NativeFormat, Program};
 use crate::timing::Time;
 use crate::transport::REPORT_BYTES;
 
-/// The erase, and the commands around the download.
-const OVERHEAD: Duration = Duration::from_secs(2);
-
-pub struct Setup {
-    pub(super) engine: Engine,
-    pub(super) settings: Settings,
-    pub(super) images: Arc<Images>,
-}
-
 type Words = Vec<(&'static str, Vec<u32>)>;
 
 impl Setup {
-    pub(super) fn form(&self, method: Method) -> Form {
-        Form::new(self.engine, &self.images, method, self.settings.pause)
-    }
-
-    /// How long a full apply takes by a method, if the engine has that method for these images.
-    pub fn time_by(&self, method: Method) -> Option<Duration> {
-        let form = self.form(method);
-        (form.is_fast() == (method == Method::Fast)).then(|| form.time(&self.images) + OVERHEAD)
-    }
-
-    /// The pause that the chosen method uses, and the one advised for it.
-    pub fn pauses(&self) -> (Time, Time) {
-        let form = self.form(self.settings.download);
-        (form.pause.into(), self.engine.advised_pause(form.is_fast()))
-    }
-
     fn lines(&self, words: Words) -> Result<Vec<Line>, String> {
         words.iter().map(|(word, values)| Line::new(self.engine, word, values)).collect()
     }

@@ -3,9 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::limits::{self, Engine};
-use crate::pattern::{Canvas, Repertoire, Sequence, Slot};
-use crate::projector::sync::{Need, Proposal};
-use crate::projector::{Draft, Family, LedCurrent, Model, Plan, Wishes, is_default};
+use crate::projector::{LedCurrent, NewSettings, is_default};
 use crate::timing::Time;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -146,23 +144,23 @@ impl Default for Settings {
 }
 
 impl Settings {
-    pub(super) fn wished(engine: Engine, wishes: &Wishes) -> Result<Self, String> {
-        wishes.refuse_sequence_version()?;
-        let post_dark = wishes.post_dark.or(wishes.dark);
-        let timed = wishes.exposure.or(wishes.pre_dark).or(post_dark).is_some();
+    pub(super) fn requested(engine: Engine, requested: &NewSettings) -> Result<Self, String> {
+        requested.refuse_sequence_version()?;
+        let post_dark = requested.post_dark.or(requested.dark);
+        let timed = requested.exposure.or(requested.pre_dark).or(post_dark).is_some();
         if timed && engine == Engine::Tj25 {
             return Err(
                 "the TJ25 has no exposure or dark times, only whole frames at 120 Hz. Leave them out"
                     .to_owned(),
             );
         }
-        let least = Exposure::of(wishes.exposure.unwrap_or(limits::LEAST_EXPOSURE));
+        let least = Exposure::of(requested.exposure.unwrap_or(limits::LEAST_EXPOSURE));
         let exposure = Exposure {
-            pre_dark: wishes.pre_dark.unwrap_or(least.pre_dark),
+            pre_dark: requested.pre_dark.unwrap_or(least.pre_dark),
             post_dark: post_dark.unwrap_or(least.post_dark),
             ..least
         };
-        let brightness = match wishes.current {
+        let brightness = match requested.current {
             Some(LedCurrent::Milliamps(_)) => {
                 return Err(format!(
                     "the {}'s manual does not say how many mA a brightness gives. Give the brightness itself: 0 to {}, or more with extra cooling",
@@ -171,9 +169,9 @@ impl Settings {
                 ));
             }
             Some(LedCurrent::Code(code)) => code,
-            None => wishes.brightness.unwrap_or(engine.power_on_brightness()),
+            None => requested.brightness.unwrap_or(engine.power_on_brightness()),
         };
-        let mode = wishes.mode_or(Playback::Once);
+        let mode = requested.mode_or(Playback::Once);
         // Only with a repeat can the A41 skip its idle frame, and so trigger every pattern.
         let skips = engine == Engine::A41 && mode != Playback::Step;
         Ok(Self {
@@ -239,19 +237,5 @@ impl Settings {
             Engine::Tj25 => crate::projector::Settings::Tj25(self),
             Engine::A41 => crate::projector::Settings::A41(self),
         }
-    }
-}
-
-impl Family for Settings {
-    fn canvas(&self, model: &Model) -> Canvas {
-        Canvas { size: model.size, bits: 8, repertoire: Repertoire::Stripes, cued: false }
-    }
-
-    fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
-        super::sync::propose(Engine::of(plan.model), self, sequence, need)
-    }
-
-    fn plan(&self, model: &Model, _: &Sequence, slots: &[Slot]) -> Draft {
-        super::plan::draft(Engine::of(model), self, slots)
     }
 }

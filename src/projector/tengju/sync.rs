@@ -3,7 +3,7 @@
 use super::Engine;
 use super::settings::{Exposure, Rate, Settings};
 use crate::pattern::Sequence;
-use crate::projector::sync::{Need, Port, Proposal, Rules};
+use crate::projector::triggering::{Need, Port, Proposal, Rules};
 use crate::timing::Slope;
 
 const fn port(pins: &'static str) -> [Port; 1] {

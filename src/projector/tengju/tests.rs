@@ -8,7 +8,7 @@ use super::protocol::{Line, reply_text};
 use super::settings::{Colour, Exposure, Method, Playback, Rate, Settings};
 use crate::preset::Preset;
 use crate::projector::{self, ApplyOptions, Consent, DriverError, Model, Simulation};
-use crate::testing::{Rig, cases, hex, preset};
+use crate::rigs::testing::{Rig, cases, hex, preset};
 use crate::timing::Time;
 use crate::transport::{Bus, Faults, Link, LinkError};
 use crate::worker::Connection;
@@ -294,9 +294,9 @@ fn an_interrupted_download_says_so_and_starts_again_from_the_erase() {
 }
 
 /// An engine whose replies are rewritten or swallowed.
-struct Moody<F>(Box<dyn Link>, F);
+struct RewrittenReplies<F>(Box<dyn Link>, F);
 
-impl<F: FnMut(&str) -> Option<&'static str> + Send> Link for Moody<F> {
+impl<F: FnMut(&str) -> Option<&'static str> + Send> Link for RewrittenReplies<F> {
     fn bus(&self) -> Bus {
         Bus::Hid
     }
@@ -322,7 +322,7 @@ fn apply_to_moody(
     mood: impl FnMut(&str) -> Option<&'static str> + Send + 'static,
 ) -> Result<Vec<String>, DriverError> {
     let (plan, model) = (Arc::new(preset(model, "once", &["ramp"]).plan()), Model::named(model).unwrap());
-    let link = Moody(Simulation::new((model.simulator)()).link(Faults::default()), mood);
+    let link = RewrittenReplies(Simulation::new((model.simulator)()).link(Faults::default()), mood);
     let options =
         ApplyOptions { consent: Consent { erase_flash, ..Consent::default() }, ..ApplyOptions::default() };
     Connection::over(Box::new(link), None, model, |_| ()).apply(&plan, options, &mut |_| true)

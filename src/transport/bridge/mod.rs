@@ -2,10 +2,6 @@
 
 mod cp2112;
 mod cypress;
-#[cfg(any(test, feature = "virtual-devices"))]
-pub mod cypress_emulation;
-#[cfg(any(test, feature = "virtual-devices"))]
-pub mod emulation;
 mod mcp2221;
 #[cfg(test)]
 mod tests;

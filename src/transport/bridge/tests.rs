@@ -1,9 +1,9 @@
 use proptest::prelude::*;
 
-use super::cypress_emulation::Evm;
-use super::emulation::{Cp2112Chip, Emulation, Mcp2221Chip};
 use super::{Cp2112, Cypress, Mcp2221};
-use crate::testing::{cases, hex};
+use crate::rigs::bridges::cypress::Evm;
+use crate::rigs::bridges::hid::{Cp2112Chip, Emulation, Mcp2221Chip};
+use crate::rigs::testing::{cases, hex};
 use crate::transport::{Bus, Link, LinkError};
 
 /// A target at 1B that reads back what was last written, repeated.
@@ -178,7 +178,9 @@ proptest! {
     }
 }
 
-fn cypress(change: impl FnOnce(&mut super::cypress_emulation::Board)) -> (Evm, Result<impl Link, LinkError>) {
+fn cypress(
+    change: impl FnOnce(&mut crate::rigs::bridges::cypress::Board),
+) -> (Evm, Result<impl Link, LinkError>) {
     let evm = Evm::new(Box::<Echo>::default());
     change(&mut evm.board());
     (evm.clone(), Cypress::open(evm, 0x1b))

@@ -3,11 +3,11 @@
 use eframe::egui::{self, Key, Modifiers};
 
 use super::Window;
+use crate::camera::Camera;
 use crate::pattern::Pattern;
 use crate::preset::Preset;
 use crate::projector::{MODELS, Model};
-use crate::testing::{preset, sequence};
-use crate::timing::Camera;
+use crate::rigs::testing::{preset, sequence};
 use crate::ui::action::Action;
 
 impl Window {
@@ -32,7 +32,7 @@ impl Window {
     }
 
     fn simulated(&self) -> Vec<Pattern> {
-        self.app().hookup.seen.as_ref().unwrap().patterns.to_vec()
+        self.app().session.seen.as_ref().unwrap().patterns.to_vec()
     }
 
     fn is_quitting(&self) -> bool {
@@ -55,7 +55,7 @@ fn no_verdict_is_given_while_the_plan_lags_and_the_newest_edit_wins() {
     window.hold();
     window.set_patterns(&["white"]);
     assert!(!window.shows("In sync") && !window.shows("Running on") && window.shows("Working…"));
-    window.ask(Action::Show(crate::ui::app::View::Patterns));
+    window.ask(Action::Show(crate::ui::action::View::Patterns));
     window.set_patterns(&["white", "black"]);
     assert!(!window.shows("Decodes all") && window.shows("Checking the decoding"));
     window.release();
@@ -110,7 +110,7 @@ fn apply_waits_for_the_plan_unless_it_is_stopped_or_overtaken() {
     window.ask(Action::Apply);
     window.ask(Action::Stop);
     window.release();
-    assert!(window.app().hookup.rests());
+    assert!(window.app().session.rests());
 }
 
 #[test]

@@ -2,16 +2,16 @@ use eframe::egui::pos2;
 
 use super::Window;
 use crate::preset::Preset;
-use crate::projector::{Model, Wishes};
-use crate::testing::sequence;
+use crate::projector::{Model, NewSettings};
+use crate::rigs::testing::sequence;
 use crate::timing::Time;
 
 fn with_camera() -> Window {
-    let wishes = Wishes { exposure: Some(Time::micros(1000)), ..Wishes::default() };
+    let requested = NewSettings { exposure: Some(Time::micros(1000)), ..NewSettings::default() };
     let mut window = Window::with(
         Preset::new(
             Model::named("dlp6500").unwrap(),
-            &wishes,
+            &requested,
             Some(sequence(&["black", "white", "gray:cell=8"])),
         )
         .unwrap(),
@@ -117,7 +117,7 @@ fn the_camera_takes_the_lead_and_solve_makes_the_patterns_wait_for_it() {
 
 #[test]
 fn a_looping_video_gets_its_marker_with_one_click_and_a_slow_camera_its_repeats() {
-    let mut window = Window::with(crate::testing::preset("pico2", "4", &["gray-phase:steps=3"]));
+    let mut window = Window::with(crate::rigs::testing::preset("pico2", "4", &["gray-phase:steps=3"]));
     window.click("Camera");
     window.click("Ideal camera");
     window.click("Add a marker frame");

@@ -4,7 +4,7 @@ use egui_kittest::kittest::Queryable;
 use super::Window;
 use crate::pattern::source::FAMILIES;
 use crate::pattern::{Axis, Pattern, Shape};
-use crate::testing::{fixture, preset};
+use crate::rigs::testing::{fixture, preset};
 
 fn designer(mode: &str, specs: &[&str]) -> Window {
     Window::with(preset("pico2", mode, specs))
@@ -170,7 +170,7 @@ fn the_angle_and_the_axis_replace_each_other() {
     window.enter("Angle", "45");
     assert_eq!(patterns(&window)[0].shape(), Shape::Line(Axis::Left));
     window.choose("Encodes", "Rows");
-    assert_eq!(window.app().document.preset.sequence, crate::testing::sequence(&["phase:axis=y"]));
+    assert_eq!(window.app().document.preset.sequence, crate::rigs::testing::sequence(&["phase:axis=y"]));
 }
 
 #[test]
@@ -201,7 +201,7 @@ fn escape_cancels_a_typed_number_and_leaving_its_tab_takes_it() {
         window.click(tab);
         assert_eq!(
             window.app().document.preset.sequence,
-            crate::testing::sequence(&[&format!("phase:period={period}")])
+            crate::rigs::testing::sequence(&[&format!("phase:period={period}")])
         );
     }
 }
@@ -216,7 +216,7 @@ fn own_exposures_stay_on_their_phase_steps_and_must_be_equal() {
     own.sequence.set_source(
         size,
         0,
-        &crate::testing::sequence(&["gray-phase:period=16,steps=4"]).entries[0].pattern,
+        &crate::rigs::testing::sequence(&["gray-phase:period=16,steps=4"]).entries[0].pattern,
     );
     let lengthened = |preset: &crate::preset::Preset| -> Vec<usize> {
         let plan = preset.plan();

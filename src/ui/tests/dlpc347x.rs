@@ -1,5 +1,5 @@
 use super::Window;
-use crate::testing::preset;
+use crate::rigs::testing::preset;
 
 #[test]
 fn an_illegal_time_has_a_one_click_fix_and_timing_never_rewrites_the_flash() {

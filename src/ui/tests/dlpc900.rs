@@ -1,7 +1,7 @@
 use eframe::egui::{Key, Modifiers};
 
 use super::Window;
-use crate::testing::preset;
+use crate::rigs::testing::preset;
 
 #[test]
 fn a_selection_gets_table_settings_of_its_own_with_no_new_upload() {

@@ -15,7 +15,7 @@ fn a_saved_preset_opens_again_from_the_recent_files_in_the_next_run() {
     assert!(std::fs::read_to_string(window.path("bench.ron")).unwrap().contains("delay: \"20 us\""));
 
     let mut window = Window::in_folder(window.folder, None);
-    assert_eq!(window.app().preferences.theme, crate::ui::preferences::Theme::Light);
+    assert_eq!(window.app().preferences.theme, crate::ui::state::preferences::Theme::Light);
     window.choose("File", "Open recent");
     window.click("bench.ron");
     assert_eq!(window.app().document.preset, saved);
@@ -93,7 +93,7 @@ fn edits_outlive_a_window_that_ends_without_saving() {
         crate::files::with_extension(&window.path("recovery"), "ron").is_ok_and(|copies| copies.len() == 1)
     });
     assert!(
-        crate::preset::recovery::Orphan::find(window.folder.path()).is_none(),
+        crate::preset::recovery::AbandonedEdits::find(window.folder.path()).is_none(),
         "a running window's copy is its own"
     );
     drop(window.harness);

@@ -1,7 +1,7 @@
 use eframe::egui::{Key, Modifiers};
 
 use super::Window;
-use crate::testing::{fixture, preset};
+use crate::rigs::testing::{fixture, preset};
 
 fn dropping(model: &str, mode: &str, name: &str) -> Window {
     let mut window = Window::with(preset(model, mode, &["white"]));

@@ -1,13 +1,13 @@
 //! The window, driven through its accessibility tree as a user would drive it.
 
 mod background;
-mod bench;
 mod camera;
 mod designer;
 mod dlpc347x;
 mod dlpc900;
 mod files;
 mod import;
+mod operator;
 mod pico2;
 mod tengju;
 mod wander;
@@ -19,10 +19,10 @@ use eframe::egui::{self, Key, Modifiers, Pos2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
-use super::app::{App, Surroundings};
+use super::shell::app::{App, Desktop};
 use crate::preset::Preset;
 use crate::projector::Model;
-use crate::worker::stand_in::StandIn;
+use crate::rigs::stand_in::StandIn;
 
 pub struct Window {
     harness: Harness<'static, App>,
@@ -56,14 +56,14 @@ impl Window {
         let model: &Model =
             preset.as_ref().map_or(crate::projector::MODELS[0], |preset| preset.projector.model());
         let hardware = StandIn::new(model);
-        let surroundings = Surroundings { home: Some(folder.path().to_owned()), system_dialogs: false };
+        let desktop = Desktop { home: Some(folder.path().to_owned()), system_dialogs: false };
         let (devices, opened) =
             (hardware.clone(), preset.map(|preset| (preset, folder.path().join("opened.ron"))));
         let builder =
             Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.05).with_accessibility_check(true);
         let harness = builder.build_eframe(|creation| {
             creation.egui_ctx.input_mut(|input| input.max_texture_side = 8192);
-            App::new(&creation.egui_ctx, surroundings, devices, opened)
+            App::new(&creation.egui_ctx, desktop, devices, opened)
         });
         let mut window = Self { harness, hardware, folder };
         window.harness.input_mut().max_texture_side = Some(8192);
@@ -95,8 +95,8 @@ impl Window {
             self.until("the worker rest", |window| {
                 let app = window.app();
                 let is_importing =
-                    matches!(&app.dialog, Some(super::dialogs::Dialog::Import(import)) if import.is_busy());
-                !is_importing && !app.hookup.is_busy() && app.job.is_none() && app.work().is_none()
+                    matches!(&app.dialog, Some(super::shell::dialogs::Dialog::Import(import)) if import.is_busy());
+                !is_importing && !app.session.is_busy() && app.job.is_none() && app.work().is_none()
             });
         }
         self.harness.step();

@@ -77,7 +77,7 @@ fn every_mode_can_be_chosen_and_none_harms_the_simulator() {
     let mut window = Window::new();
     for mode in &MODES {
         window.choose("Mode", &format!("Mode {}: ", mode.number));
-        let seen = window.app().hookup.seen.clone().unwrap();
+        let seen = window.app().session.seen.clone().unwrap();
         assert_eq!(
             (seen.status, seen.hazards),
             (format!("mode {}, {} Hz", mode.number, mode.rate_hz), vec![])
@@ -120,7 +120,7 @@ fn after_stop_an_edit_does_not_turn_the_light_on() {
     window.start_typing("AUXSYNC0 width", "7");
     window.press(Modifiers::COMMAND, Key::Period);
     window.press(Modifiers::NONE, Key::Enter);
-    assert!(window.shows("Stopped") && window.app().hookup.seen.as_ref().unwrap().patterns.len() == 1);
+    assert!(window.shows("Stopped") && window.app().session.seen.as_ref().unwrap().patterns.len() == 1);
     window.click("Apply");
     assert!(window.shows("Running on Simulator") && window.app().console.text().contains("c2 00 00 00 46"));
 }

@@ -2,7 +2,7 @@ use eframe::egui::{Key, Modifiers};
 
 use super::Window;
 use crate::projector::tengju::Engine;
-use crate::testing::preset;
+use crate::rigs::testing::preset;
 
 fn has_sent(window: &Window, command: &str) -> bool {
     window.app().console.text().contains(&format!("# {command}\n"))
@@ -13,7 +13,7 @@ fn switching_projector_keeps_the_sequence() {
     let mut window = Window::new();
     window.choose("Projector", "Tengju A41");
     assert!(window.shows("13 patterns at 30 Hz") && window.shows("Running on Simulator"));
-    assert!(window.app().hookup.seen.as_ref().unwrap().patterns == window.app().document.plan.patterns());
+    assert!(window.app().session.seen.as_ref().unwrap().patterns == window.app().document.plan.patterns());
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn every_device_button_sends_its_command() {
             window.node(command.title).click_accesskit();
             window.settle();
             assert!(
-                window.app().hookup.reply.as_ref().unwrap().0.starts_with(command.word),
+                window.app().session.reply.as_ref().unwrap().0.starts_with(command.word),
                 "{}",
                 command.title
             );
@@ -121,5 +121,5 @@ fn taking_back_the_word_on_cooling_brings_the_brightness_down() {
 fn a_pattern_that_is_no_stripe_is_removed_by_its_problem_s_button() {
     let mut window = Window::with(preset("a41", "loop", &["white", "checkerboard"]));
     window.click("Remove it");
-    assert_eq!(window.app().document.preset.sequence, crate::testing::sequence(&["white"]));
+    assert_eq!(window.app().document.preset.sequence, crate::rigs::testing::sequence(&["white"]));
 }

@@ -8,7 +8,7 @@ use proptest::sample::Index;
 
 use super::Window;
 use crate::preset::Preset;
-use crate::testing::{cases, preset};
+use crate::rigs::testing::{cases, preset};
 
 const KEYS: [(Modifiers, Key); 9] = [
     (Modifiers::COMMAND, Key::A),
@@ -49,7 +49,7 @@ proptest! {
             }
             let app = window.app();
             prop_assert_eq!(&Preset::read(app.document.preset.to_text().as_bytes()).unwrap(), &app.document.preset);
-            prop_assert!(app.hookup.seen.iter().all(|seen| seen.hazards.is_empty()));
+            prop_assert!(app.session.seen.iter().all(|seen| seen.hazards.is_empty()));
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Proof, prove};
 use crate::pattern::{Axis, Entry, Sequence, Size, Source, Stored};
-use crate::testing::{render, sequence};
+use crate::rigs::testing::{render, sequence};
 
 const SIZE: Size = Size::new(1280, 720);
 

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use crate::pattern::Size;
 use crate::pattern::generate::SplitMix64;
 use crate::pattern::proof::prove;
-use crate::testing::{render, sequence};
+use crate::rigs::testing::{render, sequence};
 
 const WIDTH: usize = 512;
 

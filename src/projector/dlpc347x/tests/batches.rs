@@ -32,7 +32,7 @@ fn our_own_batch_files_earn_no_warning() {
         let file = plan.program.export(NativeFormat::TiBf, "").unwrap().bytes;
         assert_eq!(Batch::read(plan.model, &file).unwrap().warnings, [""; 0], "{}", plan.model.name);
     }
-    let plan = crate::testing::preset("dlp6500", "on-the-fly", &["gray", "ramp"]).plan();
+    let plan = crate::rigs::testing::preset("dlp6500", "on-the-fly", &["gray", "ramp"]).plan();
     let file = plan.program.export(NativeFormat::TiBatch, "").unwrap().bytes;
     assert_eq!(Batch::read(plan.model, &file).unwrap().warnings, [""; 0]);
 }

@@ -2,7 +2,7 @@ use super::planning::messages;
 use crate::preset::Preset;
 use crate::projector::LedCurrent;
 use crate::projector::dlpc347x::LedDriver;
-use crate::testing::{Rig, sequence};
+use crate::rigs::testing::{Rig, sequence};
 
 fn read(projector: &str) -> Preset {
     let preset = Preset::read(format!("(version: 1, projector: {projector})").as_bytes()).unwrap();

@@ -3,9 +3,11 @@ use crate::projector::dlpc347x::settings::Version;
 use crate::projector::dlpc347x::simulator::SimulatedEvm;
 use crate::projector::dlpc347x::{DLP3010, limits};
 use crate::projector::{ApplyOptions, Batch, Consent, DriverError, NativeFormat, Simulation};
-use crate::testing::{Rig, preset};
+use crate::rigs::bridges::cypress::through_cypress;
+use crate::rigs::bridges::hid::{through_cp2112, through_mcp2221};
+use crate::rigs::testing::{Rig, preset};
 use crate::timing::Leds;
-use crate::transport::{Faults, through_cp2112, through_cypress, through_mcp2221};
+use crate::transport::Faults;
 
 pub fn opcodes(rig: &Rig) -> String {
     let mut opcodes: Vec<String> = rig

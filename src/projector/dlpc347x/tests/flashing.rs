@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use super::internal;
 use crate::projector::dlpc347x::{DLP3010, batch};
 use crate::projector::{ApplyOptions, Batch, Consent, NativeFormat, Simulation};
-use crate::testing::{Rig, cases, damaged};
+use crate::rigs::testing::{Rig, cases, damaged};
 use crate::transport::{Bus, Faults, Link, LinkError};
 
 #[derive(Clone, Copy, Debug)]

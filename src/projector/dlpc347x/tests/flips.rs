@@ -2,8 +2,8 @@ use super::planning::messages;
 use crate::preset::Preset;
 use crate::projector::NativeFormat;
 use crate::projector::dlpc347x::block::Block;
-use crate::projector::dlpc347x::{DLP4710, gui_files, limits};
-use crate::testing::{Rig, sequence};
+use crate::projector::dlpc347x::{DLP4710, limits};
+use crate::rigs::testing::{Rig, sequence};
 
 fn ramps(settings: &str) -> Preset {
     let preset = Preset::read(format!("(version: 1, projector: dlp4710({settings}))").as_bytes()).unwrap();
@@ -36,6 +36,9 @@ fn the_dlp4710_has_the_flips_of_ti_s_sample_unless_the_preset_states_its_own() {
 fn a_dlp4710_block_comes_back_as_its_patterns_and_as_its_bytes() {
     let (original, mut again) = (ramps(""), ramps(""));
     again.sequence.entries =
-        gui_files::import(&DLP4710, "a.bin".as_ref(), &block(&original)).unwrap().unwrap().entries;
+        crate::formats::import::vendor_file(&DLP4710, "a.bin".as_ref(), &block(&original))
+            .unwrap()
+            .unwrap()
+            .entries;
     assert!(again.plan().patterns() == original.plan().patterns() && block(&again) == block(&original));
 }

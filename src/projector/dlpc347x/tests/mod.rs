@@ -10,7 +10,7 @@ mod vectors;
 use super::Settings;
 use crate::preset::Preset;
 use crate::projector::LedCurrent;
-use crate::testing::preset;
+use crate::rigs::testing::preset;
 use crate::timing::Time;
 
 fn with(model: &str, mode: &str, specs: &[&str], change: impl FnOnce(&mut Settings)) -> Preset {

@@ -5,7 +5,7 @@ use crate::preset::{Preset, shipped};
 use crate::projector::dlpc347x::settings::VideoSource;
 use crate::projector::dlpc347x::{DLP2010, DLP3010, DLP4710};
 use crate::projector::{Lighting, Simulation};
-use crate::testing::{Rig, hex, preset};
+use crate::rigs::testing::{Rig, hex, preset};
 use crate::timing::Leds;
 use crate::transport::Faults;
 

@@ -4,12 +4,12 @@ use serde_json::Value;
 use super::{codes, internal, micros, with};
 use crate::pattern::Axis;
 use crate::projector::NativeFormat;
-use crate::projector::dlpc347x::block::{Block, Flips, Set};
-use crate::projector::dlpc347x::limits::{DLP3010, EVMS, Kind};
+use crate::projector::dlpc347x::block::{Block, Set};
+use crate::projector::dlpc347x::limits::{DLP3010, EVMS, Flips, Kind};
 use crate::projector::dlpc347x::protocol::{self as op, Row};
 use crate::projector::dlpc347x::settings::{Output, Polarity, VideoSource};
-use crate::projector::dlpc347x::{self, batch, gui_files, status};
-use crate::testing::{Rig, cases, damaged, fixture, hex};
+use crate::projector::dlpc347x::{self, batch, status};
+use crate::rigs::testing::{Rig, cases, damaged, fixture, hex};
 use crate::timing::{Leds, Time};
 
 fn file(name: &str) -> Vec<u8> {
@@ -73,7 +73,8 @@ fn a_block_is_imported_in_play_order_and_exported_unchanged() {
     let imported = |name: &str| {
         let (mut preset, imported) = (
             internal(&[], |_| ()),
-            gui_files::import(&dlpc347x::DLP3010, "a.bin".as_ref(), &file(name)).unwrap()?,
+            crate::formats::import::vendor_file(&dlpc347x::DLP3010, "a.bin".as_ref(), &file(name))
+                .unwrap()?,
         );
         (imported.change)(&mut preset.projector);
         preset.sequence.entries = imported.entries;
@@ -183,7 +184,7 @@ proptest! {
 
     #[test]
     fn a_damaged_block_is_refused_or_can_be_planned(bytes in prop_oneof![damaged(file("dlp3010_minimal.bin")), damaged(file("dlp3010_mixed.bin")[..400].to_vec())]) {
-        match gui_files::import(&dlpc347x::DLP3010, "a.bin".as_ref(), &bytes) {
+        match crate::formats::import::vendor_file(&dlpc347x::DLP3010, "a.bin".as_ref(), &bytes) {
             Some(Ok(imported)) => {
                 let mut preset = internal(&[], |_| ());
                 (imported.change)(&mut preset.projector);

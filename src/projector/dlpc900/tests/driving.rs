@@ -11,7 +11,7 @@ use crate::projector::dlpc900::protocol::{self as op, Message, OPS};
 use crate::projector::dlpc900::settings::{Input, Output, VideoSource};
 use crate::projector::dlpc900::simulator::SimulatedController;
 use crate::projector::{ApplyOptions, Consent, Simulation};
-use crate::testing::{Rig, fixture, hex, preset};
+use crate::rigs::testing::{Rig, fixture, hex, preset};
 use crate::timing::{Leds, Time};
 use crate::transport::Faults;
 
@@ -213,7 +213,7 @@ fn every_dmd_shows_what_was_designed_over_usb_and_i2c() {
 fn a_cp2112_carries_the_images_in_smaller_chunks() {
     let simulation = Simulation::new((DLP6500.simulator)());
     let mut rig = Rig::around(&DLP6500, &simulation, |simulation| {
-        crate::transport::through_cp2112(simulation.link(Faults { i2c: true, ..Faults::default() }))
+        crate::rigs::bridges::hid::through_cp2112(simulation.link(Faults { i2c: true, ..Faults::default() }))
     });
     let preset = fly(&["gray"], |_| ());
     rig.apply(&preset).unwrap();

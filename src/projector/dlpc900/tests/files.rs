@@ -2,9 +2,9 @@ use proptest::prelude::*;
 
 use super::{cued, fly};
 use crate::pattern::Cue;
-use crate::projector::dlpc900::{DLP6500, batch, gui_files};
+use crate::projector::dlpc900::{DLP6500, batch};
 use crate::projector::{Batch, Consent, NativeFormat};
-use crate::testing::{Rig, cases, damaged};
+use crate::rigs::testing::{Rig, cases, damaged};
 
 #[test]
 fn batch_lines_are_read_as_ti_s_gui_reads_them() {
@@ -71,7 +71,7 @@ fn missing_columns_take_the_gui_s_defaults_and_images_are_read_as_it_reads_them(
     .save(folder.path().join("sub/a.bmp"))
     .unwrap();
     let mut preset = fly(&["white"], |_| ());
-    let imported = gui_files::import(
+    let imported = crate::formats::import::vendor_file(
         &DLP6500,
         &folder.path().join("s.txt"),
         b"Normal Mode\r\n\r\nsub\\a.bmp\r\nsub/a.bmp,2,400,105,4,1,0,1\r\n",
@@ -98,7 +98,9 @@ fn video_mode_pre_stored_and_reorder_files_change_the_settings() {
     ] {
         let (mut preset, imported) = (
             fly(&["white"], |_| ()),
-            gui_files::import(&DLP6500, "s.txt".as_ref(), text.as_bytes()).unwrap().unwrap(),
+            crate::formats::import::vendor_file(&DLP6500, "s.txt".as_ref(), text.as_bytes())
+                .unwrap()
+                .unwrap(),
         );
         (imported.change)(&mut preset.projector);
         preset.sequence.entries.extend(imported.entries);
@@ -133,7 +135,7 @@ proptest! {
     #[test]
     fn damaged_pattern_settings_are_refused_by_line_or_can_be_planned(bytes in damaged(b"Video Mode\n8,8,4046,0,7,1,1\n23,1,105,105,2,0,0\n".to_vec())) {
         let mut preset = fly(&["white"], |_| ());
-        match gui_files::import(&DLP6500, "s.txt".as_ref(), &bytes) {
+        match crate::formats::import::vendor_file(&DLP6500, "s.txt".as_ref(), &bytes) {
             Some(Ok(imported)) => {
                 (imported.change)(&mut preset.projector);
                 preset.sequence.entries.extend(imported.entries);

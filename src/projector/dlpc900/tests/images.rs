@@ -8,7 +8,7 @@ use crate::projector::dlpc900::packing::{Item, in_list_order, pack, pack_again};
 use crate::projector::dlpc900::settings::Compression::{
     self, Automatic, EnhancedRle, Raw, Rle, WithoutCopies,
 };
-use crate::testing::{cases, damaged, fixture, render, sequence};
+use crate::rigs::testing::{cases, damaged, fixture, render, sequence};
 
 fn vector(name: &str) -> Vec<u8> {
     std::fs::read(fixture(&format!("dlpc900/{name}.bin"))).unwrap()

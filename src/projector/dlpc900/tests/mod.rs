@@ -8,7 +8,7 @@ mod video;
 use super::Settings;
 use crate::pattern::Cue;
 use crate::preset::Preset;
-use crate::testing::preset;
+use crate::rigs::testing::preset;
 
 fn with(model: &str, mode: &str, specs: &[&str], change: impl FnOnce(&mut Settings)) -> Preset {
     let mut preset = preset(model, mode, specs);

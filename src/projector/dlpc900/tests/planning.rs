@@ -3,7 +3,7 @@ use crate::pattern::Cue;
 use crate::preset::Preset;
 use crate::projector::dlpc900::timeline::timeline;
 use crate::projector::dlpc900::{DLP6500, Settings, Setup};
-use crate::projector::{LedCurrent, MODELS, Severity, Wishes};
+use crate::projector::{LedCurrent, MODELS, NewSettings, Severity};
 use crate::timing::{Edge, Leds, Span, Time};
 
 fn span(start: i64, end: i64) -> Span {
@@ -132,7 +132,7 @@ fn a_waiting_entry_is_released_by_the_first_edge_that_finds_the_controller_ready
 fn what_new_writes_has_no_warning() {
     for model in MODELS.iter().filter(|model| model.modes == DLP6500.modes) {
         for mode in ["on-the-fly", "video-pattern"] {
-            let problems = crate::testing::preset(model.name, mode, &[]).plan().problems;
+            let problems = crate::rigs::testing::preset(model.name, mode, &[]).plan().problems;
             assert!(problems.iter().all(|problem| problem.severity > Severity::Warning), "{problems:?}");
         }
     }
@@ -175,11 +175,11 @@ fn a_pattern_that_only_the_play_order_puts_before_a_wait_is_held() {
 
 #[test]
 fn a_wished_current_is_a_code() {
-    let wished = |current, brightness| {
-        (DLP6500.settings)(&Wishes { current: Some(current), brightness, ..Wishes::default() })
+    let requested = |current, brightness| {
+        (DLP6500.settings)(&NewSettings { current: Some(current), brightness, ..NewSettings::default() })
     };
-    let mut settings = wished(LedCurrent::Code(90), None).unwrap();
+    let mut settings = requested(LedCurrent::Code(90), None).unwrap();
     assert_eq!(Settings::within(&mut settings).unwrap().current, Some([90; 3]));
-    assert!(wished(LedCurrent::Milliamps(740.0), None).unwrap_err().contains("LED driver"));
-    assert!(wished(LedCurrent::Code(90), Some(80)).unwrap_err().contains("only one"));
+    assert!(requested(LedCurrent::Milliamps(740.0), None).unwrap_err().contains("LED driver"));
+    assert!(requested(LedCurrent::Code(90), Some(80)).unwrap_err().contains("only one"));
 }

@@ -7,7 +7,7 @@ use crate::preset::{Preset, shipped};
 use crate::projector::dlpc900::settings::Output;
 use crate::projector::dlpc900::{DLP5500, DLP6500};
 use crate::projector::{Lighting, Model, Seen, Simulation, Simulator};
-use crate::testing::{Rig, preset};
+use crate::rigs::testing::{Rig, preset};
 use crate::timing::{Leds, Time};
 use crate::transport::{Bus, Faults, LinkError};
 

@@ -4,9 +4,9 @@ use super::driving::writes;
 use super::{cued, with};
 use crate::pattern::Cue;
 use crate::preset::Preset;
-use crate::projector::dlpc900::{DLP9000, gui_files};
+use crate::projector::dlpc900::DLP9000;
 use crate::projector::{Lighting, Problem, Severity};
-use crate::testing::{Rig, cases, preset};
+use crate::rigs::testing::{Rig, cases, preset};
 use crate::timing::{Leds, Time};
 
 fn lit(leds: Leds, micros: i64) -> Lighting {
@@ -15,7 +15,8 @@ fn lit(leds: Leds, micros: i64) -> Lighting {
 
 fn imported(text: &str) -> Preset {
     let mut preset = preset("dlp9000", "on-the-fly", &["white"]);
-    let imported = gui_files::import(&DLP9000, "s.txt".as_ref(), text.as_bytes()).unwrap().unwrap();
+    let imported =
+        crate::formats::import::vendor_file(&DLP9000, "s.txt".as_ref(), text.as_bytes()).unwrap().unwrap();
     (imported.change)(&mut preset.projector);
     preset.sequence.entries = imported.entries;
     preset

@@ -1,0 +1,182 @@
+//! The Camera view: the camera's figures, what is wrong with its sync, and what it would see.
+
+mod form;
+mod pictures;
+
+use std::path::PathBuf;
+
+use eframe::egui::{self, Align, CentralPanel, Layout, Panel, RichText, Ui};
+use lucide_icons::Icon;
+pub use pictures::{heights, texture};
+
+use crate::camera::PROFILES;
+use crate::camera::sync::Keep;
+use crate::preset::{Preset, Solved};
+use crate::projector::Severity;
+use crate::ui::action::Action;
+use crate::ui::state::background;
+use crate::ui::state::background::{Gate, Task};
+use crate::ui::state::document::Document;
+use crate::ui::widgets;
+use crate::ui::widgets::notice::Notices;
+use crate::ui::widgets::problem::problem_ui;
+use crate::ui::widgets::theme::Palette;
+
+pub struct CameraView {
+    form: form::Form,
+    pub pictures: pictures::Pictures,
+    keep_exposure: bool,
+    /// What Solve last said, and the preset that it holds for.
+    outcome: Option<(Preset, Result<Solved, String>)>,
+    /// With the preset that it was given.
+    solving: Option<(Preset, Task<Result<Solved, String>>)>,
+}
+
+impl CameraView {
+    pub fn new(home: Option<PathBuf>) -> Self {
+        Self {
+            form: form::Form::new(home),
+            pictures: pictures::Pictures::default(),
+            keep_exposure: false,
+            outcome: None,
+            solving: None,
+        }
+    }
+
+    pub fn solve(&mut self, preset: &Preset, gate: &Gate) {
+        let (copy, keep) = (preset.clone(), Keep { exposure: self.keep_exposure, period: false });
+        self.solving = Some((preset.clone(), background::start(gate, move || copy.solve(keep))));
+    }
+
+    pub fn is_solving(&self) -> bool {
+        self.solving.is_some()
+    }
+
+    pub fn stop_solving(&mut self) {
+        self.solving = None;
+    }
+
+    /// A solution never replaces edits that were made while it was sought.
+    pub fn take_solved(&mut self, document: &mut Document, notices: &mut Notices) {
+        let Some(outcome) = self.solving.as_mut().and_then(|(_, task)| task.take()) else { return };
+        if self.solving.take().is_some_and(|(given, _)| given != document.preset) {
+            return notices
+                .warn("Solve changed nothing, because you edited the preset meanwhile. Solve again");
+        }
+        if let Ok(solved) = &outcome {
+            document.preset = solved.preset.clone();
+        }
+        self.outcome = Some((document.preset.clone(), outcome));
+    }
+
+    /// Right to left.
+    pub fn tools_ui(&mut self, ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
+        if document.sync.is_some() {
+            if widgets::primary(ui, "Solve", None)
+                .on_hover_text("Find the fastest settings under which each frame holds one whole pattern")
+                .clicked()
+            {
+                actions.push(Action::Solve);
+            }
+            ui.checkbox(&mut self.keep_exposure, "Keep the camera's exposure")
+                .on_hover_text("Otherwise Solve chooses it. The patterns' exposure is always kept");
+        }
+    }
+
+    pub fn ui(
+        &mut self,
+        ui: &mut Ui,
+        document: &mut Document,
+        actions: &mut Vec<Action>,
+        notices: &mut Notices,
+    ) {
+        let palette = Palette::of(ui);
+        let (Some(sync), Some(_)) = (document.sync.clone(), &document.preset.camera) else {
+            return if document.preset.camera.is_some() { checking_ui(ui) } else { empty_ui(ui, document) };
+        };
+        Panel::left("camera").frame(palette.frame(palette.panel)).exact_size(304.0).resizable(false).show(
+            ui,
+            |ui| {
+                egui::ScrollArea::vertical()
+                    .auto_shrink(false)
+                    .show(ui, |ui| self.form.ui(ui, &mut document.preset, &document.plan, &sync, notices));
+            },
+        );
+        // The form's edit is planned first, so that a quick verdict shows in the same frame.
+        if document.replan() {
+            ui.request_repaint();
+        }
+        let sync = document.sync.clone().unwrap_or(sync);
+        CentralPanel::default().frame(palette.frame(palette.panel)).show(ui, |ui| {
+            // The pictures come first, so that they keep their place while the list below changes under a drag.
+            self.pictures.ui(ui, &document.plan, &sync);
+            ui.separator();
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                if document.current_plan().is_none() {
+                    return checking_ui(ui);
+                }
+                let state = if sync.fault().is_some() {
+                    palette.severity(Severity::Warning)
+                } else {
+                    (Icon::CircleCheck, palette.good)
+                };
+                widgets::message(
+                    ui,
+                    state,
+                    RichText::new(sync.headline(&document.plan)).size(14.0).color(state.1),
+                );
+                self.outcome.take_if(|(preset, _)| *preset != document.preset);
+                if sync.fault().is_none() {
+                    ui.label(RichText::new(sync.setup_in_words()).strong());
+                }
+                if sync.fault().is_none() {
+                    ui.label(sync.margins_in_words());
+                }
+                self.outcome_ui(ui);
+                sync.problems.iter().for_each(|problem| problem_ui(ui, problem, actions));
+            });
+        });
+    }
+
+    fn outcome_ui(&self, ui: &mut Ui) {
+        match &self.outcome {
+            Some((_, Ok(solved))) => {
+                ui.label(&solved.result);
+                ui.weak(if solved.changes.is_empty() {
+                    "Solve changed nothing.".to_owned()
+                } else {
+                    format!("Changed: {}", solved.changes.join(" "))
+                });
+            }
+            Some((_, Err(reason))) => {
+                widgets::message(
+                    ui,
+                    Palette::of(ui).severity(Severity::Error),
+                    format!("There is no solution. {reason}"),
+                );
+            }
+            None => {}
+        }
+    }
+}
+
+fn checking_ui(ui: &mut Ui) {
+    let weak = Palette::of(ui).weak;
+    widgets::message(ui, (Icon::Ellipsis, weak), RichText::new("Checking the sync…").size(14.0).color(weak));
+}
+
+fn empty_ui(ui: &mut Ui, document: &mut Document) {
+    egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        ui.with_layout(Layout::top_down(Align::Center), |ui| {
+            ui.add_space(20.0);
+            ui.heading("Add a camera");
+            ui.weak("See what it would capture, and let Solve find the timing. Start from the nearest one: every figure can be changed.");
+            ui.add_space(8.0);
+            for profile in &PROFILES {
+                if ui.add(egui::Button::new(profile.title).min_size(egui::vec2(260.0, 26.0))).on_hover_text(profile.source).clicked() {
+                    document.preset.camera = Some(document.plan.fit(profile.camera(), None));
+                }
+            }
+        });
+    });
+}

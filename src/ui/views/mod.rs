@@ -1,0 +1,11 @@
+//! The parts of the window that users work in.
+
+pub mod camera;
+pub mod checkup;
+pub mod console;
+pub mod learn;
+pub mod operator;
+pub mod patterns;
+pub mod plot;
+pub mod settings;
+pub mod video;
