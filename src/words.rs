@@ -82,3 +82,11 @@ pub fn is_ambiguous(number: &str) -> bool {
         part.len() == 3 && whole.trim_start_matches(['-', '+']).starts_with(|digit| digit != '0')
     })
 }
+
+/// A signal as the vendors' guides name it. Presets and timeline files spell it shorter.
+pub fn signal(name: &str) -> String {
+    match name.split_once(' ') {
+        Some((way @ ("Out" | "In"), number)) => format!("Trigger {} {number}", way.to_lowercase()),
+        _ => name.to_owned(),
+    }
+}

@@ -119,7 +119,7 @@ pub fn run(args: &SyncArgs) -> Result<()> {
         lines.push(format!(
             "{}, at {} frames a second",
             sync.headline(&plan),
-            words::decimal(sync.rate_hz(&plan), 1)
+            words::decimal(sync.scan_rate_hz(&plan), 1)
         ));
         if fault.is_none() {
             lines.extend([sync.setup_in_words(), sync.margins_in_words()]);

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub use solved::Solved;
+pub use solved::{SettingChange, Solved};
 
 use crate::camera::Camera;
 use crate::camera::sync::Keep;

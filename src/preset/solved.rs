@@ -12,10 +12,18 @@ use crate::projector::Plan;
 use crate::timing::Time;
 use crate::words;
 
+pub struct SettingChange {
+    pub setting: String,
+    pub before: String,
+    pub after: String,
+}
+
 pub struct Solved {
     pub preset: Preset,
     /// One sentence for each change.
     pub changes: Vec<String>,
+    /// The same as rows of a table.
+    pub settings: Vec<SettingChange>,
     pub margin: Margin,
     /// Which margin was used, and where there was no room for it.
     pub result: String,
@@ -37,7 +45,7 @@ impl Preset {
     fn with(&self, Solution { settings, sequence, playback, camera }: Solution, margin: Margin) -> Solved {
         let preset =
             Self { projector: settings, sequence, playback, camera: Some(camera.clone()), ..self.clone() };
-        let (plan, mut changes) = (preset.plan(), Vec::new());
+        let (plan, old_plan, mut rows) = (preset.plan(), self.plan(), Vec::new());
         let json = |preset: &Self| {
             let usual = |camera: Camera| Camera {
                 output: camera.output.clone().or(Some(plan.model.ports[0].name.to_owned())),
@@ -50,8 +58,10 @@ impl Preset {
             ]
         };
         for ((owner, old), new) in ["", "camera "].into_iter().zip(json(self)).zip(json(&preset)) {
-            compare(owner, &old, &new, &mut changes);
+            compare(owner, &old, &new, &mut rows);
         }
+        let sentence = |row: &SettingChange| format!("{} from {} to {}.", row.setting, row.before, row.after);
+        let mut changes: Vec<String> = rows.iter().map(sentence).collect();
         let had = self.sequence.entries.iter().filter(|entry| entry.lead_in).count();
         changes.extend(match plan.lead_ins[..] {
             [] => (had > 0).then(|| "The lead-in is no longer needed, and was removed.".to_owned()),
@@ -74,7 +84,7 @@ impl Preset {
         }
         let waits = |plan: &Plan| plan.awaited_triggers().map_or(0, |input| input.pulses.len());
         let sync = SyncAnalysis::new(&plan, &camera);
-        if sync.leads && waits(&plan) != waits(&self.plan()) {
+        if sync.leads && waits(&plan) != waits(&old_plan) {
             changes.push("Each pattern now waits for the camera's trigger.".to_owned());
         }
         let has = |preset: &Self, test: fn(&Cue) -> bool| {
@@ -91,26 +101,58 @@ impl Preset {
         if own_darks(self) != own_darks(&preset) {
             changes.push("The patterns' own dark times have changed to suit the camera.".to_owned());
         }
-        Solved { preset, changes, margin, result: margin.in_words(sync.margins) }
+        let others = |preset: &Self, plan: &Plan| {
+            let all = |yes: bool| if yes { "yes" } else { "no" }.to_owned();
+            [
+                ("Lead-ins", plan.lead_ins.len().to_string()),
+                ("Show each pattern", words::count(preset.playback.show_each as usize, "time")),
+                ("First frame", preset.playback.start.name().to_lowercase()),
+                (
+                    "Patterns wait for the camera",
+                    all(sync.leads && waits(plan) >= plan.timeline.showings.len()),
+                ),
+                ("Patterns are held", all(has(preset, |cue| cue.clear == Some(false)))),
+                (
+                    "Patterns' own dark times",
+                    words::list(
+                        own_darks(preset).iter().map(|&(_, dark)| Time::micros(dark.unwrap_or(0).into())),
+                    ),
+                ),
+            ]
+        };
+        for ((setting, before), (_, after)) in others(self, &old_plan).into_iter().zip(others(&preset, &plan))
+        {
+            rows.extend((before != after).then(|| SettingChange {
+                setting: setting.to_owned(),
+                before,
+                after,
+            }));
+        }
+        Solved { preset, changes, settings: rows, margin, result: margin.in_words(sync.margins) }
     }
 }
 
 /// Fields that the window calls otherwise than a preset does.
-const PANEL_WORDS: [(&str, &str); 8] = [
-    ("in1", "in 1"),
-    ("out1", "out 1"),
-    ("out2", "out 2"),
-    ("pre_dark", "dark before"),
-    ("post_dark", "dark after"),
+const PANEL_WORDS: [(&str, &str); 12] = [
+    ("in1", "trigger in 1"),
+    ("out1", "trigger out 1"),
+    ("out2", "trigger out 2"),
+    ("pre_dark", "pre-exposure dark time"),
+    ("post_dark", "post-exposure dark time"),
     ("dark", "dark time"),
-    ("lead", "leading delay"),
-    ("trail", "trailing delay"),
+    ("lead", "rising delay"),
+    ("trail", "falling delay"),
+    ("exposure", "exposure time"),
+    ("period", "frame period"),
+    ("per_frame", "patterns in a frame"),
+    ("edge", "trigger activation"),
 ];
 
-fn compare(name: &str, old: &Value, new: &Value, changes: &mut Vec<String>) {
+fn compare(name: &str, old: &Value, new: &Value, changes: &mut Vec<SettingChange>) {
     let shown = |value: &Value| match value {
         Value::String(text) => text.parse::<Time>().map_or_else(|_| text.clone(), |time| time.to_string()),
         Value::Null => "automatic".to_owned(),
+        Value::Bool(yes) => if *yes { "yes" } else { "no" }.to_owned(),
         other => other.to_string(),
     };
     if let Value::Object(fields) = new {
@@ -131,6 +173,7 @@ fn compare(name: &str, old: &Value, new: &Value, changes: &mut Vec<String>) {
             );
         }
     } else if old != new {
-        changes.push(words::sentence(&format!("{name}from {} to {}", shown(old), shown(new))));
+        let setting = words::sentence(name.trim_end()).trim_end_matches('.').to_owned();
+        changes.push(SettingChange { setting, before: shown(old), after: shown(new) });
     }
 }

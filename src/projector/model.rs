@@ -167,6 +167,14 @@ pub trait Family {
 
     /// Moves one edge of a timeline signal as near as it can go to `offset` after its pulse's anchor.
     fn move_edge(&mut self, _plan: &Plan, _signal: &str, _edge: Edge, _offset: Time) {}
+
+    /// The name and the value of the setting that moves an edge of each pattern's light, if one does.
+    fn light_setting(&self, _plan: &Plan, _edge: Edge) -> Option<(&'static str, Time)> {
+        None
+    }
+
+    /// Brings that setting as near as it can go to `time`.
+    fn set_light(&mut self, _plan: &Plan, _edge: Edge, _time: Time) {}
 }
 
 /// A fact that no document or hardware confirms, and what we do about it.

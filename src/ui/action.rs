@@ -19,7 +19,7 @@ pub enum View {
 impl View {
     pub const ALL: [(Self, &str); 4] = [
         (Self::Patterns, "Patterns"),
-        (Self::Camera, "Camera"),
+        (Self::Camera, "Camera sync"),
         (Self::Learn, "Learn"),
         (Self::Console, "Console"),
     ];
@@ -70,7 +70,7 @@ pub const KEYS: [(Action, &str, Modifiers, Key); 18] = [
     (Action::Redo, "Redo", SHIFT_COMMAND, Key::Z),
     (Action::Undo, "Undo", Modifiers::COMMAND, Key::Z),
     (Action::Show(View::Patterns), "Patterns", Modifiers::COMMAND, Key::Num1),
-    (Action::Show(View::Camera), "Camera", Modifiers::COMMAND, Key::Num2),
+    (Action::Show(View::Camera), "Camera sync", Modifiers::COMMAND, Key::Num2),
     (Action::Show(View::Learn), "Learn", Modifiers::COMMAND, Key::Num3),
     (Action::Show(View::Console), "Console", Modifiers::COMMAND, Key::Num4),
     (Action::Solve, "Solve the camera sync", Modifiers::COMMAND, Key::R),

@@ -79,7 +79,7 @@ impl Frames<'_> {
     }
 
     fn triggers(&self) -> Option<Problem> {
-        let (plan, camera, name) = (self.plan, &self.sync.camera, self.signal.name);
+        let (plan, camera, name) = (self.plan, &self.sync.camera, words::signal(self.signal.name));
         let edges = self.signal.pulses.iter().filter(|pulse| pulse.anchor.start < plan.timeline.pass).count();
         let wanted = order::expected(plan, self.capture).len();
         let closest = self.capture.closest.filter(|_| self.capture.missed_triggers() > 0);

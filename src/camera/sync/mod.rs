@@ -5,6 +5,7 @@ mod exposures;
 mod margin;
 mod need;
 mod order;
+mod readout;
 mod solve;
 #[cfg(test)]
 mod tests;
@@ -86,7 +87,7 @@ impl SyncAnalysis {
 
     /// What to set in the camera, and where to wire it.
     pub fn setup_in_words(&self) -> String {
-        let (camera, port) = (&self.camera, self.port.map_or("", |port| port.name));
+        let (camera, port) = (&self.camera, words::signal(self.port.map_or("", |port| port.name)));
         let (exposure, edge) = (camera.exposure, camera.edge.name());
         if self.leads {
             let period = camera.free_period();
@@ -94,7 +95,7 @@ impl SyncAnalysis {
                 "Set the camera to run by itself, with an exposure time of {exposure} and a frame every {period}. Its exposure output drives {port}, {edge} as the exposure starts. Apply first, and then start the camera."
             )
         } else {
-            format!("Set the camera to expose for {exposure}, on the {edge} edge of {port}.")
+            format!("Give the camera an exposure time of {exposure}, on the {edge} edge of {port}.")
         }
     }
 

@@ -29,7 +29,7 @@ pub fn signal<'a>(plan: &'a Plan, sync: &SyncAnalysis) -> Result<&'a Signal, Pro
     if sync.leads {
         return signal.ok_or_else(|| {
             no_input(plan, camera).unwrap_or_else(|| {
-                let port = sync.port.map_or("", |port| port.name);
+                let port = words::signal(sync.port.map_or("", |port| port.name));
                 solvable(format!(
                     "no pattern waits for {port}, so the projector ignores the camera. Make each pattern wait"
                 ))
@@ -45,7 +45,7 @@ pub fn signal<'a>(plan: &'a Plan, sync: &SyncAnalysis) -> Result<&'a Signal, Pro
         return Err(with_camera(problem, format!("Use {usual}"), CameraFix::Output(None)));
     };
     signal.ok_or_else(|| {
-        let cause = format!("the camera gets no edge at all: {}", port.name);
+        let cause = format!("the camera gets no edge at all: {}", words::signal(port.name));
         if plan.timeline.is_plain_video() {
             Problem::warning(format!("{cause} is silent in video mode. Choose a pattern mode"))
         } else {
@@ -83,7 +83,7 @@ pub fn problems(plan: &Plan, sync: &SyncAnalysis, signal: &Signal) -> Vec<Proble
     problems.extend(plan.awaited_triggers().map(|input| {
         let problem = Problem::note(format!(
             "the projector waits for {}, and the camera waits for the projector. Something else must drive that input, or the camera must lead",
-            input.name
+            words::signal(input.name)
         ));
         with_camera(problem, "Let the camera lead", CameraFix::Leads(true))
     }));
@@ -95,7 +95,7 @@ fn wrong_slope(camera: &Camera, input: &Signal) -> Option<Problem> {
     (camera.edge != awaited).then(|| {
         solvable(format!(
             "{} waits for a {} edge, but the camera gives a {} one as its exposure starts. Change one of them",
-            input.name,
+            words::signal(input.name),
             awaited.name(),
             camera.edge.name()
         ))
@@ -145,7 +145,7 @@ fn short_pulse(camera: &Camera, signal: &Signal) -> Option<Problem> {
         };
         solvable(format!(
             "the {what} {} lasts {shortest}, too short for the camera's input, which needs {least}. {remedy}",
-            signal.name
+            words::signal(signal.name)
         ))
     })
 }

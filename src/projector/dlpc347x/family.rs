@@ -36,4 +36,28 @@ impl Family for Settings {
             }
         }
     }
+
+    fn light_setting(&self, plan: &Plan, edge: Edge) -> Option<(&'static str, Time)> {
+        let [exposure, before, _] = plan.program::<Setup>().filter(|_| self.mode != Mode::Video)?.times();
+        Some(if edge == Edge::Leading {
+            ("Pre-exposure dark time", before)
+        } else {
+            ("Exposure time", exposure)
+        })
+    }
+
+    fn set_light(&mut self, plan: &Plan, edge: Edge, time: Time) {
+        let Some(setup) = plan.program::<Setup>() else { return };
+        let rules: Vec<_> =
+            setup.table.plays.iter().map(|play| super::table::timing(self, play.kind())).collect();
+        match edge {
+            Edge::Leading => {
+                let least = rules.iter().map(|rule| rule.darks(setup.table.exposure)[0]);
+                self.pre_dark = Some(least.fold(time, Time::max));
+            }
+            Edge::Trailing => {
+                self.exposure = Some(rules.iter().map(|rule| rule.least()).fold(time, Time::max))
+            }
+        }
+    }
 }

@@ -34,4 +34,24 @@ impl Family for Settings {
             _ => {}
         }
     }
+
+    fn light_setting(&self, plan: &Plan, edge: Edge) -> Option<(&'static str, Time)> {
+        let setup = plan.program::<super::Setup>().filter(|_| self.mode != Mode::Video)?;
+        Some(if edge == Edge::Leading {
+            ("Dark time", self.dark)
+        } else {
+            ("Exposure time", setup.exposure())
+        })
+    }
+
+    fn set_light(&mut self, plan: &Plan, edge: Edge, time: Time) {
+        let Some(setup) = plan.program::<super::Setup>() else { return };
+        let depth = setup.table.entries.iter().map(|entry| entry.depth).max().unwrap_or(1);
+        let least = self.least_exposure(setup.dmd, if edge == Edge::Leading { 1 } else { depth });
+        let legal = time.min(super::limits::LONGEST_TIME).max(least);
+        match edge {
+            Edge::Leading => self.dark = if time * 2 < least { Time::ZERO } else { legal },
+            Edge::Trailing => self.exposure = Some(legal),
+        }
+    }
 }

@@ -215,12 +215,24 @@ impl App {
         panel.show(ui, |ui| settings::ui(ui, &mut self.document, &mut self.session));
         self.replan(ui);
         let Document { plan, sync, preset, .. } = &mut self.document;
-        let lanes = plan.timeline.signals.len().max(4) + if sync.is_some() { 2 } else { 0 };
-        let tallest = (ui.available_height() - 260.0).max(140.0);
-        let timing = Panel::bottom("timing").frame(frame).resizable(true).default_size(180.0);
-        timing
-            .size_range((110.0 + 13.0 * lanes as f32).min(tallest)..=tallest)
-            .show(ui, |ui| self.plot.ui(ui, plan, sync.as_deref(), preset));
+        let (room, least) = (ui.available_height(), self.plot.least_height(plan, sync.as_deref()));
+        let tallest = (room - 260.0).max(140.0);
+        // Camera sync needs only so much. A picture or a log can use any height, so there the spare is shared.
+        let spare = match self.view {
+            View::Camera => room - least - CameraView::height(ui.available_width()),
+            _ => (room - least - 480.0) / 3.0,
+        };
+        let wanted = (least + spare.max(0.0)).min(tallest);
+        // A height that the user has dragged holds until the window, the view or the lanes call for another.
+        let is_new = !ui.input(|input| input.pointer.any_down())
+            && self.plot.laid_out_for.replace(wanted) != Some(wanted);
+        let range = if is_new {
+            wanted..=wanted
+        } else {
+            least.min(tallest).min(self.plot.laid_out_for.unwrap_or(least))..=tallest
+        };
+        let timing = Panel::bottom("timing").frame(frame).resizable(true).default_size(wanted);
+        timing.size_range(range).show(ui, |ui| self.plot.ui(ui, plan, sync.as_deref(), preset));
     }
 
     fn tabs_ui(&mut self, ui: &mut Ui) {

@@ -27,11 +27,19 @@ impl App {
             self.problems_ui(ui);
             let plan = &self.document.plan;
             ui.separator();
-            ui.label(format!(
-                "{} at {} Hz",
-                words::count(self.document.slots().len(), "pattern"),
-                words::decimal(plan.rate_hz, 1)
-            ));
+            let count = words::count(plan.slots.len() - plan.lead_ins.len(), "pattern");
+            let (rate, scan) = (words::decimal(plan.scan_rate_hz(), 1), plan.scan_time().rounded());
+            let rates = ui.label(if plan.slots.is_empty() {
+                "No patterns".to_owned()
+            } else {
+                format!("{count} at {rate} Hz, {scan} a scan")
+            });
+            if plan.scan_rate_hz() != plan.rate_hz {
+                rates.on_hover_text(format!(
+                    "With its repeats and lead-ins, the projector runs at {} Hz",
+                    words::decimal(plan.rate_hz, 1)
+                ));
+            }
             ui.separator();
             ui.weak(format!("Upload: {}", plan.program.cost()));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.activity_ui(ui));

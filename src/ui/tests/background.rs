@@ -50,7 +50,7 @@ fn no_verdict_is_given_while_the_plan_lags_and_the_newest_edit_wins() {
     own.camera = Some(own.plan().fit(Camera::default(), None));
     let mut window = Window::with(own.solve(Default::default()).unwrap().preset);
     assert!(window.shows("Decodes all") && window.shows("Running on"));
-    window.click("Camera");
+    window.click("Camera sync");
     assert!(window.shows("In sync"));
     window.hold();
     window.set_patterns(&["white"]);

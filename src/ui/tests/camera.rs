@@ -16,7 +16,7 @@ fn with_camera() -> Window {
         )
         .unwrap(),
     );
-    window.click("Camera");
+    window.click("Camera sync");
     window.click("Ideal camera");
     window
 }
@@ -47,7 +47,7 @@ fn dragging_the_exposure_off_breaks_the_decode_and_solve_brings_it_back() {
     );
 
     window.click("Solve");
-    assert!(window.shows("Out 2 leading delay from 1 ms to -20 µs"));
+    assert!(window.shows("Trigger out 2 rising delay") && window.shows("-20 µs"));
     window.until("a good scan", |window| decoded(window) > Some(0.99));
 }
 
@@ -106,9 +106,9 @@ fn the_camera_takes_the_lead_and_solve_makes_the_patterns_wait_for_it() {
     let mut window = with_camera();
     window.enter("Readout", "5ms");
     window.click("Camera leads");
-    assert!(window.shows("No pattern waits for In 1"));
+    assert!(window.shows("No pattern waits for Trigger in 1"));
     window.click("Solve");
-    assert!(window.shows("In sync: 10 frames") && window.shows("run by itself"));
+    assert!(window.shows("In sync: 10 frames") && window.shows("AcquisitionFrameRate"));
     let document = &window.app().document;
     let period = document.preset.camera.as_ref().unwrap().period.unwrap();
     assert!((document.plan.rate_hz - period.rate_hz()).abs() < 0.5);
@@ -118,7 +118,7 @@ fn the_camera_takes_the_lead_and_solve_makes_the_patterns_wait_for_it() {
 #[test]
 fn a_looping_video_gets_its_marker_with_one_click_and_a_slow_camera_its_repeats() {
     let mut window = Window::with(crate::rigs::testing::preset("pico2", "4", &["gray-phase:steps=3"]));
-    window.click("Camera");
+    window.click("Camera sync");
     window.click("Ideal camera");
     window.click("Add a marker frame");
     assert!(window.shows("In sync"));

@@ -180,7 +180,7 @@ fn no_view_asks_for_a_frame_while_nothing_moves() {
     {
         let mut window = Window::with(preset(model, mode, &["black", "white"]));
         window.press(Modifiers::NONE, Key::Space);
-        for view in ["Camera", "Learn", "Console", "Patterns"] {
+        for view in ["Camera sync", "Learn", "Console", "Patterns"] {
             window.click(view);
             window.until("the window rest", |window| !window.harness.ctx.has_requested_repaint());
             window.harness.step();

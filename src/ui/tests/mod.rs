@@ -9,6 +9,7 @@ mod files;
 mod import;
 mod operator;
 mod pico2;
+mod plot;
 mod tengju;
 mod wander;
 

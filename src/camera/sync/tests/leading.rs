@@ -51,7 +51,7 @@ fn a_dlpc900_misses_the_edges_that_come_before_its_delay_light_and_black_frame_a
     assert_eq!(sync(&hasty).capture.missed_triggers(), 11);
     assert!(says(&hasty).contains("every 1.209 ms, but the projector needs 1.21 ms"), "{}", says(&hasty));
     let falling = waiting(Camera { edge: crate::timing::Slope::Falling, ..leading(1105, 2000) });
-    assert!(says(&falling).contains("In 1 waits for a rising edge"));
+    assert!(says(&falling).contains("Trigger in 1 waits for a rising edge"));
     let kept = waiting(leading(1105, 3000)).solve(Keep { exposure: false, period: true }).unwrap().preset;
     assert_eq!(kept.camera.unwrap().period, Some(us(3000)));
 }

@@ -44,7 +44,7 @@ impl Form {
                 widgets::time(ui, label, time, Time::ZERO..=LONGEST, Time::nanos(100))
             });
         };
-        widgets::row(ui, "Exposes for", "The exposure to set in the camera", |ui| {
+        widgets::row(ui, "Exposure time", "The ExposureTime to set in the camera", |ui| {
             widgets::time(
                 ui,
                 "Camera exposure",
@@ -78,7 +78,7 @@ impl Form {
                 &mut camera.latency,
             );
         }
-        widgets::row(ui, "Readout", "One over the camera's highest frame rate is a safe guess", |ui| {
+        widgets::row(ui, "Readout time", "One over the camera's highest frame rate is a safe guess", |ui| {
             widgets::time(ui, "Readout", &mut camera.readout, Time::ZERO..=LONGEST, Time::micros(1));
             ui.checkbox(&mut camera.overlap, "Overlap")
                 .on_hover_text("It can expose while it reads the frame before out");
@@ -125,8 +125,15 @@ impl Form {
                 return;
             }
             let mut output = port.map_or("", |port| port.name);
-            let options: Vec<_> = plan.model.ports.iter().map(|port| (port.name, port.name)).collect();
-            widgets::row(ui, "From", "The projector's output that the camera is wired to", |ui| {
+            let titles: Vec<String> = plan.model.ports.iter().map(|port| words::signal(port.name)).collect();
+            let options: Vec<_> = plan
+                .model
+                .ports
+                .iter()
+                .zip(&titles)
+                .map(|(port, title)| (port.name, title.as_str()))
+                .collect();
+            widgets::row(ui, "Source", "The projector's output that the camera is wired to", |ui| {
                 widgets::choice(ui, "Trigger output", &mut output, &options)
             });
             if output != port.map_or("", |port| port.name) {
@@ -148,19 +155,17 @@ impl Form {
                 || (3.3, 24.0),
             );
             if let Some((from, to)) = &mut camera.logic {
-                widgets::row(ui, "High is", "", |ui| {
-                    for (name, volts) in [("Lowest high", from), ("Highest high", to)] {
-                        widgets::number(
-                            ui,
-                            name,
-                            egui::DragValue::new(volts)
-                                .range(0.0..=60.0)
-                                .speed(0.05)
-                                .max_decimals(1)
-                                .suffix(" V"),
-                        );
-                    }
-                });
+                ui.weak("Input high level");
+                for (name, volts) in [("Min", from), ("Max", to)] {
+                    widgets::row(ui, name, "The voltages that the input takes for high", |ui| {
+                        let field = egui::DragValue::new(volts)
+                            .range(0.0..=60.0)
+                            .speed(0.05)
+                            .max_decimals(1)
+                            .suffix(" V");
+                        widgets::number(ui, &format!("Input high level, {}", name.to_lowercase()), field)
+                    });
+                }
             }
         });
         let mut removed = false;
@@ -251,7 +256,7 @@ fn time_or_automatic(ui: &mut Ui, label: &str, help: &str, own: &mut Option<Time
 }
 
 fn edge_row(ui: &mut Ui, help: &str, edge: &mut Slope) {
-    widgets::row(ui, "Edge", help, |ui| {
+    widgets::row(ui, "Activation", help, |ui| {
         widgets::segments(ui, edge, &[(Slope::Rising, "Rising"), (Slope::Falling, "Falling")])
     });
 }
@@ -279,7 +284,7 @@ fn wiring_ui(ui: &mut Ui, port: &Port, verb: &str) {
         widgets::message(
             ui,
             (Icon::Cable, palette.accent),
-            RichText::new(format!("{}, {volts}", port.name)).strong(),
+            RichText::new(format!("{}, {volts}", words::signal(port.name))).strong(),
         );
         widgets::hint(ui, &format!("{}. {verb} {}.", port.pins, port.marks));
     });

@@ -1,7 +1,8 @@
-//! The Camera view: the camera's figures, what is wrong with its sync, and what it would see.
+//! The Camera sync view: the camera's figures, what is wrong with its sync, and what it would see.
 
 mod form;
 mod pictures;
+mod readout;
 
 use std::path::PathBuf;
 
@@ -10,9 +11,9 @@ use lucide_icons::Icon;
 pub use pictures::{heights, texture};
 
 use crate::camera::PROFILES;
-use crate::camera::sync::Keep;
+use crate::camera::sync::{Keep, SyncAnalysis};
 use crate::preset::{Preset, Solved};
-use crate::projector::Severity;
+use crate::projector::{Change, Plan, Problem, Severity};
 use crate::ui::action::Action;
 use crate::ui::state::background;
 use crate::ui::state::background::{Gate, Task};
@@ -21,6 +22,10 @@ use crate::ui::widgets;
 use crate::ui::widgets::notice::Notices;
 use crate::ui::widgets::problem::problem_ui;
 use crate::ui::widgets::theme::Palette;
+
+const FORM_WIDTH: f32 = 304.0;
+/// Of the row of tabs, the verdict and the tables.
+const READOUT_HEIGHT: f32 = 270.0;
 
 pub struct CameraView {
     form: form::Form,
@@ -41,6 +46,11 @@ impl CameraView {
             outcome: None,
             solving: None,
         }
+    }
+
+    /// What it needs of the window's height, with its row of tabs, at this width.
+    pub fn height(width: f32) -> f32 {
+        READOUT_HEIGHT + pictures::height(width - FORM_WIDTH)
     }
 
     pub fn solve(&mut self, preset: &Preset, gate: &Gate) {
@@ -78,7 +88,7 @@ impl CameraView {
             {
                 actions.push(Action::Solve);
             }
-            ui.checkbox(&mut self.keep_exposure, "Keep the camera's exposure")
+            ui.checkbox(&mut self.keep_exposure, "Keep the camera's exposure time")
                 .on_hover_text("Otherwise Solve chooses it. The patterns' exposure is always kept");
         }
     }
@@ -94,69 +104,70 @@ impl CameraView {
         let (Some(sync), Some(_)) = (document.sync.clone(), &document.preset.camera) else {
             return if document.preset.camera.is_some() { checking_ui(ui) } else { empty_ui(ui, document) };
         };
-        Panel::left("camera").frame(palette.frame(palette.panel)).exact_size(304.0).resizable(false).show(
-            ui,
-            |ui| {
+        Panel::left("camera")
+            .frame(palette.frame(palette.panel))
+            .exact_size(FORM_WIDTH)
+            .resizable(false)
+            .show(ui, |ui| {
                 egui::ScrollArea::vertical()
                     .auto_shrink(false)
                     .show(ui, |ui| self.form.ui(ui, &mut document.preset, &document.plan, &sync, notices));
-            },
-        );
+            });
         // The form's edit is planned first, so that a quick verdict shows in the same frame.
         if document.replan() {
             ui.request_repaint();
         }
         let sync = document.sync.clone().unwrap_or(sync);
+        // The pictures keep their place while the readout changes under a drag.
+        let height = pictures::height(ui.available_width()).min((ui.available_height() - 250.0).max(150.0));
+        let below = Panel::bottom("virtual camera").frame(palette.frame(palette.panel)).resizable(false);
+        below.exact_size(height).show(ui, |ui| self.pictures.ui(ui, &document.plan, &sync));
         CentralPanel::default().frame(palette.frame(palette.panel)).show(ui, |ui| {
-            // The pictures come first, so that they keep their place while the list below changes under a drag.
-            self.pictures.ui(ui, &document.plan, &sync);
-            ui.separator();
-            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                if document.current_plan().is_none() {
-                    return checking_ui(ui);
-                }
-                let state = if sync.fault().is_some() {
-                    palette.severity(Severity::Warning)
-                } else {
-                    (Icon::CircleCheck, palette.good)
-                };
-                widgets::message(
-                    ui,
-                    state,
-                    RichText::new(sync.headline(&document.plan)).size(14.0).color(state.1),
-                );
-                self.outcome.take_if(|(preset, _)| *preset != document.preset);
-                if sync.fault().is_none() {
-                    ui.label(RichText::new(sync.setup_in_words()).strong());
-                }
-                if sync.fault().is_none() {
-                    ui.label(sync.margins_in_words());
-                }
-                self.outcome_ui(ui);
-                sync.problems.iter().for_each(|problem| problem_ui(ui, problem, actions));
-            });
+            if document.current_plan().is_none() || self.is_solving() {
+                return checking_ui(ui);
+            }
+            self.outcome.take_if(|(preset, _)| *preset != document.preset);
+            self.verdict_ui(ui, &document.plan, &sync);
+            egui::ScrollArea::vertical()
+                .auto_shrink(false)
+                .show(ui, |ui| self.readout_ui(ui, &document.plan, &sync, actions));
         });
     }
 
-    fn outcome_ui(&self, ui: &mut Ui) {
-        match &self.outcome {
-            Some((_, Ok(solved))) => {
-                ui.label(&solved.result);
-                ui.weak(if solved.changes.is_empty() {
-                    "Solve changed nothing.".to_owned()
-                } else {
-                    format!("Changed: {}", solved.changes.join(" "))
-                });
-            }
-            Some((_, Err(reason))) => {
-                widgets::message(
-                    ui,
-                    Palette::of(ui).severity(Severity::Error),
-                    format!("There is no solution. {reason}"),
-                );
-            }
-            None => {}
+    fn verdict_ui(&self, ui: &mut Ui, plan: &Plan, sync: &SyncAnalysis) {
+        let palette = Palette::of(ui);
+        let (state, verdict) = match (plan.first_error(), sync.fault()) {
+            (Some(_), _) => (palette.severity(Severity::Error), "The preset cannot run".to_owned()),
+            (None, Some(_)) => (palette.severity(Severity::Warning), sync.headline(plan)),
+            (None, None) => ((Icon::CircleCheck, palette.good), sync.headline(plan)),
+        };
+        widgets::message(ui, state, RichText::new(verdict).size(15.0).strong().color(state.1));
+    }
+
+    /// What is wrong comes before the tables, and what is only worth knowing after them.
+    fn readout_ui(&self, ui: &mut Ui, plan: &Plan, sync: &SyncAnalysis, actions: &mut Vec<Action>) {
+        let outcome = self.outcome.as_ref().map(|(_, outcome)| outcome);
+        if let Some(Err(reason)) = outcome {
+            widgets::message(
+                ui,
+                Palette::of(ui).severity(Severity::Error),
+                format!("There is no solution. {reason}"),
+            );
         }
+        let problems = plan.first_error().into_iter().chain(plan.warnings()).chain(&sync.problems).cloned();
+        let (faults, remarks): (Vec<Problem>, Vec<Problem>) = problems
+            .chain(plan.stream.notes(plan.playback))
+            .partition(|problem| problem.severity <= Severity::Warning);
+        let mut list = |ui: &mut Ui, problems: Vec<Problem>| {
+            for mut problem in problems {
+                // The view has one Solve button.
+                problem.fix.take_if(|fix| fix.change == Change::Solve);
+                problem_ui(ui, &problem, actions);
+            }
+        };
+        list(ui, faults);
+        readout::ui(ui, plan, sync, outcome.and_then(|outcome| outcome.as_ref().ok()));
+        list(ui, remarks);
     }
 }
 

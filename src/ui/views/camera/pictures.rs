@@ -15,15 +15,32 @@ use crate::ui::widgets::theme::Palette;
 use crate::words;
 
 type Request = (Arc<Plan>, Arc<SyncAnalysis>, Scene);
+type Answer = (Arc<SyncAnalysis>, Scene, Scan);
+
+/// Of the scene's controls and the captions.
+const CHROME_HEIGHT: f32 = 66.0;
+const HELP: [&str; 3] = [
+    "What the camera would capture of the scene",
+    "The height that the frames decode to",
+    "The light red pixels decode wrongly, or not at all",
+];
+const WIDEST: f32 = 400.0;
+
+/// What the three pictures need at this width.
+pub fn height(width: f32) -> f32 {
+    CHROME_HEIGHT + (width / 3.0).min(WIDEST) * 9.0 / 16.0
+}
 
 #[derive(Default)]
 pub struct Pictures {
     scene: Scene,
     /// Until the user picks one, a frame with coarse stripes, or else one that has a fault.
     frame: Option<usize>,
-    thread: Option<(Sender<Request>, Receiver<Scan>)>,
+    thread: Option<(Sender<Request>, Receiver<Answer>)>,
     asked: Option<(Arc<SyncAnalysis>, Scene)>,
     pub scan: Option<Scan>,
+    /// What `scan` is of. While that is not what was last asked, its figure is withheld.
+    scanned: Option<(Arc<SyncAnalysis>, Scene)>,
     /// The frame, the result and the errors.
     textures: [Option<TextureHandle>; 3],
 }
@@ -49,14 +66,15 @@ pub fn heights(reading: &Reading) -> impl Iterator<Item = Color32> {
     })
 }
 
-fn spawn(ctx: egui::Context) -> (Sender<Request>, Receiver<Scan>) {
+fn spawn(ctx: egui::Context) -> (Sender<Request>, Receiver<Answer>) {
     let ((request_tx, requests), (scan_tx, scans)) =
         (crossbeam_channel::unbounded::<Request>(), crossbeam_channel::unbounded());
     std::thread::spawn(move || {
         while let Ok(first) = requests.recv() {
             let (plan, sync, scene) = requests.try_iter().last().unwrap_or(first);
             // The window may have closed meanwhile.
-            scan_tx.send(sync.scan(&plan, scene)).ok();
+            let scan = sync.scan(&plan, scene);
+            scan_tx.send((sync, scene, scan)).ok();
             ctx.request_repaint();
         }
     });
@@ -71,7 +89,8 @@ impl Pictures {
             self.asked = Some((Arc::clone(sync), self.scene));
             requests.send((Arc::clone(plan), Arc::clone(sync), self.scene)).ok();
         }
-        if let Some(scan) = scans.try_iter().last() {
+        if let Some((sync, scene, scan)) = scans.try_iter().last() {
+            self.scanned = Some((sync, scene));
             let verdict = |pixel: &Option<(f32, bool)>| {
                 if matches!(pixel, Some((_, true))) {
                     Color32::from_rgb(36, 64, 52)
@@ -90,35 +109,41 @@ impl Pictures {
     }
 
     pub fn ui(&mut self, ui: &mut Ui, plan: &Arc<Plan>, sync: &Arc<SyncAnalysis>) {
-        self.scene_ui(ui);
         self.keep_up(ui, plan, sync);
-        let frames = self.scan.as_ref().map_or(&[][..], |scan| &scan.frames);
-        let last = frames.len().saturating_sub(1);
-        let is_faulty = |frame: &usize| {
-            sync.capture.shots.get(*frame).is_some_and(|shot| !shot.is_whole() || shot.leak > TOLERANCE)
-        };
+        let is_current =
+            self.scanned.as_ref().is_some_and(|(of, scene)| Arc::ptr_eq(of, sync) && *scene == self.scene);
+        let shots = sync.scan_shots(plan);
+        let last = self.scan.as_ref().map_or(0, |scan| scan.frames.len().saturating_sub(1));
+        let is_faulty =
+            |frame: &usize| shots.get(*frame).is_some_and(|shot| !shot.is_whole() || shot.leak > TOLERANCE);
         let mut frame =
             self.frame.or_else(|| [5].into_iter().chain(0..=last).find(is_faulty)).unwrap_or(5).min(last);
+        if self.scene_ui(ui, &mut frame, last) {
+            (self.frame, self.textures[0]) = (Some(frame), None);
+        }
+        let frames = self.scan.as_ref().map_or(&[][..], |scan| &scan.frames);
         if self.textures[0].is_none() {
             self.textures[0] =
                 frames.get(frame).map(|levels| texture(ui, levels.iter().copied().map(Color32::from_gray)));
         }
         let width = ((ui.available_width() - 12.0) / 3.0)
-            .min((ui.available_height() - 130.0).max(60.0) * 16.0 / 9.0)
+            .min((ui.available_height() - 22.0).max(40.0) * 16.0 / 9.0)
             .floor();
         let reading = self.scan.as_ref().and_then(|scan| scan.reading.as_ref());
-        let shot = sync.capture.shots.get(frame);
+        let shot = shots.get(frame);
         let captions = [
             shot.map_or_else(String::new, |shot| {
                 let [captured, leaked] =
                     [shot.captured, shot.leak].map(|share| words::decimal(100.0 * share, 1));
                 format!("{captured}% captured, {leaked}% leaked")
             }),
+            reading.map_or_else(String::new, |reading| format!("Height, from the {}s", reading.axis.noun())),
             reading.map_or_else(String::new, |reading| {
-                format!("Height, from the decoded {}s", reading.axis.noun())
-            }),
-            reading.map_or_else(String::new, |reading| {
-                format!("{}% decoded rightly", words::decimal(100.0 * reading.right, 1))
+                if is_current {
+                    format!("{}% decoded correctly", words::decimal(100.0 * reading.right, 1))
+                } else {
+                    "Decoding…".to_owned()
+                }
             }),
         ];
         let absent = ["No frame", "No grey-scale code to decode", ""];
@@ -128,7 +153,7 @@ impl Pictures {
                     ui.set_width(width);
                     let (rect, response) =
                         ui.allocate_exact_size(vec2(width, (width * 9.0 / 16.0).floor()), Sense::hover());
-                    widgets::painted(response, name);
+                    widgets::painted(response, name).on_hover_text(HELP[index]);
                     ui.painter().rect_filled(rect, 2, Palette::of(ui).bar);
                     match &self.textures[index] {
                         Some(texture) => egui::Image::new(texture).corner_radius(2).paint_at(ui, rect),
@@ -141,22 +166,18 @@ impl Pictures {
                         )),
                     }
                     ui.add(egui::Label::new(&captions[index]).truncate());
-                    if index == 0 {
-                        ui.spacing_mut().slider_width = (width - 96.0).max(30.0);
-                        if ui.add(egui::Slider::new(&mut frame, 0..=last).text("Frame")).changed() {
-                            (self.frame, self.textures[0]) = (Some(frame), None);
-                            ui.request_repaint();
-                        }
-                    } else if index == 2 && reading.is_some() {
-                        widgets::hint(ui, "Red pixels are wrong");
-                    }
                 });
             }
         });
     }
 
-    fn scene_ui(&mut self, ui: &mut Ui) {
-        ui.horizontal_wrapped(|ui| {
+    /// Returns whether the user has picked another frame.
+    fn scene_ui(&mut self, ui: &mut Ui, frame: &mut usize, last: usize) -> bool {
+        let before = *frame;
+        ui.horizontal(|ui| {
+            ui.weak("Frame");
+            widgets::typed(ui, egui::DragValue::new(frame).range(0..=last).speed(0.1))
+                .accessible_name("Frame");
             widgets::segments(
                 ui,
                 &mut self.scene.object,
@@ -164,10 +185,14 @@ impl Pictures {
             );
             for (name, value, most, unit) in [
                 ("Blur", &mut self.scene.blur, 12.0, " px"),
-                ("Noise", &mut self.scene.noise, 60.0, " levels"),
-                ("Ambient", &mut self.scene.ambient, 255.0, " levels"),
+                ("Noise", &mut self.scene.noise, 60.0, ""),
+                ("Ambient", &mut self.scene.ambient, 255.0, ""),
             ] {
-                ui.weak(name);
+                ui.weak(name).on_hover_text(if unit.is_empty() {
+                    "In levels of 255"
+                } else {
+                    "In the projector's pixels"
+                });
                 widgets::typed(
                     ui,
                     egui::DragValue::new(value)
@@ -179,5 +204,6 @@ impl Pictures {
                 .accessible_name(name);
             }
         });
+        *frame != before
     }
 }

@@ -1,9 +1,10 @@
 //! The plot's exposure and readout lanes, and the shading of captured, lost and leaked light.
 
-use eframe::egui::{Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, pos2};
+use eframe::egui::{Painter, Pos2, Rangef, Rect, pos2};
 
 use super::REACH;
 use super::lanes::{EXPOSURE_LANE, Lanes, Scale};
+use super::marks::Mark;
 use crate::camera::Shot;
 use crate::camera::sync::SyncAnalysis;
 use crate::projector::Plan;
@@ -15,16 +16,11 @@ pub const NAMES: [&str; 2] = ["Exposure", "Readout"];
 /// In one exposure. More would be far narrower than a point.
 const MOST_FLASHES: usize = 3000;
 
-pub fn legend(palette: &Palette) -> [(&'static str, Color32); 3] {
-    [("captured", palette.accent), ("lost", Color32::from_gray(115)), ("leaked", palette.error)]
-}
-
 pub fn paint(painter: &Painter, palette: &Palette, lanes: &Lanes, timeline: &Timeline, sync: &SyncAnalysis) {
     let (scale, light, lane) = (lanes.scale, lanes.rows(1), EXPOSURE_LANE);
-    let (band, [(_, captured), (_, lost), (_, leaked)]) =
-        (Rangef::new(light.center(), light.max), legend(palette));
+    let band = Rangef::new(light.center(), light.max);
     for flash in scale.visible(&timeline.light, |flash| flash.span) {
-        painter.rect_filled(scale.rect(flash.span, band), 0, lost);
+        Mark::Lost.paint(painter, palette, scale.rect(flash.span, band));
     }
     // Without this gap, a blue LED would run into the shading.
     painter.hline(scale.area.x_range(), band.min - 0.75, (1.5, palette.well));
@@ -32,7 +28,8 @@ pub fn paint(painter: &Painter, palette: &Palette, lanes: &Lanes, timeline: &Tim
         .visible(&sync.capture.shots, |shot| Span { end: shot.open.end.max(shot.readout.end), ..shot.open })
     {
         for (span, is_own) in shot.held(timeline, &sync.camera).take(MOST_FLASHES) {
-            painter.rect_filled(scale.rect(span, band), 0, if is_own { captured } else { leaked });
+            let mark = if is_own { Mark::Captured } else { Mark::Leaked };
+            mark.paint(painter, palette, scale.rect(span, band));
         }
         // The first row is at the top, so a rolling shutter slants.
         let (rows, last) = (lanes.rows(lane), sync.camera.row(shot.exposure, 1.0));
@@ -43,31 +40,26 @@ pub fn paint(painter: &Painter, palette: &Palette, lanes: &Lanes, timeline: &Tim
             (last.start, rows.max),
         ];
         if scale.rect(shot.open, rows).width() < 3.0 {
-            painter.rect_filled(scale.rect(shot.open, rows), 0, captured);
+            painter.rect_filled(scale.rect(shot.open, rows), 0, palette.accent);
         } else {
             let corners = corners.map(|(time, y)| pos2(scale.x(time), y)).to_vec();
             painter.add(eframe::egui::Shape::convex_polygon(
                 corners,
-                captured.gamma_multiply(0.3),
-                (1.0, captured),
+                palette.accent.gamma_multiply(0.3),
+                (1.0, palette.accent),
             ));
         }
         if shot.readout.length() > Time::ZERO {
-            painter.rect_filled(
+            Mark::Readout.paint(
+                painter,
+                palette,
                 scale.rect(shot.readout, lanes.rows(lane + 1)).shrink2([0.3, 0.0].into()),
-                0,
-                palette.unverified.gamma_multiply(0.3),
             );
         }
     }
     for missed in scale.visible(&sync.capture.missed, |missed| Span::new(missed.at, Time::ZERO)) {
-        painter.text(
-            pos2(scale.x(missed.at), lanes.rows(lane + 1).center()),
-            Align2::CENTER_CENTER,
-            if missed.harmless { "·" } else { "×" },
-            FontId::proportional(15.0),
-            if missed.harmless { palette.text } else { leaked },
-        );
+        let mark = if missed.harmless { Mark::Skipped } else { Mark::Missed };
+        mark.paint(painter, palette, scale.rect(Span::new(missed.at, Time::ZERO), lanes.rows(lane + 1)));
     }
 }
 

@@ -1,13 +1,18 @@
 //! The plot's lanes: where things are on screen, how they look, and what is under the pointer.
 
-use eframe::egui::{self, Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, Ui, pos2};
+use eframe::egui::{Align2, Color32, FontId, Painter, Pos2, Rangef, Rect, Ui, pos2};
 
+use super::marks::Mark;
 use super::{REACH, camera};
+use crate::projector::Plan;
 use crate::timing::{Part, Pulse, Signal, Span, Time, Timeline};
 use crate::ui::widgets::theme::Palette;
+use crate::words;
 
 /// After those of the patterns and the light come the camera's, if there is one, and then the signals.
 pub const EXPOSURE_LANE: usize = 2;
+pub const LIGHT_LANE: usize = 1;
+const TALLEST_LANE: f32 = 72.0;
 
 #[derive(Clone, Copy)]
 pub struct Scale {
@@ -62,12 +67,18 @@ pub struct Lanes {
     pub scale: Scale,
     first_signal: usize,
     count: usize,
+    /// The timeline's signals that have a lane.
+    shown: Vec<usize>,
 }
 
 impl Lanes {
-    pub fn new(timeline: &Timeline, has_camera: bool, scale: Scale) -> Self {
+    pub fn new(shown: Vec<usize>, has_camera: bool, scale: Scale) -> Self {
         let first_signal = EXPOSURE_LANE + if has_camera { camera::NAMES.len() } else { 0 };
-        Self { scale, first_signal, count: first_signal + timeline.signals.len() }
+        Self { scale, first_signal, count: first_signal + shown.len(), shown }
+    }
+
+    pub fn signals<'a>(&self, timeline: &'a Timeline) -> impl Iterator<Item = &'a Signal> {
+        self.shown.iter().filter_map(|&index| timeline.signals.get(index))
     }
 
     pub fn is_camera_s(&self, point: Pos2) -> bool {
@@ -75,7 +86,7 @@ impl Lanes {
     }
 
     fn pitch(&self) -> f32 {
-        (self.scale.area.height() / self.count as f32).min(44.0)
+        (self.scale.area.height() / self.count as f32).min(TALLEST_LANE)
     }
 
     pub fn rows(&self, lane: usize) -> Rangef {
@@ -91,14 +102,16 @@ impl Lanes {
         ((point.y - self.scale.area.top()) / self.pitch()) as usize
     }
 
-    pub fn paint(&self, ui: &Ui, timeline: &Timeline) {
+    pub fn paint(&self, ui: &Ui, plan: &Plan) {
+        let timeline = &plan.timeline;
         let (palette, scale) = (Palette::of(ui), self.scale);
         let font = FontId::proportional(11.0);
         let names = ["Pattern", "Light"]
             .into_iter()
             .chain(camera::NAMES)
             .take(self.first_signal)
-            .chain(timeline.signals.iter().map(|signal| signal.name));
+            .chain(self.signals(timeline).map(|signal| signal.name))
+            .map(words::signal);
         for (lane, name) in names.enumerate() {
             ui.painter().text(
                 pos2(scale.area.left() - 8.0, self.rows(lane).center()),
@@ -117,26 +130,19 @@ impl Lanes {
         };
         for gap in scale.visible(&timeline.gaps, |gap| gap.span) {
             let rect = scale.rect(gap.span, scale.area.y_range());
-            painter.rect_filled(rect, 0, palette.weak.gamma_multiply(0.18));
-            label(scale.rect(gap.span, self.rows(0)), "gap".to_owned(), palette.weak);
+            Mark::Gap.paint(&painter, palette, rect);
+            label(scale.rect(gap.span, self.rows(0)), "wait".to_owned(), palette.weak);
         }
         for showing in scale.visible(&timeline.showings, |showing| showing.span) {
             let rect = parted(scale.rect(showing.span, self.rows(0)));
-            painter.rect_filled(
-                rect,
-                2,
-                if showing.pattern.is_some() { palette.control } else { palette.panel },
-            );
-            let filler = if rect.width() > 42.0 {
-                timeline.filler_of(timeline.showing_at(showing.span.start))
-            } else {
-                "-"
-            };
-            label(
-                rect,
-                showing.pattern.map_or_else(|| filler.to_owned(), |number| number.to_string()),
-                palette.text,
-            );
+            let name = name_of(plan, timeline.showing_at(showing.span.start));
+            painter.rect_filled(rect, 2, if name.is_ok() { palette.control } else { palette.panel });
+            match name {
+                Ok(number) => label(rect, number.to_string(), palette.text),
+                Err(word) => {
+                    label(rect, if rect.width() > 48.0 { word } else { "-" }.to_owned(), palette.weak)
+                }
+            }
         }
         for flash in scale.visible(&timeline.light, |flash| flash.span) {
             let rect = parted(scale.rect(flash.span, self.rows(1)));
@@ -151,7 +157,7 @@ impl Lanes {
                 Color32::BLACK,
             );
         }
-        for (index, signal) in timeline.signals.iter().enumerate() {
+        for (index, signal) in self.signals(timeline).enumerate() {
             self.paint_signal(&painter, palette, signal, self.rows(self.first_signal + index));
         }
     }
@@ -175,8 +181,7 @@ impl Lanes {
             if rect.width() < 2.5 {
                 painter.rect_filled(rect.with_max_x(rect.left() + 1.5), 0, colour);
             } else if signal.doubt.is_some() {
-                // Dashes say that the pulse is somewhere in here.
-                painter.extend(egui::Shape::dashed_line(&outline, (1.0, colour), 3.0, 3.0));
+                Mark::Undocumented.paint(painter, palette, rect);
             } else {
                 painter.rect_filled(rect, 0, colour.gamma_multiply(0.25));
                 painter.line(outline.to_vec(), (1.5, colour));
@@ -186,7 +191,7 @@ impl Lanes {
 
     /// The signal of the lane under `point`, and its pulse there or within reach.
     pub fn pulse_at<'a>(&self, timeline: &'a Timeline, point: Pos2) -> Option<(&'a Signal, &'a Pulse)> {
-        let signal = timeline.signals.get(self.lane_at(point).checked_sub(self.first_signal)?)?;
+        let signal = self.signals(timeline).nth(self.lane_at(point).checked_sub(self.first_signal)?)?;
         let distance = |pulse: &Pulse| {
             (self.scale.x(pulse.span.start) - point.x).max(point.x - self.scale.x(pulse.span.end))
         };
@@ -198,7 +203,8 @@ impl Lanes {
     }
 
     /// What is under the pointer: its place, and its times in words.
-    pub fn measure(&self, timeline: &Timeline, point: Pos2) -> Option<(Rect, String)> {
+    pub fn measure(&self, plan: &Plan, point: Pos2) -> Option<(Rect, String)> {
+        let timeline = &plan.timeline;
         let (time, lane) = (self.scale.time(point.x), self.lane_at(point));
         let holds = |span: Span| span.start <= time && time < span.end;
         let lasting = |span: Span, what: String| {
@@ -206,10 +212,11 @@ impl Lanes {
         };
         let own = match lane {
             0 => timeline.showings.iter().find(|showing| holds(showing.span)).map(|showing| {
+                let name = name_of(plan, timeline.showing_at(time));
                 lasting(
                     showing.span,
-                    showing.pattern.map_or_else(
-                        || format!("Not a pattern: {}", timeline.filler_of(timeline.showing_at(time))),
+                    name.map_or_else(
+                        |word| format!("Not a pattern: {word}"),
                         |number| format!("Pattern {number}"),
                     ),
                 )
@@ -228,7 +235,14 @@ impl Lanes {
                 let times = || {
                     format!("Delay {}, width {}", pulse.span.start - pulse.anchor.start, pulse.span.length())
                 };
-                (pulse.span, format!("{}\n{}", signal.name, signal.doubt.map_or_else(times, str::to_owned)))
+                (
+                    pulse.span,
+                    format!(
+                        "{}\n{}",
+                        words::signal(signal.name),
+                        signal.doubt.map_or_else(times, str::to_owned)
+                    ),
+                )
             }),
         };
         let gap = || {
@@ -240,6 +254,15 @@ impl Lanes {
         };
         own.or_else(gap)
             .map(|(span, text)| (self.scale.rect(span, self.rows(lane.min(self.count - 1))), text))
+    }
+}
+
+/// The number of a showing's pattern, or a word for what it is instead.
+fn name_of(plan: &Plan, showing: usize) -> Result<usize, &'static str> {
+    match plan.timeline.showings.get(showing).and_then(|showing| showing.pattern) {
+        Some(pattern) if plan.lead_ins.binary_search(&pattern).is_ok() => Err("lead-in"),
+        Some(pattern) => Ok(plan.number_without_lead_ins(pattern)),
+        None => Err(plan.timeline.filler_of(showing)),
     }
 }
 

@@ -1,11 +1,14 @@
 //! The timing plot: light and triggers on one time axis, at true scale.
 
 mod camera;
+mod fold;
 mod grip;
 mod lanes;
+mod marks;
 
 use eframe::egui::{self, Align, Key, Layout, Rect, Response, Sense, Ui, vec2};
 use egui_plot::{GridInput, GridMark, Plot, PlotBounds};
+use fold::Folding;
 use grip::Grip;
 use lanes::{Lanes, Scale};
 use lucide_icons::Icon;
@@ -18,7 +21,10 @@ use crate::ui::widgets;
 use crate::ui::widgets::theme::Palette;
 use crate::words;
 
-const LABELS_WIDTH: f32 = 76.0;
+const LABELS_WIDTH: f32 = 80.0;
+/// Of the header, the legend and the time axis.
+const CHROME_HEIGHT: f32 = 76.0;
+const LEAST_LANE: f32 = 16.0;
 const NARROWEST_VIEW: Time = Time::micros(1);
 /// How near the pointer must be to an edge, in points.
 const REACH: f32 = 6.0;
@@ -36,7 +42,13 @@ enum View {
 pub struct TimingPlot {
     view: View,
     cursors: [Option<Time>; 2],
+    /// Idle and identical signals have lanes too.
+    unfolded: bool,
     grip: Option<Grip>,
+    /// What the last drag of an edge showed at the pointer.
+    pub readout: Option<String>,
+    /// The height that the window last chose for it.
+    pub laid_out_for: Option<f32>,
     /// The cursor being dragged.
     held_cursor: Option<usize>,
     /// The last frame's place and scale.
@@ -46,7 +58,16 @@ pub struct TimingPlot {
 impl TimingPlot {
     pub fn ui(&mut self, ui: &mut Ui, plan: &Plan, sync: Option<&SyncAnalysis>, preset: &mut Preset) {
         let timeline = &plan.timeline;
-        ui.horizontal(|ui| self.header_ui(ui, timeline, sync));
+        let folding = self.folding(plan, sync);
+        ui.horizontal(|ui| self.header_ui(ui, timeline, &folding));
+        ui.allocate_ui_with_layout(
+            vec2(ui.available_width(), 13.0),
+            Layout::left_to_right(Align::Center),
+            |ui| {
+                ui.add_space(LABELS_WIDTH);
+                marks::legend_ui(ui, timeline, self.drawn.as_ref(), sync);
+            },
+        );
         let span = self.span(timeline);
         let palette = Palette::of(ui);
         let plot = Plot::new("timing")
@@ -77,12 +98,27 @@ impl TimingPlot {
         });
         let (response, area) =
             (shown.inner.response.accessible_name("Timing plot"), *shown.inner.transform.frame());
-        let lanes = Lanes::new(timeline, sync.is_some(), Scale { area, span });
-        lanes.paint(ui, timeline);
+        let lanes = Lanes::new(folding.shown, sync.is_some(), Scale { area, span });
+        lanes.paint(ui, plan);
         sync.inspect(|sync| camera::paint(&ui.painter_at(area), palette, &lanes, timeline, sync));
         self.paint_cursors(ui, lanes.scale);
         self.respond(ui, &response, &lanes, plan, sync, preset);
         self.drawn = Some(lanes);
+    }
+
+    fn folding(&self, plan: &Plan, sync: Option<&SyncAnalysis>) -> Folding {
+        let folding = Folding::new(&plan.timeline, sync.and_then(|sync| sync.port).map(|port| port.name));
+        if self.unfolded {
+            Folding { shown: (0..plan.timeline.signals.len()).collect(), ..folding }
+        } else {
+            folding
+        }
+    }
+
+    /// The least at which every lane can be read.
+    pub fn least_height(&self, plan: &Plan, sync: Option<&SyncAnalysis>) -> f32 {
+        let lanes = 2 + self.folding(plan, sync).shown.len().max(2) + sync.map_or(0, |_| camera::NAMES.len());
+        CHROME_HEIGHT + LEAST_LANE * lanes as f32
     }
 
     fn span(&self, timeline: &Timeline) -> Span {
@@ -93,22 +129,15 @@ impl TimingPlot {
         }
     }
 
-    fn header_ui(&mut self, ui: &mut Ui, timeline: &Timeline, sync: Option<&SyncAnalysis>) {
+    fn header_ui(&mut self, ui: &mut Ui, timeline: &Timeline, folding: &Folding) {
         ui.label(egui::RichText::new("Timing").size(14.0).strong());
         if let Some(caveat) = timeline.caveat {
             let (symbol, colour) = Palette::of(ui).severity(Severity::Note);
             ui.label(widgets::icon(symbol).color(colour)).accessible_name(caveat).on_hover_text(caveat);
         }
-        for (word, colour) in camera::legend(Palette::of(ui)).into_iter().filter(|_| sync.is_some()) {
-            let (_, swatch) = ui.allocate_space(vec2(8.0, 8.0));
-            ui.painter().rect_filled(swatch, 1, colour);
-            ui.add_space(-3.0);
-            ui.label(egui::RichText::new(word).small());
-        }
-        if let Some(row) =
-            sync.and_then(|sync| sync.camera.row_name(sync.capture.shots.first()?.captured_row))
-        {
-            ui.label(egui::RichText::new(format!("in {row}, the worst")).small().weak());
+        if !folding.folded.is_empty() {
+            let label = format!("Show {}", words::count(folding.folded.len(), "folded lane"));
+            ui.checkbox(&mut self.unfolded, label).on_hover_text(folding.folded.join("\n"));
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
@@ -159,7 +188,7 @@ impl TimingPlot {
                 if timeline.signals.iter().all(|signal| signal.movable.is_empty()) {
                     ""
                 } else {
-                    "Drag a pulse's edge to set it. "
+                    "Drag an edge to set it. "
                 }
             );
             ui.add(egui::Label::new(egui::RichText::new(help).small().weak()).truncate());
@@ -222,7 +251,7 @@ impl TimingPlot {
         }
         if response.drag_started() {
             let pressed = ui.input(|input| input.pointer.press_origin());
-            self.grip = pressed.and_then(|point| Grip::take(lanes, plan, sync, point));
+            self.grip = pressed.and_then(|point| Grip::take(lanes, plan, sync, preset, point));
             self.held_cursor = pressed.and_then(|point| self.cursor_at(scale, point.x));
         } else if !response.dragged() {
             (self.grip, self.held_cursor) = (None, None);
@@ -236,6 +265,8 @@ impl TimingPlot {
             self.view = View::Chosen(scale.span);
             let is_free = ui.input(|input| input.modifiers.shift);
             grip.drag(plan, preset, time, scale.length(if is_free { 0.0 } else { REACH }));
+            self.readout = grip.readout(plan, preset);
+            self.readout.iter().for_each(|text| paint_readout(ui, scale.area, point, text));
         } else if let Some(cursor) = self.held_cursor {
             self.cursors[cursor] = Some(snapped());
         } else if response.secondary_clicked() || (response.clicked() && !response.double_clicked()) {
@@ -244,15 +275,15 @@ impl TimingPlot {
         } else {
             self.zoom_and_pan(ui, response, scale, timeline, time);
         }
-        let on_edge =
-            Grip::take(lanes, plan, sync, point).is_some() || self.cursor_at(scale, point.x).is_some();
+        let on_edge = Grip::take(lanes, plan, sync, preset, point).is_some()
+            || self.cursor_at(scale, point.x).is_some();
         if self.grip.is_some() || (on_edge && !response.dragged()) {
             ui.set_cursor_icon(egui::CursorIcon::ResizeHorizontal);
         }
         if !response.dragged()
             && let Some((rect, text)) = match sync.filter(|_| lanes.is_camera_s(point)) {
                 Some(sync) => camera::measure(lanes, plan, sync, point),
-                None => lanes.measure(timeline, point),
+                None => lanes.measure(plan, point),
             }
         {
             ui.painter_at(scale.area).rect_stroke(
@@ -285,6 +316,16 @@ impl TimingPlot {
         self.view = View::Chosen(Span::new(start, length));
         ui.request_repaint();
     }
+}
+
+/// Above the pointer, and inside the plot.
+fn paint_readout(ui: &Ui, area: Rect, pointer: egui::Pos2, text: &str) {
+    let (palette, painter) = (Palette::of(ui), ui.painter());
+    let galley = painter.layout_no_wrap(text.to_owned(), egui::FontId::proportional(13.0), palette.on_accent);
+    let size = galley.size() + vec2(12.0, 6.0);
+    let corner = (pointer + vec2(12.0, -8.0 - size.y)).min(area.max - size).max(area.min);
+    painter.rect_filled(Rect::from_min_size(corner, size), 4, palette.accent);
+    painter.galley(corner + vec2(6.0, 3.0), galley, palette.on_accent);
 }
 
 /// A span with one `parts`th of its length added at each end.
