@@ -2,6 +2,7 @@
 
 mod batch;
 mod catalog;
+mod controls;
 pub mod dlpc347x;
 pub mod dlpc900;
 mod driver;
@@ -21,6 +22,7 @@ pub mod triggering;
 use crate::pattern::is_default;
 pub use batch::{Batch, Explained};
 pub use catalog::{MODELS, Settings, reaches};
+pub use controls::{Controls, RunState};
 pub use driver::{ApplyOptions, Consent, Driver, DriverError, Progress, Reply, Run};
 pub use model::{Family, Imported, LedCurrent, Mark, Model, NewSettings, ReadPicture, Trial};
 pub use plan::{Cost, Draft, Exported, Listing, NativeFormat, Plan, Program};

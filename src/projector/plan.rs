@@ -79,6 +79,13 @@ pub trait Program: Any + Send + Sync {
         None
     }
 
+    fn controls(&self) -> super::Controls;
+
+    /// Whether Live goes from `earlier` to this without starting the sequence anew, so that a pause holds.
+    fn continues(&self, _earlier: &Plan) -> bool {
+        false
+    }
+
     fn listing(&self) -> Option<Listing> {
         None
     }

@@ -4,7 +4,7 @@ use super::Shell;
 fn check_names_the_faq_s_dark_times() {
     let shell = Shell::new();
     for (version, named) in
-        [("", "257 µs"), ("--sequence-version 0.5.46", "255 µs of dark time before it and 45 µs")]
+        [("", "257 µs"), ("--sequence-version 0.5.46", "255 µs of pre-exposure and 45 µs")]
     {
         shell.ok(&format!(
             "new --projector dlp3010 --add gray --exposure 300us --pre-dark 100us {version} -o a.ron"

@@ -33,9 +33,8 @@ pub const SPLASH_CONTENT: Mark = Mark(
 pub const DELAY_RANGE: Mark = Mark(
     "TI's ranges for the trigger delays are not known, so we allow up to one period. If the controller refuses one, Apply says so",
 );
-pub const PASSES: Mark = Mark(
-    "One pass and endless play are confirmed; that the repeat count gives other numbers of passes is presumed",
-);
+pub const PASSES: Mark =
+    Mark("Playing once and playing continuously are confirmed; that other repeat counts work is presumed");
 pub const FLIPS: Mark = Mark(
     "What the display flips do in the pattern modes, and which stripe flips give an upright picture, is not documented",
 );

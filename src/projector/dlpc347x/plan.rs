@@ -123,7 +123,7 @@ fn internal(found: &mut Found<'_>, evm: &Evm, table: &Table, slots: &[Slot]) {
             found.too_long(message, roomier(evm, found.settings));
         }
     }
-    if found.within("the number of passes", found.settings.passes, 0..=255, |settings, passes| {
+    if found.within("the repeat count", found.settings.passes, 0..=255, |settings, passes| {
         settings.passes = passes
     }) && found.settings.passes > 1
     {

@@ -7,9 +7,9 @@ use super::protocol::{self as op, Row};
 use super::settings::{Mode, Polarity, VideoSource};
 use super::setup::Setup;
 use super::table::Play;
-use super::{batch, channel, flash};
+use super::{batch, channel, commands, flash};
 use crate::pattern::{Axis, Cue, Size};
-use crate::projector::{Cost, Exported, Listing, NativeFormat, Program};
+use crate::projector::{Controls, Cost, Exported, Listing, NativeFormat, Plan, Program, RunState};
 use crate::timing::{Leds, Time};
 use crate::transport::I2C_BYTE_TIME;
 
@@ -100,11 +100,6 @@ impl Setup {
         commands
     }
 
-    /// The console's command for starting the internal sequence.
-    pub fn start_command(&self) -> String {
-        batch::line(&self.start())
-    }
-
     fn start(&self) -> Vec<u8> {
         vec![op::CONTROL, 0, (self.settings.passes as u8).wrapping_sub(1)]
     }
@@ -121,6 +116,26 @@ impl Setup {
 }
 
 impl Program for Setup {
+    fn continues(&self, earlier: &Plan) -> bool {
+        let commands = |setup: &Self| setup.commands(&setup.table.plays, setup.evm.size);
+        earlier.program::<Self>().is_some_and(|earlier| commands(earlier) == commands(self))
+    }
+
+    fn controls(&self) -> Controls {
+        if self.settings.mode != Mode::Internal {
+            return Controls::none("Only internal patterns can be paused and stepped through.");
+        }
+        Controls {
+            start: Some(batch::line(&self.start())),
+            start_relights: false,
+            resume: Some(commands::RESUME),
+            pause: Ok(commands::PAUSE),
+            step: Ok(commands::STEP),
+            halt: Some(commands::HALT),
+            started: if self.settings.passes == 0 { RunState::Running } else { RunState::Started },
+        }
+    }
+
     fn cost(&self) -> Cost {
         let commands = self.blind_commands();
         let block = if self.settings.mode == Mode::Internal {
@@ -205,8 +220,17 @@ impl Program for Setup {
             ];
             (span.clone(), cells.into_iter().chain([before, exposure, after]).collect())
         };
-        let columns =
-            &["Patterns", "Set", "Filled", "Stripes", "Depth", "LEDs", "Before", "Exposure", "After"];
+        let columns = &[
+            "Patterns",
+            "Set",
+            "Filled",
+            "Stripes",
+            "Depth",
+            "LEDs",
+            "Pre-exposure",
+            "Exposure",
+            "Post-exposure",
+        ];
         Some(Listing {
             columns,
             rows: self.table.block.rows.iter().zip(&self.table.spans).map(row).collect(),

@@ -36,8 +36,8 @@ pub fn system(bytes: &[u8], chips: usize) -> Vec<&'static str> {
     let light_control = match bytes[2] >> 3 {
         0 => None,
         1 => Some("the exposure is not supported"),
-        2 => Some("the dark time before the exposure is not supported"),
-        3 => Some("the dark time after the exposure is not supported"),
+        2 => Some("the pre-exposure dark time is not supported"),
+        3 => Some("the post-exposure dark time is not supported"),
         4 => Some("the delay of trigger out 1 is not supported"),
         5 => Some("the delay of trigger out 2 is not supported"),
         6 => Some("the order table has too many rows"),

@@ -35,7 +35,7 @@ pub fn fault(settings: &Settings, play: &Play) -> Option<Fault> {
         )
     } else if is_certain {
         format!(
-            "an exposure of {exposure} needs {least_pre} of dark time before it and {least_post} after (sequence version {version}), but has only {}",
+            "an exposure of {exposure} needs {least_pre} of pre-exposure and {least_post} of post-exposure dark time (sequence version {version}), but has only {}",
             short.join(" and ")
         )
     } else if open_ended && exposure > limits::ATTESTED_EXPOSURE {

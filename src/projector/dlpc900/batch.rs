@@ -132,7 +132,7 @@ fn details(message: &Message) -> String {
             number(&data[..2]),
             Some(number(&data[2..]))
                 .filter(|&shown| shown > 0)
-                .map_or("endless".to_owned(), |shown| format!("{shown} to show"))
+                .map_or("continuous".to_owned(), |shown| format!("{shown} to show"))
         ),
         op::PRIMARY_IMAGE | op::SECONDARY_IMAGE => {
             format!("number {}, {}", number(&data[..2]), words::bytes(number(&data[2..]) as usize))

@@ -190,7 +190,7 @@ fn order_and_blocks(found: &mut Found<'_>, dmd: &Dmd, table: &Table) {
         found.unverified(limits::LONG_REORDER);
     }
     let most = u32::MAX / table.order(settings).len().max(entries).max(1) as u32;
-    found.within("the number of passes", settings.passes, 0..=most, |settings, most| settings.passes = most);
+    found.within("the repeat count", settings.passes, 0..=most, |settings, most| settings.passes = most);
 
     let Some((first, count)) = settings.blocks else { return };
     let flaw = if count == 0 || first.saturating_add(count) > dmd.blocks() {
@@ -220,13 +220,14 @@ fn signals(found: &mut Found<'_>, dmd: &Dmd) {
     ];
     let (settings, range) = (found.settings, found.settings.delay_range(dmd));
     for (index, (name, pick)) in outputs.into_iter().enumerate() {
-        let Output { lead, trail, .. } = *pick(&mut settings.clone());
+        let Output { lead, trail, invert } = *pick(&mut settings.clone());
+        let (first, last) = if invert { ("falling", "rising") } else { ("rising", "falling") };
         let earliest = if index < 2 { lead.clamp(*range.start(), *range.end()) } else { *range.start() };
-        found.within(&format!("the leading delay of {name}"), lead, range.clone(), |settings, time| {
+        found.within(&format!("the {first} delay of {name}"), lead, range.clone(), |settings, time| {
             pick(settings).lead = time
         });
         found.within(
-            &format!("the trailing delay of {name}"),
+            &format!("the {last} delay of {name}"),
             trail,
             earliest..=*range.end(),
             |settings, time| pick(settings).trail = time,

@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
+use super::commands;
 use super::limits::Dmd;
 use super::protocol::{self as op, CHUNK, Message, TableEntry, UPLOADS};
 use super::settings::{Mode, Output, Settings, VideoSource};
 use super::setup::Setup;
 use crate::pattern::Cue;
-use crate::projector::{Cost, Exported, Listing, NativeFormat, Program};
+use crate::projector::{Controls, Cost, Exported, Listing, NativeFormat, Plan, Program, RunState};
 use crate::timing::{Leds, Time};
 use crate::transport::REPORT_BYTES;
 use crate::words;
@@ -194,7 +195,42 @@ impl Setup {
     }
 }
 
+impl Setup {
+    /// Everything whose change needs the sequence to be stopped.
+    pub(super) fn sequence_messages(&self) -> Vec<Message> {
+        let head = [Message::new(op::MODE, [self.settings.mode as u8])]
+            .into_iter()
+            .chain(self.video_input())
+            .chain(self.led_delays())
+            .chain(self.signals().into_iter().map(|setting| setting.message));
+        head.chain(self.entries()).chain([self.configure()]).chain(self.reorder()).collect()
+    }
+}
+
 impl Program for Setup {
+    fn continues(&self, earlier: &Plan) -> bool {
+        earlier.program::<Self>().is_some_and(|earlier| {
+            let keeps_images =
+                self.settings.mode != Mode::OnTheFly || self.table.packed == earlier.table.packed;
+            keeps_images && self.sequence_messages() == earlier.sequence_messages()
+        })
+    }
+
+    fn controls(&self) -> Controls {
+        if self.settings.mode == Mode::Video {
+            return Controls::none("Video mode has no sequence to pause or step through.");
+        }
+        Controls {
+            start: Some(commands::START.to_owned()),
+            pause: Ok(commands::PAUSE),
+            halt: Some(commands::HALT),
+            started: if self.settings.passes == 0 { RunState::Running } else { RunState::Started },
+            ..Controls::none(
+                "The DLPC900 has no step command. Let the patterns wait for trigger in 1 instead.",
+            )
+        }
+    }
+
     fn cost(&self) -> Cost {
         let (before, after) = self.around_images();
         let commands = before.len()
@@ -268,8 +304,18 @@ impl Program for Setup {
                 cells.into_iter().chain([entry.image, entry.bit].map(|number| number.to_string())).collect(),
             )
         };
-        let columns =
-            &["Entry", "Exposure", "Dark", "Depth", "LEDs", "Wait", "Clear", "Out 2", "Image", "Bit"];
+        let columns = &[
+            "Entry",
+            "Exposure",
+            "Dark time",
+            "Depth",
+            "LEDs",
+            "Wait",
+            "Clear",
+            "Trigger out 2",
+            "Image",
+            "Bit",
+        ];
         Some(Listing { columns, rows: self.table.entries.iter().enumerate().map(row).collect() })
             .filter(|listing| !listing.rows.is_empty())
     }

@@ -12,7 +12,7 @@ use super::protocol::*;
 use super::settings::Current;
 use super::setup::Setup;
 use crate::projector::script::Script;
-use crate::projector::{Cost, Exported, NativeFormat, Program};
+use crate::projector::{Controls, Cost, Exported, NativeFormat, Program};
 
 /// The kit's need is unknown; this much does no harm.
 pub const PAUSE: Duration = Duration::from_millis(2);
@@ -200,6 +200,10 @@ pub fn dark_steps() -> Vec<Step> {
 }
 
 impl Program for Setup {
+    fn controls(&self) -> Controls {
+        Controls::none("The Pico 2.0 cannot pause or step: a halted display degrades.")
+    }
+
     /// For a kit that has just been switched on.
     fn cost(&self) -> Cost {
         let fresh: Known = zip(LED_MAPPING, NORMAL_MAPPING).collect();

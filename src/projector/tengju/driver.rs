@@ -248,7 +248,7 @@ fn needs_light(word: &str) -> bool {
 fn permit(brightness: u32, consent: Consent) -> Result<(), DriverError> {
     if brightness > SAFE_BRIGHTNESS && !consent.unlock_leds {
         return Err(DriverError::Refused(format!(
-            "a brightness above {SAFE_BRIGHTNESS} needs extra cooling. Say that the engine has it, under Light"
+            "a brightness above {SAFE_BRIGHTNESS} needs extra cooling. Say that the engine has it, under LEDs"
         )));
     }
     Ok(())

@@ -6,7 +6,7 @@ use super::settings::{Colour, Playback, Rate, Settings};
 use super::setup::{OVERHEAD, Setup};
 use super::{Engine, commands};
 use crate::pattern::Axis;
-use crate::projector::{Cost, Exported, NativeFormat, Program};
+use crate::projector::{Controls, Cost, Exported, NativeFormat, Program, RunState};
 use crate::timing::Time;
 use crate::transport::REPORT_BYTES;
 
@@ -123,6 +123,22 @@ impl Setup {
 }
 
 impl Program for Setup {
+    fn controls(&self) -> Controls {
+        Controls {
+            start: Some(commands::START.to_owned()),
+            start_relights: true,
+            step: self.step_command().ok_or("Choose the display mode Single step first."),
+            started: match self.settings.mode {
+                Playback::Once => RunState::Started,
+                Playback::Loop => RunState::Running,
+                Playback::Step => RunState::Paused,
+            },
+            ..Controls::none(
+                "The engine has no pause command. The display mode Single step holds each image.",
+            )
+        }
+    }
+
     fn step_command(&self) -> Option<&'static str> {
         (self.settings.mode == Playback::Step).then_some(commands::NEXT)
     }

@@ -244,7 +244,7 @@ impl App {
             self.tabs_left = ui.cursor().left();
             // The old view is drawn once more, so that a number that was being typed in it is taken.
             let mut view = self.view;
-            widgets::segments(ui, &mut view, &View::ALL);
+            widgets::tabs(ui, &mut view, &View::ALL);
             self.actions.extend((view != self.view).then_some(Action::Show(view)));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| match self.view {
                 View::Patterns => {

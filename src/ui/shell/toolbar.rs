@@ -1,18 +1,23 @@
-//! The top bar: menus, projector and device, Live, Apply and Stop.
+//! The top bar: menus, projector and device, Live and Apply, and the playback controls.
 
-use eframe::egui::{self, Button, Ui};
+use eframe::egui::{self, Button, Response, RichText, Ui, vec2};
+use lucide_icons::Icon;
 
 use super::app::App;
 use crate::files;
 use crate::formats::export::FORMATS;
 use crate::preset::shipped;
+use crate::projector::RunState;
 use crate::ui::action::{Action, View};
 use crate::ui::state::preferences::Theme;
 use crate::ui::widgets;
 use crate::ui::widgets::devices::{device_ui, projector_ui};
+use crate::ui::widgets::theme::Palette;
 
-/// Of Live, Apply and Stop together.
-const SEND_WIDTH: f32 = 186.0;
+/// Of everything from Live to Stop.
+const SEND_WIDTH: f32 = 396.0;
+/// Of the longest word for a state, so that no button moves when it changes.
+const STATE_WIDTH: f32 = 78.0;
 
 impl App {
     pub fn toolbar_ui(&mut self, ui: &mut Ui) {
@@ -33,6 +38,9 @@ impl App {
             // Laid out left to right, so that Tab goes through them in reading order.
             ui.add_space((ui.available_width() - SEND_WIDTH).max(0.0));
             self.send_ui(ui);
+            ui.separator();
+            state_ui(ui, self.session.run_state);
+            self.playback_ui(ui);
         });
     }
 
@@ -132,26 +140,89 @@ impl App {
     }
 
     fn send_ui(&mut self, ui: &mut Ui) {
-        let tip = |ui: &Ui, action: &Action, text: &str| {
-            format!(
-                "{text} ({})",
-                action.key().map_or_else(String::new, |(_, shortcut)| ui.format_shortcut(&shortcut))
-            )
-        };
         ui.checkbox(&mut self.session.live, "Live")
             .on_hover_text("Send each edit at once, and only what it changes");
         let apply = widgets::primary(ui, "Apply", self.obstacle(&Action::Apply).as_deref());
         if apply.on_hover_text(tip(ui, &Action::Apply, "Send the whole preset")).clicked() {
             self.actions.push(Action::Apply);
         }
-        let stop = widgets::guarded(
-            ui,
-            Button::new("Stop").min_size(egui::vec2(64.0, 0.0)),
-            self.obstacle(&Action::Stop).as_deref(),
-        );
+    }
+
+    fn playback_ui(&mut self, ui: &mut Ui) {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        let plan = self.session.playing(&self.document.plan);
+        let (controls, state) = (plan.program.controls(), self.session.run_state);
+        let (is_paused, is_stopped) = (state == Some(RunState::Paused), state == Some(RunState::Stopped));
+        let offline = self.session.obstacle();
+
+        let start = controls.resume.filter(|_| is_paused).or(controls.start.as_deref());
+        let start = start.filter(|_| controls.start_relights || !self.session.stopped);
+        let (obstacle, help) = match start {
+            _ if state == Some(RunState::Running) => (Some("It is running already.".to_owned()), ""),
+            Some(_) => (offline.clone(), "Start the sequence, or go on after a pause"),
+            None => (self.obstacle(&Action::Apply), "Start: send the preset, as Apply does, and run it"),
+        };
+        if control_button(ui, Icon::Play, "Start", obstacle.as_deref()).on_hover_text(help).clicked() {
+            match start {
+                Some(command) => self.session.control(&plan, command),
+                None => self.actions.push(Action::Apply),
+            }
+        }
+
+        let stopped = is_stopped.then_some("It is stopped. Press Start first.");
+        let paused = is_paused.then_some("It is paused already.");
+        let unpaused = (controls.pause.is_ok() && !is_paused).then_some("Press Pause first.");
+        for (symbol, name, help, command, untimely) in [
+            (Icon::Pause, "Pause", "Pause: hold the sequence where it is", controls.pause, paused),
+            (Icon::StepForward, "Step", "Step: show the next pattern", controls.step, unpaused),
+        ] {
+            let obstacle = command.err().or(offline.as_deref()).or(stopped).or(untimely);
+            if control_button(ui, symbol, name, obstacle).on_hover_text(help).clicked()
+                && let Ok(command) = command
+            {
+                self.session.control(&plan, command);
+            }
+        }
+
+        let stop = widgets::button(ui, Icon::Square, "Stop", self.obstacle(&Action::Stop).as_deref());
         if stop.on_hover_text(tip(ui, &Action::Stop, "End any upload and make the projector dark")).clicked()
         {
             self.actions.push(Action::Stop);
         }
     }
+}
+
+/// `text` with the action's shortcut.
+fn tip(ui: &Ui, action: &Action, text: &str) -> String {
+    format!(
+        "{text} ({})",
+        action.key().map_or_else(String::new, |(_, shortcut)| ui.format_shortcut(&shortcut))
+    )
+}
+
+fn control_button(ui: &mut Ui, symbol: Icon, name: &str, obstacle: Option<&str>) -> Response {
+    let button = Button::new(widgets::icon(symbol)).min_size(vec2(30.0, 0.0));
+    widgets::guarded(ui, button, obstacle).accessible_name(name)
+}
+
+fn state_ui(ui: &mut Ui, state: Option<RunState>) {
+    let palette = Palette::of(ui);
+    let (symbol, colour, word, help) = match state {
+        Some(RunState::Running) => (Icon::Sun, palette.good, "Running", "It plays until you stop it."),
+        Some(RunState::Started) => {
+            (Icon::Sun, palette.good, "Started", "This run ends by itself, and may have ended.")
+        }
+        Some(RunState::Paused) => {
+            (Icon::CirclePause, palette.warning, "Paused", "It holds its place in the sequence.")
+        }
+        Some(RunState::Stopped) => (Icon::Moon, palette.weak, "Stopped", "It plays nothing."),
+        None => {
+            (Icon::CircleDashed, palette.weak, "Unknown", "What it is doing is known after Apply or Stop.")
+        }
+    };
+    ui.scope(|ui| {
+        ui.set_min_width(STATE_WIDTH);
+        ui.label(widgets::icon(symbol).color(colour));
+        ui.label(RichText::new(word).color(colour)).on_hover_text(help);
+    });
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::projector::{ApplyOptions, Batch, Consent, DriverError, Model, Plan, Progress, Seen};
+use crate::projector::{ApplyOptions, Batch, Consent, DriverError, Model, Plan, Progress, RunState, Seen};
 use crate::transport::Device;
 use crate::ui::views::console::Console;
 use crate::ui::widgets::notice::Notices;
@@ -60,6 +60,12 @@ pub struct DeviceSession {
     pub danger: Option<&'static str>,
     /// After Stop, Live sends nothing until Apply: an edit must not turn the light on.
     pub stopped: bool,
+    /// What the projector was last made to do, as far as that is known.
+    pub run_state: Option<RunState>,
+    /// The last plan that it got through, whose commands tell what a reply means for `run_state`.
+    running: Option<Arc<Plan>>,
+    /// A whole apply is under way, which ends any pause.
+    restarts: bool,
     /// A command has changed the projector since Stop, so it may be lit.
     roused: bool,
     /// The last plan handed to the worker, and the last that it got through.
@@ -91,6 +97,9 @@ impl DeviceSession {
             seen: None,
             danger: None,
             stopped: false,
+            run_state: None,
+            running: None,
+            restarts: false,
             roused: false,
             offered: None,
             applied: None,
@@ -106,6 +115,7 @@ impl DeviceSession {
         (self.status, self.offered, self.applied) = (Status::Connecting, None, None);
         (self.fresh, self.keep_patterns, self.patterns_wait, self.reply) =
             (device.is_simulator(), false, false, None);
+        (self.run_state, self.running) = (None, None);
         self.worker.send(Command::Connect(device.clone(), self.model));
         if !device.is_simulator() {
             self.last_hardware = Some(device.clone());
@@ -180,6 +190,7 @@ impl DeviceSession {
     fn offer(&mut self, plan: &Arc<Plan>, live: bool, consent: Consent) {
         (self.offered, self.fresh) = (Some(Arc::clone(plan)), false);
         if !live {
+            self.restarts = true;
             self.last_request = Some(Request::Apply(Arc::clone(plan)));
         }
         let options = ApplyOptions { consent, keep_patterns: self.keep_patterns, live };
@@ -198,6 +209,17 @@ impl DeviceSession {
     pub fn raw(&mut self, command: String) {
         (self.reply, self.last_request) = (None, Some(Request::Raw(command.clone())));
         self.worker.send(Command::Raw(command, self.consent));
+    }
+
+    /// Sends one of the playback commands of `plan`.
+    pub fn control(&mut self, plan: &Arc<Plan>, command: &str) {
+        self.running = Some(self.playing(plan));
+        self.raw(command.to_owned());
+    }
+
+    /// The plan whose playback controls hold: the one on the projector, or else `open`.
+    pub fn playing(&self, open: &Arc<Plan>) -> Arc<Plan> {
+        Arc::clone(self.running.as_ref().filter(|_| self.run_state.is_some()).unwrap_or(open))
     }
 
     /// The user has seen that it erases, if it does. Live goes off, or the next edit would undo the batch.
@@ -258,14 +280,37 @@ impl DeviceSession {
                 notices.success(format!("{} is back. Press Apply to send the preset.", self.picked.title))
             }
             Status::Lost | Status::Failed(_) => {
-                (self.live, self.offered, self.applied) = (false, None, None);
+                (self.live, self.offered, self.applied, self.run_state) = (false, None, None, None);
                 notices.fail(self.obstacle().unwrap_or_default());
             }
             Status::Connected | Status::Connecting => {}
         }
     }
 
+    fn follow_run_state(&mut self, result: &Result<Outcome, DriverError>) {
+        self.run_state = match result {
+            Ok(Outcome::Applied(plan, _)) => {
+                let earlier = self.running.replace(Arc::clone(plan));
+                let was_held = matches!(self.run_state, Some(RunState::Paused | RunState::Stopped));
+                let holds = was_held
+                    && !self.restarts
+                    && earlier.is_some_and(|earlier| plan.program.continues(&earlier));
+                if holds { self.run_state } else { Some(plan.program.controls().started) }
+            }
+            Ok(Outcome::Stopped(_)) => Some(RunState::Stopped),
+            Ok(Outcome::Replied(command, reply)) => {
+                let after =
+                    self.running.as_ref().and_then(|plan| plan.program.controls().state_after(command));
+                after.or(self.run_state.filter(|_| !reply.changes_settings))
+            }
+            Err(DriverError::WaitsForApply | DriverError::WouldErase(_)) => self.run_state,
+            Err(_) => None,
+        };
+        self.restarts &= matches!(result, Ok(Outcome::Replied(..) | Outcome::Stopped(_)));
+    }
+
     fn take_result(&mut self, result: Result<Outcome, DriverError>, notices: &mut Notices) {
+        self.follow_run_state(&result);
         self.progress = None;
         let before = self.applied.take();
         let ending = match &result {

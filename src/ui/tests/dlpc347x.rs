@@ -4,8 +4,8 @@ use crate::rigs::testing::preset;
 #[test]
 fn an_illegal_time_has_a_one_click_fix_and_timing_never_rewrites_the_flash() {
     let mut window = Window::with(preset("dlp3010", "internal", &["gray"]));
-    window.enter("Exposure", "300us");
-    window.enter("Dark before", "100us");
+    window.enter("Exposure time", "300us");
+    window.enter("Pre-exposure dark time", "100us");
     assert!(window.shows("needs 257 µs"));
     window.click("Use the nearest");
     assert!(window.app().console.text().contains("257 us dark, 300 us lit, 47 us dark"));
@@ -19,7 +19,9 @@ fn the_sets_can_be_seen_and_split_and_stepped_through() {
     let mut window = Window::with(preset("dlp2010", "internal", &["gray"]));
     window.click("Pause");
     window.click("Step");
-    assert!(window.shows("paused on pattern 1"));
+    assert!(window.shows("paused on pattern 1") && window.shows("Paused"));
+    window.click("Start");
+    assert!(window.app().console.text().contains("9e 04 00") && window.is_disabled("Step"));
     window.click("Entry");
     window.click("Pattern's begins a set");
     window.click("Table");
@@ -39,7 +41,7 @@ fn the_test_frame_has_a_mark_in_each_plane() {
 fn a_bare_number_has_the_unit_that_its_field_showed() {
     let mut window = Window::with(preset("dlp3010", "internal", &["white"]));
     for (typed, meant) in [("1000", "1 ms"), ("0.5", "500 µs")] {
-        window.enter("Dark before", typed);
+        window.enter("Pre-exposure dark time", typed);
         assert!(
             window
                 .app()
@@ -67,17 +69,35 @@ fn a_list_closes_when_the_keyboard_picks_and_an_example_s_name_stays_with_its_pr
 #[test]
 fn a_current_is_typed_as_a_code_or_in_milliamps_and_nonsense_is_named() {
     let mut window = Window::with(preset("dlp2010", "internal", &["white"]));
-    for click in ["Playback", "Triggers", "LEDs", "Set the current"] {
-        window.click(click);
-    }
-    window.enter("Red code", "1000 mA");
+    window.click("Set the current");
+    window.enter("Red current", "1000");
     window.enter("Green code", "300");
-    assert!(window.shows("about 998 mA") && window.shows("about 741 mA"));
+    assert_eq!(["Red current", "Green current"].map(|name| window.value(name)), ["998 mA", "741 mA"]);
     assert!(window.app().console.text().contains("red code 404 (about 998 mA), green code 300"));
-    window.enter("Blue code", "3 volts");
+    window.enter("Blue current", "3 volts");
     assert!(window.shows("is not an LED current"));
+    window.enter("Blue current", "3 A");
+    assert!(window.shows("goes up to 2528 mA"));
     window.choose("LED driver", "DLPA3000");
-    assert!(window.shows("about 1760 mA"));
+    assert_eq!(["Red current", "Green current"].map(|name| window.value(name)), ["997 mA", "1760 mA"]);
+}
+
+#[test]
+fn what_a_field_cannot_take_changes_nothing_and_the_field_says_why() {
+    let mut window = Window::with(preset("dlp2010", "internal", &["white"]));
+    let before = window.app().document.preset.clone();
+    for (field, typed, reason) in [
+        ("Repeat", "256", "256 is out of range. Use 0 to 255"),
+        ("Repeat", "2.5", "not a whole number"),
+        ("Repeat", "nan", "is not a number"),
+        ("Exposure time", "5 us", "5 µs is out of range. Use 200 µs to 1 s"),
+        ("Exposure time", "soon", "needs a unit of time"),
+    ] {
+        window.enter(field, typed);
+        assert!(window.shows(reason) && window.app().document.preset == before, "{typed}");
+    }
+    window.enter("Repeat", "3");
+    assert!(!window.shows("Not taken") && window.value("Repeat") == "3 ×");
 }
 
 #[test]

@@ -18,11 +18,49 @@ fn a_selection_gets_table_settings_of_its_own_with_no_new_upload() {
     assert_eq!(window.app().document.preset, preset("dlp6500", "on-the-fly", &["gray:cell=256"]));
 }
 
+fn status(window: &Window) -> &str {
+    &window.app().session.seen.as_ref().unwrap().status
+}
+
+#[test]
+fn a_duty_is_typed_in_percent_and_stops_at_the_safe_limit_until_it_is_unlocked() {
+    let mut window = Window::with(preset("dlp5500", "on-the-fly", &["white"]));
+    window.click("Set the current");
+    window.enter("Red current", "20 %");
+    assert_eq!(window.value("Red code"), "51");
+    window.enter("Red current", "80");
+    assert!(window.shows("80 % (code 204) is above the safe limit, 59.2 % (code 151)"));
+    let rail = window.node("Red slider").rect();
+    window.drag(rail.center(), rail.right_center());
+    assert_eq!(window.value("Red code"), "151");
+    window.click("Unlock higher currents");
+    window.enter("Red current", "80");
+    assert!(window.app().console.text().contains("# LED current: 204"));
+}
+
+#[test]
+fn the_rising_delay_of_an_inverted_output_is_that_of_its_pulse_s_end() {
+    let mut window = Window::with(preset("dlp5500", "on-the-fly", &["white"]));
+    window.enter("Trigger out 1 falling delay", "30 us");
+    window.node("Trigger out 1 inverted").click_accesskit();
+    window.settle();
+    assert_eq!(window.value("Trigger out 1 rising delay"), "30 µs");
+}
+
 #[test]
 fn every_mode_runs_and_the_sequence_can_be_paused() {
     let mut window = Window::with(preset("dlp5500", "on-the-fly", &["gray:cell=256"]));
     window.click("Pause");
-    assert!(window.shows("on-the-fly, paused"));
+    assert!(status(&window).contains("paused") && window.shows("Paused") && window.is_disabled("Step"));
+    window.click("Set the current");
+    assert!(status(&window).contains("paused") && window.shows("Paused"));
+    window.enter("Exposure time", "2 ms");
+    assert!(!status(&window).contains("paused") && !window.shows("Paused"));
+    window.click("Stop");
+    assert!(window.is_disabled("Pause") && window.app().session.seen.as_ref().unwrap().patterns.is_empty());
+    window.click("Start");
+    assert!(window.is_disabled("Start") && !window.app().session.seen.as_ref().unwrap().patterns.is_empty());
+    window.click("Shortest exposure time");
     for (mode, status) in [
         ("Video pattern", "video pattern, 2 patterns in each frame"),
         ("Pre-stored", "pre-stored"),

@@ -111,6 +111,14 @@ impl Window {
             .unwrap_or_else(|| panic!("there is no \"{label}\""))
     }
 
+    fn value(&self, field: &str) -> String {
+        egui_kittest::kittest::NodeT::accesskit_node(&self.node(field)).value().unwrap_or_default()
+    }
+
+    fn is_disabled(&self, label: &str) -> bool {
+        egui_kittest::kittest::NodeT::accesskit_node(&self.node(label)).is_disabled()
+    }
+
     fn click(&mut self, label: &str) {
         self.node(label).click();
         self.settle();

@@ -1,5 +1,5 @@
 use eframe::egui::{Key, Modifiers, pos2, vec2};
-use egui_kittest::kittest::NodeT;
+use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::Window;
 use crate::projector::pico2::limits::MODES;
@@ -123,6 +123,27 @@ fn after_stop_an_edit_does_not_turn_the_light_on() {
     assert!(window.shows("Stopped") && window.app().session.seen.as_ref().unwrap().patterns.len() == 1);
     window.click("Apply");
     assert!(window.shows("Running on Simulator") && window.app().console.text().contains("c2 00 00 00 46"));
+}
+
+#[test]
+fn it_cannot_pause_or_step_and_start_follows_stop() {
+    let mut window = Window::new();
+    assert!(["Start", "Pause", "Step"].iter().all(|name| window.is_disabled(name)));
+    window.click("Stop");
+    window.click("Start");
+    assert_eq!(window.app().session.seen.as_ref().unwrap().patterns.len(), 11);
+}
+
+#[test]
+fn every_family_begins_with_the_same_four_sections() {
+    for (model, mode) in [("pico2", "11"), ("tj25", "loop"), ("dlp5500", "video"), ("dlp2010", "internal")] {
+        let window = Window::with(crate::rigs::testing::preset(model, mode, &["white"]));
+        let tops = ["Display mode", "LEDs", "Timing", "Triggers"].map(|title| {
+            let mut named = window.harness.query_all_by_label(title).map(|node| node.rect());
+            named.find(|rect| rect.left() < 40.0).unwrap().top()
+        });
+        assert!(tops.is_sorted() && window.node("Stop").rect().right() <= 1280.0, "{model}");
+    }
 }
 
 #[test]

@@ -19,10 +19,10 @@ fn switching_projector_keeps_the_sequence() {
 #[test]
 fn live_follows_settings_and_leaves_patterns_for_apply() {
     let mut window = Window::with(preset("tj25", "once", &["phase"]));
-    window.enter("Repeats", "3");
+    window.enter("Pattern repeats", "3");
     assert!(has_sent(&window, "MA 3 3 0 0") && window.shows("4 patterns at 30 Hz"));
+    window.choose("Mode", "Single step");
     window.click("Step");
-    window.click("Next");
     assert!(window.shows("holding image 1"));
     window.enter("Steps", "5");
     assert!(window.shows("New patterns wait for Apply") && !has_sent(&window, "MB 5"));
@@ -31,12 +31,13 @@ fn live_follows_settings_and_leaves_patterns_for_apply() {
 }
 
 #[test]
-fn after_stop_play_has_light_and_save_playback_stores_what_the_window_shows() {
+fn after_stop_start_has_light_and_save_playback_stores_what_the_window_shows() {
     let mut window = Window::with(preset("tj25", "loop", &["phase"]));
     window.click("Stop");
-    window.enter("Repeats", "3");
-    window.click("Device commands");
-    for button in ["Save playback", "Play"] {
+    window.enter("Pattern repeats", "3");
+    window.node("Device commands").click_accesskit();
+    window.settle();
+    for button in ["Save playback", "Start"] {
         window.node(button).click_accesskit();
         window.settle();
     }
@@ -65,7 +66,8 @@ fn hardware_is_erased_only_after_the_user_has_agreed() {
 fn every_device_button_sends_its_command() {
     for (model, engine) in [("tj25", Engine::Tj25), ("a41", Engine::A41)] {
         let mut window = Window::with(preset(model, "once", &["ramp"]));
-        window.click("Device commands");
+        window.node("Device commands").click_accesskit();
+        window.settle();
         for command in engine.commands().filter(|command| !command.group.is_empty()) {
             window.node(command.title).click_accesskit();
             window.settle();

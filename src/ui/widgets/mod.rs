@@ -2,6 +2,8 @@
 
 pub mod devices;
 pub mod dialog;
+mod field;
+pub mod level;
 pub mod notice;
 pub mod problem;
 pub mod theme;
@@ -9,6 +11,7 @@ pub mod theme;
 use std::ops::RangeInclusive;
 
 use eframe::egui::{self, Align, Button, Color32, Label, Layout, Response, RichText, Ui, vec2};
+pub use field::{number, number_read_by, read_number, read_whole, time, typed, within};
 use lucide_icons::Icon;
 use theme::{Palette, ROW_HEIGHT};
 
@@ -17,8 +20,7 @@ use crate::projector::Mark;
 use crate::timing::Time;
 use crate::words;
 
-const LABEL_WIDTH: f32 = 100.0;
-const FIELD_WIDTH: f32 = 80.0;
+const LABEL_WIDTH: f32 = 108.0;
 
 pub fn icon(icon: Icon) -> RichText {
     RichText::new(char::from(icon)).font(theme::icon_font(14.0))
@@ -99,13 +101,9 @@ pub fn unverified(ui: &mut Ui, mark: Mark) {
 
 /// A part of a side panel that can be folded away.
 pub fn section(ui: &mut Ui, title: &str, open: bool, content: impl FnOnce(&mut Ui)) {
-    egui::CollapsingHeader::new(RichText::new(title).size(14.0).strong()).default_open(open).show_unindented(
-        ui,
-        |ui| {
-            content(ui);
-            ui.add_space(4.0);
-        },
-    );
+    let header = egui::CollapsingHeader::new(RichText::new(title).size(14.0).strong());
+    header.default_open(open).show_unindented(ui, content);
+    ui.add(egui::Separator::default().spacing(2.0));
 }
 
 /// A label and its controls, in two columns that line up throughout the window.
@@ -116,7 +114,7 @@ pub fn row<R>(ui: &mut Ui, label: &str, help: &str, content: impl FnOnce(&mut Ui
             Layout::left_to_right(Align::Center),
             |ui| {
                 ui.set_min_width(LABEL_WIDTH);
-                let label = ui.add(Label::new(RichText::new(label).weak()).truncate());
+                let label = ui.add(Label::new(RichText::new(label).weak()).wrap());
                 if !help.is_empty() {
                     label.on_hover_text(help);
                 }
@@ -141,60 +139,48 @@ pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, name: &str, value: &mut T, optio
     list.response.accessible_name(name);
 }
 
-/// Options side by side, of which one is chosen.
+/// Options joined side by side, of which one is the value of a setting.
 pub fn segments<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T, &str)]) {
+    let palette = Palette::of(ui);
     ui.scope(|ui| {
-        ui.spacing_mut().item_spacing.x = 2.0;
-        for &(option, text) in options {
-            ui.selectable_value(value, option, text);
+        ui.visuals_mut().widgets.inactive.weak_bg_fill = palette.panel;
+        // Neighbours share one edge.
+        ui.spacing_mut().item_spacing.x = -1.0;
+        let rounding = |is_end: bool| if is_end { 4 } else { 0 };
+        for (index, &(option, text)) in options.iter().enumerate() {
+            let (first, last) = (rounding(index == 0), rounding(index + 1 == options.len()));
+            let (left, right) =
+                if ui.layout().prefer_right_to_left() { (last, first) } else { (first, last) };
+            let segment = Button::selectable(*value == option, text)
+                .frame_when_inactive(true)
+                .stroke((1.0, palette.edge))
+                .corner_radius(egui::CornerRadius { nw: left, sw: left, ne: right, se: right });
+            if ui.add(segment).clicked() {
+                *value = option;
+            }
         }
     });
 }
 
-/// A number to type or drag. A typed one counts only once it is complete, so Live never sends half of it.
-pub fn number(ui: &mut Ui, name: &str, field: egui::DragValue<'_>) -> Response {
-    let field = field.update_while_editing(false).clamp_existing_to_range(false);
-    typed(ui, field.min_size(vec2(FIELD_WIDTH, ROW_HEIGHT))).accessible_name(name)
-}
-
-/// Adds a number field or a slider. egui's read their text once more after they have lost the focus, which would undo
-/// an Escape, and read a bare time in its new unit. So each then gets a new identity, which has nothing typed.
-pub fn typed(ui: &mut Ui, field: impl egui::Widget) -> Response {
-    let id = ui.next_auto_id().with("edits");
-    let edits: u32 = ui.data(|data| data.get_temp(id)).unwrap_or_default();
-    let response = ui.push_id((id, edits), |ui| ui.add(field)).inner;
-    if response.lost_focus() {
-        ui.data_mut(|data| data.insert_temp(id, edits + 1));
-    }
-    response
-}
-
-/// A time, typed with any unit or dragged. A drag stays within `range` and on whole `step`s; a typed time is
-/// kept as it is, for the plan to judge.
-pub fn time(ui: &mut Ui, name: &str, value: &mut Time, range: RangeInclusive<Time>, step: Time) {
-    let before = *value;
-    let mut micros = before.as_micros_f64();
-    let shown = before.to_string();
-    let unit = shown.rsplit(' ').next().unwrap_or_default();
-    let field = egui::DragValue::new(&mut micros)
-        .speed(step.as_micros_f64().max(before.abs().as_micros_f64() / 200.0))
-        .max_decimals(3)
-        .custom_formatter(|micros, _| Time::from_micros_f64(micros).to_string())
-        .custom_parser(|text| {
-            text.parse().or_else(|_| format!("{text}{unit}").parse()).ok().map(Time::as_micros_f64)
-        });
-    let response = number(ui, name, field).on_hover_text(format!(
-        "{} to {}. Drag, or type a time with its unit.",
-        range.start(),
-        range.end()
-    ));
-
-    if response.changed() {
-        *value = Time::from_micros_f64(micros);
-        if response.dragged() {
-            *value = (step * value.ticks(step)).min(*range.end()).max(*range.start());
+/// The titles of pages, of which the one that is shown is underlined.
+pub fn tabs<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T, &str)]) {
+    let palette = Palette::of(ui);
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for &(option, text) in options {
+            let is_shown = *value == option;
+            let title = RichText::new(text).color(if is_shown { palette.strong } else { palette.weak });
+            let tab = Button::selectable(is_shown, title).frame_when_inactive(true);
+            let tab = ui.add(tab.fill(Color32::TRANSPARENT).stroke((1.0, Color32::TRANSPARENT)));
+            if is_shown || tab.hovered() {
+                let colour = if is_shown { palette.accent } else { palette.edge };
+                ui.painter().hline(tab.rect.x_range().shrink(3.0), tab.rect.bottom(), (2.0, colour));
+            }
+            if tab.clicked() {
+                *value = option;
+            }
         }
-    }
+    });
 }
 
 /// Names a part of the window that is painted by hand.
@@ -235,7 +221,8 @@ pub fn whole_row<N: egui::emath::Numeric>(
     range: RangeInclusive<N>,
 ) {
     row(ui, label, help, |ui| {
-        number(ui, label, egui::DragValue::new(value).range(range).speed(0.2)).on_hover_text(help)
+        let field = egui::DragValue::new(value).range(range).speed(0.2);
+        number_read_by(ui, label, field, |text| read_whole(text, "")).on_hover_text(help)
     });
 }
 
@@ -277,14 +264,4 @@ pub fn list(ui: &mut Ui, label: &str, help: &str, numbers: &mut Vec<u32>, if_emp
         *numbers = parsed;
     }
     ui.data_mut(|data| data.insert_temp(id, text));
-}
-
-pub fn slider_row(ui: &mut Ui, label: &str, help: &str, level: &mut u32, most: u32) {
-    row(ui, label, help, |ui| {
-        ui.spacing_mut().slider_width = ui.available_width() - 52.0;
-        let slider = egui::Slider::new(level, 0..=most)
-            .clamping(egui::SliderClamping::Edits)
-            .update_while_editing(false);
-        ui.name_inputs(label, |ui| typed(ui, slider));
-    });
 }

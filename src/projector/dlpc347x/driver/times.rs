@@ -35,7 +35,7 @@ pub fn agree(run: &mut Run<'_>, setup: &Setup) -> Result<Vec<Play>, DriverError>
         );
         if (sets_pre && play.times[1] < pre) || (sets_post && play.times[2] < post) {
             return refuse(format!(
-                "for an exposure of {} this controller needs {pre} µs of dark time before it and {post} µs after. Use those",
+                "for an exposure of {} this controller needs {pre} µs of pre-exposure and {post} µs of post-exposure dark time. Use those",
                 Time::micros(play.times[0].into())
             ));
         }

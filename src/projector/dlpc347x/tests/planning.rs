@@ -57,8 +57,8 @@ fn an_illegal_time_is_explained_with_the_nearest_and_one_click_mends_it() {
     let mut own = internal(&["gray"], |_| ());
     own.sequence.entries[0].cue = Cue { exposure_us: Some(900), dark_us: Some(1), ..Cue::default() };
     for (mut preset, named) in [
-        (timed(Version::V70, 300, 100), "257 µs of dark time before it and 47 µs after"),
-        (timed(Version::V46, 300, 100), "255 µs of dark time before it and 45 µs after"),
+        (timed(Version::V70, 300, 100), "257 µs of pre-exposure and 47 µs of post-exposure dark time"),
+        (timed(Version::V46, 300, 100), "255 µs of pre-exposure and 45 µs of post-exposure dark time"),
         (timed(Version::V46, 400, 171), "340 µs"),
         (timed(Version::V70, 199, 500), "at least 200 µs"),
         (internal(&["gray"], |s| (s.leds, s.exposure) = (Leds::White, micros(599))), "at least 600 µs"),

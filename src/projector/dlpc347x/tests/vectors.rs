@@ -172,7 +172,7 @@ fn replies_are_read_as_the_guides_give_them() {
     assert_eq!(
         status::system(&hex("04 05 12 04"), 1),
         [
-            "the dark time before the exposure is not supported",
+            "the pre-exposure dark time is not supported",
             "the DMD's training failed",
             "the sequence has an error"
         ]

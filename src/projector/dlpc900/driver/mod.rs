@@ -166,13 +166,7 @@ impl Driver for Dlpc900 {
             setup.table.entries.iter().map(|entry| [entry.depth, entry.image, entry.bit]).collect(),
         );
         let keeps_images = options.keep_patterns || self.loaded.as_ref() == Some(&wanted);
-        let head = [Message::new(op::MODE, [mode as u8])]
-            .into_iter()
-            .chain(setup.video_input())
-            .chain(setup.led_delays())
-            .chain(setup.signals().into_iter().map(|setting| setting.message));
-        let table: Vec<Message> =
-            head.chain(setup.entries()).chain([setup.configure()]).chain(setup.reorder()).collect();
+        let table = setup.sequence_messages();
         if self.table == table && (keeps_images || mode != Mode::OnTheFly) {
             // Only the LEDs have changed, and those need no stop.
             return self.send_settings(run, setup.leds());

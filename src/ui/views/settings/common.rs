@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 
 use eframe::egui::{self, Align, Button, Layout, RichText, Ui};
-use lucide_icons::Icon;
 
 use crate::projector::Consent;
 use crate::timing::{Leds, Time};
@@ -56,22 +55,42 @@ pub fn leds_row(ui: &mut Ui, label: &str, leds: &mut Leds) {
 
 pub fn video_rate_row(ui: &mut Ui, rate: &mut u32, range: RangeInclusive<u32>) {
     widgets::row(ui, "Video rate", "Of the signal that you send", |ui| {
-        widgets::number(ui, "Video rate", egui::DragValue::new(rate).range(range).speed(0.2).suffix(" Hz"))
+        let field = egui::DragValue::new(rate).range(range).speed(0.2).suffix(" Hz");
+        widgets::number_read_by(ui, "Video rate", field, |text| widgets::read_whole(text, "Hz"))
     });
 }
 
-/// 0 is endless.
-pub fn passes_row(ui: &mut Ui, passes: &mut u32, most: u32) {
-    widgets::row(ui, "Passes", "Times through the sequence. 0 is endless", |ui| {
+/// 0 stands for continuous.
+pub fn repeat_row(ui: &mut Ui, passes: &mut u32, most: u32) {
+    const CONTINUOUS: &str = "Continuous";
+    widgets::row(ui, "Repeat", "How many times the sequence is played. 0 is continuous", |ui| {
+        let show = |passes: f64| if passes == 0.0 { CONTINUOUS.to_owned() } else { format!("{passes} ×") };
         let field = egui::DragValue::new(passes).range(0..=most).speed(0.1);
-        widgets::number(
-            ui,
-            "Passes",
-            field.custom_formatter(
-                |passes, _| if passes == 0.0 { "Endless".to_owned() } else { passes.to_string() },
-            ),
-        );
+        widgets::number_read_by(ui, "Repeat", field.custom_formatter(|passes, _| show(passes)), |text| {
+            if text.trim().eq_ignore_ascii_case(CONTINUOUS) {
+                Ok(0.0)
+            } else {
+                widgets::read_whole(text, "×")
+            }
+        });
     });
+}
+
+/// The tick box that brings the LED currents into the preset, under which their rows follow.
+pub fn currents_heading<T>(ui: &mut Ui, unit: &str, currents: &mut Option<T>, initial: impl FnOnce() -> T) {
+    ui.horizontal(|ui| {
+        widgets::optional(ui, "Set the current", "Otherwise it stays as the board has it", currents, initial);
+        if currents.is_some() {
+            widgets::level::titles(ui, unit);
+        } else {
+            ui.weak("Unchanged");
+        }
+    });
+}
+
+/// In the place of a section's settings, in a mode that has none.
+pub fn not_in_video(ui: &mut Ui) {
+    widgets::hint(ui, "Video mode has none to set. Choose a pattern mode.");
 }
 
 /// A signal's name, with a tick box for its polarity.
@@ -92,17 +111,8 @@ pub fn polarity_box(ui: &mut Ui, name: &str, word: &str, value: &mut bool) {
 }
 
 /// A button that sends one console command.
-pub fn command_button(
-    ui: &mut Ui,
-    session: &mut DeviceSession,
-    symbol: Option<Icon>,
-    title: &str,
-    command: &str,
-    help: &str,
-) {
-    let button =
-        symbol.map_or_else(|| Button::new(title), |symbol| Button::new((widgets::icon(symbol), title)));
-    if widgets::guarded(ui, button, session.obstacle().as_deref())
+pub fn command_button(ui: &mut Ui, session: &mut DeviceSession, title: &str, command: &str, help: &str) {
+    if widgets::guarded(ui, Button::new(title), session.obstacle().as_deref())
         .accessible_name(title)
         .on_hover_text(help)
         .clicked()
@@ -128,7 +138,7 @@ pub fn per_frame_row(ui: &mut Ui, own: &mut Option<u32>, holds: usize) {
     let mut count = holds as u32;
     widgets::whole_row(
         ui,
-        "In each frame",
+        "Patterns per frame",
         "Patterns in one video frame. Fewer leave each more time",
         &mut count,
         1..=24,

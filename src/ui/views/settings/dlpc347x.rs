@@ -1,7 +1,6 @@
 //! Mode, times, triggers, LEDs and status of the DLPC347x EVMs.
 
 use eframe::egui::{self, Ui};
-use lucide_icons::Icon;
 
 use super::common::{self, command_button};
 use crate::pattern::{Sequence, recipes};
@@ -9,10 +8,11 @@ use crate::projector::dlpc347x::settings::{
     ChannelOrder, Mode, Output, Polarity, Settings, TEST_PATTERNS, Version, VideoSource,
 };
 use crate::projector::dlpc347x::{Evm, LedDriver, Setup, commands, limits};
-use crate::projector::{LedCurrent, Plan, Severity};
+use crate::projector::{LedCurrent, Plan};
 use crate::timing::{Led, Leds, Time};
 use crate::ui::state::device::DeviceSession;
 use crate::ui::widgets;
+use crate::ui::widgets::level::{Law, Level};
 use crate::ui::widgets::theme::Palette;
 
 const LONGEST: Time = Time::micros(1_000_000);
@@ -26,17 +26,19 @@ pub fn ui(
 ) {
     let (evm, Some(setup)) = (Evm::of(plan.model), plan.program::<Setup>()) else { return };
     widgets::section(ui, "Display mode", true, |ui| mode_ui(ui, settings, sequence, setup, plan));
-    if settings.mode != Mode::Video {
-        widgets::section(ui, "Playback", true, |ui| playback_ui(ui, settings, setup, session));
+    widgets::section(ui, "LEDs", true, |ui| leds_ui(ui, settings, evm));
+    if settings.mode == Mode::Video {
+        widgets::section(ui, "Timing", true, common::not_in_video);
+        widgets::section(ui, "Triggers", true, common::not_in_video);
+    } else {
+        widgets::section(ui, "Timing", true, |ui| timing_ui(ui, settings, setup));
         widgets::section(ui, "Triggers", true, |ui| triggers_ui(ui, settings, setup));
     }
-    widgets::section(ui, "LEDs", false, |ui| leds_ui(ui, settings, evm));
     widgets::section(ui, "Picture", false, |ui| picture_ui(ui, settings, evm));
     widgets::section(ui, "Device commands", false, |ui| {
         command_button(
             ui,
             session,
-            None,
             "Read status",
             commands::STATUS,
             "Versions, temperature, maximum currents and faults",
@@ -134,11 +136,29 @@ fn planes_ui(ui: &mut Ui, settings: &mut Settings, sequence: &mut Sequence, plan
     });
 }
 
-fn playback_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup, session: &mut DeviceSession) {
+fn timing_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup) {
     let [exposure, pre_dark, post_dark] = setup.times();
-    common::time_or_shortest(ui, "Dark before", &mut settings.pre_dark, pre_dark, Time::ZERO..=LONGEST);
-    common::time_or_shortest(ui, "Exposure", &mut settings.exposure, exposure, Time::micros(200)..=LONGEST);
-    common::time_or_shortest(ui, "Dark after", &mut settings.post_dark, post_dark, Time::ZERO..=LONGEST);
+    common::time_or_shortest(
+        ui,
+        "Exposure time",
+        &mut settings.exposure,
+        exposure,
+        Time::micros(200)..=LONGEST,
+    );
+    common::time_or_shortest(
+        ui,
+        "Pre-exposure dark time",
+        &mut settings.pre_dark,
+        pre_dark,
+        Time::ZERO..=LONGEST,
+    );
+    common::time_or_shortest(
+        ui,
+        "Post-exposure dark time",
+        &mut settings.post_dark,
+        post_dark,
+        Time::ZERO..=LONGEST,
+    );
     widgets::row(ui, "", "", |ui| {
         let is_fastest = settings.exposure.or(settings.pre_dark).or(settings.post_dark).is_none();
         if widgets::guarded(
@@ -151,44 +171,15 @@ fn playback_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup, session: &mu
             (settings.exposure, settings.pre_dark, settings.post_dark) = (None, None, None);
         }
     });
-    let colours = [
-        (Leds::Red, "Red"),
-        (Leds::Green, "Green"),
-        (Leds::Blue, "Blue"),
-        (Leds::White, "White: all in turn"),
-    ];
-    widgets::row(ui, "Colour", "White needs a longer exposure", |ui| {
-        widgets::choice(ui, "Colour", &mut settings.leds, &colours)
-    });
     let versions = [Version::V70, Version::V46].map(|version| (version, version.name()));
     widgets::row(
         ui,
-        "Timing rules",
-        "They differ with the firmware's sequence version. Device commands > Read status shows yours",
+        "Sequence version",
+        "The firmware's, which decides the shortest times. Device commands > Read status shows yours",
         |ui| widgets::segments(ui, &mut settings.sequence_version, &versions),
     );
     if settings.mode == Mode::Internal {
-        common::passes_row(ui, &mut settings.passes, 255);
-        ui.horizontal(|ui| {
-            command_button(
-                ui,
-                session,
-                Some(Icon::Play),
-                "Start",
-                &setup.start_command(),
-                "Play from the first pattern",
-            );
-            command_button(
-                ui,
-                session,
-                Some(Icon::Pause),
-                "Pause",
-                commands::PAUSE,
-                "Hold the sequence where it is",
-            );
-            command_button(ui, session, None, "Step", commands::STEP, "After a pause, show the next pattern");
-            command_button(ui, session, None, "Resume", commands::RESUME, "Go on after a pause");
-        });
+        common::repeat_row(ui, &mut settings.passes, 255);
     }
 }
 
@@ -221,14 +212,14 @@ fn triggers_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup) {
     let [first, second] = setup.delay_ranges();
     output_ui(
         ui,
-        "Out 1",
+        "Trigger out 1",
         "One pulse for each set or video frame, after this delay",
         &mut settings.out1,
         first,
     );
     output_ui(
         ui,
-        "Out 2",
+        "Trigger out 2",
         "Active for each exposure, after this delay: the camera's trigger",
         &mut settings.out2,
         second,
@@ -249,13 +240,17 @@ fn triggers_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup) {
 }
 
 fn leds_ui(ui: &mut Ui, settings: &mut Settings, evm: &Evm) {
-    widgets::optional(
-        ui,
-        "Set the current",
-        "Otherwise it stays as the EVM has it",
-        &mut settings.current,
-        || [LedCurrent::Code(100); 3],
-    );
+    if settings.mode != Mode::Video {
+        let colours = [
+            (Leds::Red, "Red"),
+            (Leds::Green, "Green"),
+            (Leds::Blue, "Blue"),
+            (Leds::White, "White: all in turn"),
+        ];
+        widgets::row(ui, "Illumination", "White needs a longer exposure", |ui| {
+            widgets::choice(ui, "Illumination", &mut settings.leds, &colours)
+        });
+    }
     let mut driver = settings.led_driver.unwrap_or(evm.led_driver);
     let drivers = LedDriver::ALL.map(|driver| (driver, driver.name()));
     widgets::row(ui, "LED driver", "The chip on your board, which decides the milliamps of a code", |ui| {
@@ -264,42 +259,45 @@ fn leds_ui(ui: &mut Ui, settings: &mut Settings, evm: &Evm) {
     if driver != settings.led_driver.unwrap_or(evm.led_driver) {
         settings.led_driver = Some(driver);
     }
-    for (led, current) in Led::ALL.into_iter().zip(settings.current.iter_mut().flatten()) {
-        current_ui(ui, &format!("{} code", led.name()), current, driver);
+    common::currents_heading(ui, "Estimate", &mut settings.current, || [LedCurrent::Code(100); 3]);
+    if let Some(currents) = &mut settings.current {
+        for (led, current) in Led::ALL.into_iter().zip(currents) {
+            current_ui(ui, led, current, driver);
+        }
+        widgets::hint(
+            ui,
+            "The safe limit is the controller's own maximum, which Read status shows. More is never sent.",
+        );
     }
-    widgets::hint(ui, "A code above the controller's own maximum is never sent. Read status shows it.");
 }
 
-/// A code to drag or type, which takes milliamps too. What is typed is kept for the plan to judge.
-fn current_ui(ui: &mut Ui, name: &str, current: &mut LedCurrent, driver: LedDriver) {
-    let (mut code, typed) = (driver.code(*current), std::cell::RefCell::new(None));
-    let complaint = ui.scope_id().with(name);
-    widgets::row(ui, name, "Type a code, or a current such as 740 mA. The milliamps are an estimate", |ui| {
-        let field = egui::DragValue::new(&mut code).custom_parser(|text| {
-            *typed.borrow_mut() = Some(text.parse::<LedCurrent>());
-            None
-        });
-        if widgets::number(ui, name, field).changed() {
-            *current = LedCurrent::Code(code.min(driver.highest_code()));
-            ui.data_mut(|data| data.remove::<String>(complaint));
+fn current_ui(ui: &mut Ui, led: Led, current: &mut LedCurrent, driver: LedDriver) {
+    let (before, most) = (driver.code(*current), driver.highest_code());
+    // Typed milliamps are stored as such, so that they still hold with another LED driver.
+    let typed = std::cell::Cell::new(None);
+    let show = |code| format!("{} mA", driver.milliamps(code));
+    let read = |text: &str| {
+        let is_bare = widgets::read_number(text, "").is_ok();
+        let wish: LedCurrent = if is_bare { format!("{text} mA").parse() } else { text.parse() }?;
+        if driver.code(wish) > most {
+            return Err(format!("a {} goes up to {}", driver.name(), show(most)));
         }
-        ui.weak(format!("about {} mA", driver.milliamps(code)));
-    });
-    match typed.into_inner() {
-        Some(Ok(new)) => {
-            // Leaving the field as it was must not turn milliamps into their code.
-            if new != LedCurrent::Code(code) {
-                *current = new;
-            }
-            ui.data_mut(|data| data.remove::<String>(complaint));
-        }
-        Some(Err(cause)) => ui.data_mut(|data| {
-            data.insert_temp(complaint, crate::words::sentence(&cause));
-        }),
-        None => {}
-    }
-    if let Some(cause) = ui.data(|data| data.get_temp::<String>(complaint)) {
-        widgets::message(ui, Palette::of(ui).severity(Severity::Warning), cause);
+        typed.set(Some(wish));
+        Ok(driver.code(wish))
+    };
+    let level = Level {
+        name: led.name(),
+        help: "The milliamps are an estimate, from the LED driver's data sheet",
+        colour: Palette::of(ui).led(led),
+        most,
+        safe: None,
+        lock: None,
+        law: Some(Law { show: &show, read: &read }),
+    };
+    let mut code = before;
+    level.ui(ui, &mut code);
+    if code != before {
+        *current = typed.get().unwrap_or(LedCurrent::Code(code));
     }
 }
 

@@ -1,7 +1,6 @@
 //! Mode, table defaults, triggers, LEDs and device states of the DLPC900.
 
 use eframe::egui::{self, Ui};
-use lucide_icons::Icon;
 
 use super::common::{self, command_button};
 use crate::projector::dlpc900::limits::{INPUT_DELAYS, LONGEST_TIME, SAFE_CURRENT};
@@ -11,15 +10,24 @@ use crate::projector::{Plan, VIDEO_RATES};
 use crate::timing::{Edge, Led, Leds, Time};
 use crate::ui::state::device::DeviceSession;
 use crate::ui::widgets;
+use crate::ui::widgets::level::{Law, Level};
+use crate::ui::widgets::theme::Palette;
+use crate::words;
+
+const UNLOCK: &str = "Unlock higher currents";
 
 pub fn ui(ui: &mut Ui, settings: &mut Settings, plan: &Plan, session: &mut DeviceSession) {
     let (dmd, Some(setup)) = (Dmd::of(plan.model), plan.program::<Setup>()) else { return };
     widgets::section(ui, "Display mode", true, |ui| mode_ui(ui, settings, setup));
-    if settings.mode != Mode::Video {
-        widgets::section(ui, "Playback", true, |ui| playback_ui(ui, settings, dmd, setup, session));
+    widgets::section(ui, "LEDs", true, |ui| leds_ui(ui, settings, session));
+    if settings.mode == Mode::Video {
+        widgets::section(ui, "Timing", true, common::not_in_video);
+        widgets::section(ui, "Triggers", true, common::not_in_video);
+    } else {
+        widgets::section(ui, "Timing", true, |ui| timing_ui(ui, settings, dmd, setup));
         widgets::section(ui, "Triggers", true, |ui| triggers_ui(ui, settings, dmd));
     }
-    widgets::section(ui, "LEDs", false, |ui| leds_ui(ui, settings, dmd, session));
+    widgets::section(ui, "LED enable delays", false, |ui| led_delays_ui(ui, settings, dmd));
     widgets::section(ui, "Picture", false, |ui| picture_ui(ui, settings, dmd));
     widgets::section(ui, "Device commands", false, |ui| device_ui(ui, session));
 }
@@ -84,11 +92,11 @@ fn source_ui(ui: &mut Ui, settings: &mut Settings) {
     }
 }
 
-fn playback_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd, setup: &Setup, session: &mut DeviceSession) {
+fn timing_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd, setup: &Setup) {
     let shortest = settings.least_exposure(dmd, 1);
     common::time_or_shortest(
         ui,
-        "Exposure",
+        "Exposure time",
         &mut settings.exposure,
         setup.exposure(),
         shortest..=LONGEST_TIME,
@@ -100,40 +108,13 @@ fn playback_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd, setup: &Setup, s
         &mut settings.dark,
         Time::ZERO..=LONGEST_TIME,
     );
-    common::leds_row(ui, "Colour", &mut settings.leds);
-    common::passes_row(ui, &mut settings.passes, 1_000_000);
+    common::repeat_row(ui, &mut settings.passes, 1_000_000);
     if settings.mode != Mode::VideoPattern {
-        let help = "Entry numbers to play in place of the table's order, with no new upload";
+        let help = "Table rows to play in place of the table's order, with no new upload";
         widgets::row(ui, "Play order", help, |ui| {
             widgets::list(ui, "Play order", help, &mut settings.order, Some("As in the table"))
         });
     }
-    ui.horizontal(|ui| {
-        command_button(
-            ui,
-            session,
-            Some(Icon::Play),
-            "Start",
-            commands::START,
-            "Start, or go on after a pause",
-        );
-        command_button(
-            ui,
-            session,
-            Some(Icon::Pause),
-            "Pause",
-            commands::PAUSE,
-            "Hold the sequence where it is",
-        );
-        command_button(
-            ui,
-            session,
-            Some(Icon::Square),
-            "Rewind",
-            commands::REWIND,
-            "Stop the sequence and go back to its start",
-        );
-    });
 }
 
 /// `tied` keeps the trailing delay from falling below the leading one.
@@ -147,52 +128,54 @@ fn output_ui(
 ) {
     ui.push_id(name, |ui| {
         common::signal_heading(ui, name, about, Some(("Inverted", &mut output.invert)));
-        widgets::row(ui, "      Edge delays", "Of the leading and the trailing edge", |ui| {
-            ui.spacing_mut().item_spacing.x = 3.0;
-            for (edge, word, before) in
-                [(Edge::Leading, "leading", output.lead), (Edge::Trailing, "trailing", output.trail)]
-            {
-                let mut delay = before;
-                widgets::time(
-                    ui,
-                    &format!("{name} {word} delay"),
-                    &mut delay,
-                    range.clone(),
-                    Time::micros(1),
-                );
-                match edge {
-                    _ if delay == before => {}
-                    Edge::Leading if tied && range.contains(&delay) => output.set(edge, delay),
-                    Edge::Leading => output.lead = delay,
-                    Edge::Trailing => output.trail = delay,
-                }
+        // An inverted pulse begins with its falling edge.
+        let edges =
+            if output.invert { [Edge::Trailing, Edge::Leading] } else { [Edge::Leading, Edge::Trailing] };
+        for (label, edge) in ["Rising delay", "Falling delay"].into_iter().zip(edges) {
+            let (before, help) = match edge {
+                Edge::Leading => (output.lead, "Of the edge that begins the pulse"),
+                Edge::Trailing => (output.trail, "Of the edge that ends the pulse"),
+            };
+            let mut delay = before;
+            widgets::row(ui, &format!("      {label}"), help, |ui| {
+                let name = format!("{name} {}", label.to_lowercase());
+                widgets::time(ui, &name, &mut delay, range.clone(), Time::micros(1));
+            });
+            match edge {
+                _ if delay == before => {}
+                Edge::Leading if tied => output.set(edge, delay),
+                Edge::Leading => output.lead = delay,
+                Edge::Trailing => output.trail = delay,
             }
-        });
+        }
     });
 }
 
 fn triggers_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd) {
     let range = settings.delay_range(dmd);
-    output_ui(ui, "Out 1", "Active for each exposure", &mut settings.out1, true, &range);
-    output_ui(ui, "Out 2", "A 20 µs pulse as each pattern starts", &mut settings.out2, true, &range);
+    output_ui(ui, "Trigger out 1", "Active for each exposure", &mut settings.out1, true, &range);
+    output_ui(ui, "Trigger out 2", "A 20 µs pulse as each pattern starts", &mut settings.out2, true, &range);
     common::signal_heading(
         ui,
-        "In 1",
-        "Releases a pattern that waits. Set that under Entry, on the right",
+        "Trigger in 1",
+        "Releases a pattern that waits. Set that under Pattern timing, on the right",
         Some(("Falling edge", &mut settings.in1.falling)),
     );
     widgets::row(ui, "      Delay", "From the edge to the pattern", |ui| {
-        widgets::time(ui, "In 1 delay", &mut settings.in1.delay, INPUT_DELAYS, Time::micros(1))
+        widgets::time(ui, "Trigger in 1 delay", &mut settings.in1.delay, INPUT_DELAYS, Time::micros(1))
     });
     common::signal_heading(
         ui,
-        "In 2",
+        "Trigger in 2",
         "One edge starts the sequence, and the other stops it",
-        Some(("Falling starts", &mut settings.in2_falling)),
+        Some(("Start on falling edge", &mut settings.in2_falling)),
     );
 }
 
-fn leds_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd, session: &mut DeviceSession) {
+fn leds_ui(ui: &mut Ui, settings: &mut Settings, session: &mut DeviceSession) {
+    if settings.mode != Mode::Video {
+        common::leds_row(ui, "Illumination", &mut settings.leds);
+    }
     let control: Vec<(Option<Leds>, String)> = [(None, "The sequence".to_owned())]
         .into_iter()
         .chain(Leds::ALL.map(|leds| (Some(leds), format!("Always {}", leds.name().to_lowercase()))))
@@ -202,34 +185,36 @@ fn leds_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd, session: &mut Device
     widgets::row(ui, "Enabled by", "", |ui| {
         widgets::choice(ui, "LEDs enabled by", &mut settings.always_on, &control)
     });
-    widgets::optional(
-        ui,
-        "Set the current",
-        "Otherwise it stays as the board has it",
-        &mut settings.current,
-        || SAFE_CURRENT,
-    );
+    common::currents_heading(ui, "PWM duty", &mut settings.current, || SAFE_CURRENT);
+    let show = |code: u32| format!("{} %", words::decimal(f64::from(code) / 2.55, 1));
+    let read = |text: &str| {
+        let percent = widgets::within(widgets::read_number(text, "%")?, &(0.0..=100.0))?;
+        Ok((percent * 255.0 / 100.0).round() as u32)
+    };
+    // With the polarity inverted a low code is the danger, and no limit is known.
+    let has_limit = settings.inverted_current != Some(true);
     for ((led, code), safe) in
         Led::ALL.into_iter().zip(settings.current.iter_mut().flatten()).zip(SAFE_CURRENT)
     {
-        widgets::slider_row(
-            ui,
-            led.name(),
-            "PWM duty, of 255",
-            code,
-            if session.consent.unlock_leds { 255 } else { safe },
-        );
+        let level = Level {
+            name: led.name(),
+            help: "The PWM duty. The current that it gives depends on the board's LED driver",
+            colour: Palette::of(ui).led(led),
+            most: 255,
+            safe: has_limit.then_some(safe),
+            lock: (!session.consent.unlock_leds).then_some(UNLOCK),
+            law: Some(Law { show: &show, read: &read }),
+        };
+        level.ui(ui, code);
     }
-    let polarities = [(None, "As it is"), (Some(false), "255 is the most"), (Some(true), "0 is the most")];
-    widgets::row(ui, "Polarity", "It must suit the LED driver", |ui| {
-        widgets::choice(ui, "Current polarity", &mut settings.inverted_current, &polarities)
-    });
-    if common::locks_leds(
+    let polarities = [(None, "Unchanged"), (Some(false), "Normal"), (Some(true), "Inverted")];
+    widgets::row(
         ui,
-        &mut session.consent,
-        "Unlock higher currents",
-        "What is safe depends on your light engine",
-    ) {
+        "PWM polarity",
+        "It must suit the LED driver. Inverted, code 0 is the most current",
+        |ui| widgets::choice(ui, "PWM polarity", &mut settings.inverted_current, &polarities),
+    );
+    if common::locks_leds(ui, &mut session.consent, UNLOCK, "What is safe depends on your light engine") {
         settings
             .current
             .iter_mut()
@@ -237,6 +222,9 @@ fn leds_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd, session: &mut Device
             .zip(SAFE_CURRENT)
             .for_each(|(code, safe)| *code = safe.min(*code));
     }
+}
+
+fn led_delays_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd) {
     let range = settings.delay_range(dmd);
     for (led, output) in Led::ALL.into_iter().zip(&mut settings.led_delays) {
         output_ui(
@@ -293,7 +281,7 @@ fn device_ui(ui: &mut Ui, session: &mut DeviceSession) {
             ("Wake", commands::WAKE, "Ends the standby. Wait until that has had its two minutes"),
             ("Reset", commands::RESET, "Restarts the controller"),
         ] {
-            command_button(ui, session, None, title, command, help);
+            command_button(ui, session, title, command, help);
         }
     });
     common::reply(ui, session);

@@ -1,4 +1,4 @@
-//! Display mode, LEDs and sync of the Pico 2.0.
+//! Display mode, LEDs, timing and triggers of the Pico 2.0.
 
 mod slots;
 
@@ -18,7 +18,16 @@ pub fn ui(ui: &mut Ui, settings: &mut Settings, consent: &mut Consent) {
         leds_ui(ui, settings);
         current_ui(ui, settings, consent);
     });
-    widgets::section(ui, "Sync", true, |ui| sync_ui(ui, settings));
+    widgets::section(ui, "Timing", true, |ui| timing_ui(ui, settings.mode()));
+    widgets::section(ui, "Triggers", true, |ui| triggers_ui(ui, settings));
+}
+
+fn timing_ui(ui: &mut Ui, mode: &Mode) {
+    let help = "The display mode fixes it";
+    widgets::row(ui, "Pattern rate", help, |ui| ui.label(format!("{} Hz", mode.rate_hz)));
+    let period = Time::from_micros_f64((mode.slot().as_micros_f64() * 10.0).round() / 10.0);
+    let help = "From one pattern to the next, without the dark gap in each frame of the built-in stripes";
+    widgets::row(ui, "Pattern period", help, |ui| ui.label(period.to_string()));
 }
 
 fn mode_title(mode: &Mode) -> String {
@@ -120,7 +129,7 @@ fn current_ui(ui: &mut Ui, settings: &mut Settings, consent: &mut Consent) {
                     .hexadecimal(3, false, true)
                     .prefix("x");
                 ui.add_enabled_ui(consent.unlock_leds, |ui| {
-                    widgets::number(ui, &name, field)
+                    widgets::number_read_by(ui, &name, field, read_code)
                         .on_disabled_hover_text("Unlock raw current codes first.")
                 });
                 ui.weak(limits::current_of(*code).unwrap_or_else(|| "mA unknown".to_owned()));
@@ -138,6 +147,13 @@ fn current_ui(ui: &mut Ui, settings: &mut Settings, consent: &mut Consent) {
     {
         settings.current = Current::Reduced;
     }
+}
+
+fn read_code(text: &str) -> Result<f64, String> {
+    let digits = text.trim().trim_start_matches("0x").trim_start_matches('x');
+    let code = u32::from_str_radix(digits, 16)
+        .map_err(|_| format!("\"{}\" is not a hexadecimal code", crate::words::excerpt(text)))?;
+    limits::current_fault(code).map_or(Ok(code.into()), Err)
 }
 
 fn output_ui(ui: &mut Ui, output: &Port, routed: &mut bool, what: &str) {
@@ -197,7 +213,7 @@ fn strobe_ui(ui: &mut Ui, output: &Port, strobe: &mut Strobe, now: &Settings) {
     });
 }
 
-fn sync_ui(ui: &mut Ui, settings: &mut Settings) {
+fn triggers_ui(ui: &mut Ui, settings: &mut Settings) {
     let now = settings.clone();
     let fixed = "One pulse for each pattern. Its delay and width cannot be set";
     strobe_ui(ui, &OUTPUTS[0], &mut settings.auxsync0, &now);

@@ -1,51 +1,61 @@
-//! Playback, light and download of the Tengju engines.
+//! Display mode, LEDs, timing, triggers and download of the Tengju engines.
 
 mod device;
 
 use eframe::egui::{self, Ui};
-use lucide_icons::Icon;
 
 use super::common;
 use crate::projector::Plan;
 use crate::projector::tengju::limits::{self, MOST_BRIGHTNESS, SAFE_BRIGHTNESS};
 use crate::projector::tengju::settings::{Colour, Exposure, Method, Playback, Rate, Settings};
-use crate::projector::tengju::{Engine, Setup, commands};
+use crate::projector::tengju::{Engine, Setup};
 use crate::timing::{Led, Time};
 use crate::ui::state::device::DeviceSession;
 use crate::ui::widgets;
+use crate::ui::widgets::level::Level;
+use crate::ui::widgets::theme::Palette;
 use crate::words;
+
+const COOLING: &str = "This engine has extra cooling";
 
 pub fn ui(ui: &mut Ui, settings: &mut Settings, plan: &Plan, session: &mut DeviceSession) {
     let engine = Engine::of(plan.model);
-    widgets::section(ui, "Playback", true, |ui| playback_ui(ui, engine, settings, plan, session));
-    widgets::section(ui, "Light", true, |ui| light_ui(ui, engine, settings, session));
+    widgets::section(ui, "Display mode", true, |ui| mode_ui(ui, settings, plan));
+    widgets::section(ui, "LEDs", true, |ui| leds_ui(ui, engine, settings, session));
+    widgets::section(ui, "Timing", true, |ui| {
+        repeats_ui(ui, settings, plan);
+        if engine == Engine::A41 {
+            timing_ui(ui, settings);
+        }
+    });
+    widgets::section(ui, "Triggers", true, |ui| match engine {
+        Engine::A41 => triggers_ui(ui, settings),
+        Engine::Tj25 => widgets::hint(ui, "The TJ25's trigger output has no settings."),
+    });
     if let Some(setup) = plan.program::<Setup>() {
         widgets::section(ui, "Download", true, |ui| download_ui(ui, engine, settings, setup, session));
-    }
-    if engine == Engine::A41 {
-        widgets::section(ui, "Rate, exposure and trigger", false, |ui| timing_ui(ui, settings));
     }
     widgets::section(ui, "Device commands", false, |ui| device::ui(ui, plan, session));
 }
 
-fn playback_ui(
-    ui: &mut Ui,
-    engine: Engine,
-    settings: &mut Settings,
-    plan: &Plan,
-    session: &mut DeviceSession,
-) {
-    widgets::row(ui, "Mode", "Play the images once, over and over, or one for each Next", |ui| {
-        widgets::segments(
-            ui,
-            &mut settings.mode,
-            &[(Playback::Once, "Once"), (Playback::Loop, "Loop"), (Playback::Step, "Step")],
-        );
-    });
-    widgets::row(ui, "Repeats", "Extra frames for each pattern, to give a camera more time", |ui| {
-        widgets::number(ui, "Repeats", egui::DragValue::new(&mut settings.repeats).range(0..=255).speed(0.1));
+fn repeats_ui(ui: &mut Ui, settings: &mut Settings, plan: &Plan) {
+    widgets::row(ui, "Pattern repeats", "Extra frames for each pattern, to give a camera more time", |ui| {
+        let field = egui::DragValue::new(&mut settings.repeats).range(0..=255).speed(0.1);
+        widgets::number_read_by(ui, "Pattern repeats", field, |text| widgets::read_whole(text, ""));
         ui.weak(format!("{} Hz", words::decimal(plan.rate_hz, 2)));
     });
+}
+
+fn mode_ui(ui: &mut Ui, settings: &mut Settings, plan: &Plan) {
+    common::modes(
+        ui,
+        &mut settings.mode,
+        &[
+            (Playback::Once, "Once", "Plays the stored images once for each Start."),
+            (Playback::Loop, "Loop", "Plays the stored images until Stop."),
+            (Playback::Step, "Single step", "Holds each image until the next Step."),
+        ],
+    );
     let stored = plan.slots.len().max(1);
     widgets::whole_row(
         ui,
@@ -61,46 +71,38 @@ fn playback_ui(
     if count != before {
         settings.count = (count != rest).then_some(count);
     }
-    if engine == Engine::A41 {
-        ui.checkbox(&mut settings.skip_idle_frame, "Skip the idle frame")
-            .on_hover_text("Makes the first trigger pattern 0. It needs at least one repeat");
-    }
-    widgets::row(ui, "", "", |ui| {
-        let obstacle = session.obstacle();
-        if widgets::button(ui, Icon::Play, "Play", obstacle.as_deref())
-            .on_hover_text("Start a run on the engine")
-            .clicked()
-        {
-            session.raw(commands::START.to_owned());
-        }
-        let not_stepping = (settings.mode != Playback::Step).then_some("Choose mode Step first.");
-        if widgets::button(ui, Icon::SkipForward, "Next", obstacle.as_deref().or(not_stepping)).clicked() {
-            session.raw(commands::NEXT.to_owned());
-        }
-    });
 }
 
-fn light_ui(ui: &mut Ui, engine: Engine, settings: &mut Settings, session: &mut DeviceSession) {
-    let most = if session.consent.unlock_leds { MOST_BRIGHTNESS } else { SAFE_BRIGHTNESS };
-    let help = "Above 100 the engine needs extra cooling";
+fn leds_ui(ui: &mut Ui, engine: Engine, settings: &mut Settings, session: &mut DeviceSession) {
+    let palette = Palette::of(ui);
+    let level = |name: &'static str, colour| Level {
+        name,
+        help: "The manual gives no milliamps for it. Above 100 the engine needs extra cooling",
+        colour,
+        most: MOST_BRIGHTNESS,
+        safe: Some(SAFE_BRIGHTNESS),
+        lock: (!session.consent.unlock_leds).then_some(COOLING),
+        law: None,
+    };
     ui.checkbox(&mut settings.led_on, "LED on");
     match &mut settings.per_led {
-        Some(levels) => Led::ALL
-            .into_iter()
-            .zip(levels)
-            .for_each(|(led, level)| widgets::slider_row(ui, led.name(), help, level, most)),
-        None => widgets::slider_row(ui, "Brightness", help, &mut settings.brightness, most),
+        Some(codes) => {
+            for (led, code) in Led::ALL.into_iter().zip(codes) {
+                level(led.name(), palette.led(led)).ui(ui, code);
+            }
+        }
+        None => level("Brightness", palette.accent).ui(ui, &mut settings.brightness),
     }
     if engine == Engine::Tj25 {
         let colours = [
-            (None, "As it is"),
+            (None, "Unchanged"),
             (Some(Colour::White), "White"),
             (Some(Colour::Red), "Red"),
             (Some(Colour::Green), "Green"),
             (Some(Colour::Blue), "Blue"),
         ];
-        widgets::row(ui, "Colour", "Only some engines can switch their light source", |ui| {
-            widgets::choice(ui, "Colour", &mut settings.colour, &colours)
+        widgets::row(ui, "Illumination", "Only some engines can switch their light source", |ui| {
+            widgets::choice(ui, "Illumination", &mut settings.colour, &colours)
         });
         widgets::optional(
             ui,
@@ -111,12 +113,9 @@ fn light_ui(ui: &mut Ui, engine: Engine, settings: &mut Settings, session: &mut 
         );
     }
     let about = "Allows a brightness above 100, which ruins an engine without it";
-    if common::locks_leds(ui, &mut session.consent, "This engine has extra cooling", about) {
+    if common::locks_leds(ui, &mut session.consent, COOLING, about) {
         let levels = settings.per_led.iter_mut().flatten().chain([&mut settings.brightness]);
         levels.for_each(|level| *level = SAFE_BRIGHTNESS.min(*level));
-    }
-    if !session.consent.unlock_leds && settings.brightness == SAFE_BRIGHTNESS {
-        widgets::hint(ui, "100 is the most without it.");
     }
 }
 
@@ -142,7 +141,7 @@ fn download_ui(
     }
     let (mut pause, advised) = setup.pauses();
     let before = pause;
-    widgets::row(ui, "Pause", "After each command", |ui| {
+    widgets::row(ui, "Download pause", "After each command", |ui| {
         widgets::time(ui, "Download pause", &mut pause, limits::PAUSES, Time::micros(1000));
     });
     if pause != before {
@@ -163,27 +162,27 @@ fn download_ui(
 fn timing_ui(ui: &mut Ui, settings: &mut Settings) {
     widgets::row(
         ui,
-        "Engine runs at",
+        "Base rate",
         "To change it, use the buttons under Device commands and switch the engine off and on",
         |ui| {
             widgets::segments(ui, &mut settings.at_50_hz, &[(false, "60 Hz"), (true, "50 Hz")]);
         },
     );
     let rates = [
-        (None, "As it is"),
+        (None, "Unchanged"),
         (Some(Rate::Base), "Base rate"),
         (Some(Rate::Double), "Double"),
         (Some(Rate::Triple), "Triple"),
         (Some(Rate::Half), "Half"),
         (Some(Rate::Quarter), "Quarter"),
     ];
-    widgets::row(ui, "Rate", "A multiple of the base rate", |ui| {
-        widgets::choice(ui, "Rate", &mut settings.rate, &rates)
+    widgets::row(ui, "Pattern rate", "A multiple of the base rate", |ui| {
+        widgets::choice(ui, "Pattern rate", &mut settings.rate, &rates)
     });
     let slot = settings.slot(Engine::A41);
     widgets::optional(
         ui,
-        "Set the exposure",
+        "Set the exposure time",
         "Needs firmware 1.3.1 or later",
         &mut settings.exposure,
         || Exposure::filling(slot),
@@ -192,7 +191,7 @@ fn timing_ui(ui: &mut Ui, settings: &mut Settings) {
         let before = *exposure;
         widgets::time_row(
             ui,
-            "Exposure",
+            "Exposure time",
             "The dark times follow it while they are the least",
             &mut exposure.time,
             limits::LEAST_EXPOSURE..=Exposure::filling(slot).time,
@@ -200,16 +199,33 @@ fn timing_ui(ui: &mut Ui, settings: &mut Settings) {
         if before == Exposure::of(before.time) {
             *exposure = Exposure::of(exposure.time);
         }
-        widgets::time_row(ui, "Dark before", "", &mut exposure.pre_dark, limits::LEAST_DARK[0]..=slot);
-        widgets::time_row(ui, "Dark after", "", &mut exposure.post_dark, limits::LEAST_DARK[1]..=slot);
+        widgets::time_row(
+            ui,
+            "Pre-exposure dark time",
+            "",
+            &mut exposure.pre_dark,
+            limits::LEAST_DARK[0]..=slot,
+        );
+        widgets::time_row(
+            ui,
+            "Post-exposure dark time",
+            "",
+            &mut exposure.post_dark,
+            limits::LEAST_DARK[1]..=slot,
+        );
     }
+}
+
+fn triggers_ui(ui: &mut Ui, settings: &mut Settings) {
+    ui.checkbox(&mut settings.skip_idle_frame, "Skip the idle frame")
+        .on_hover_text("Makes the first trigger pattern 0. It needs at least one repeat");
     let sources =
-        [(None, "As it is"), (Some(0), "Standard"), (Some(1), "DLP source 1"), (Some(2), "DLP source 2")];
+        [(None, "Unchanged"), (Some(0), "Standard"), (Some(1), "DLP source 1"), (Some(2), "DLP source 2")];
     widgets::row(ui, "Trigger source", "A rate multiple sets it by itself", |ui| {
         widgets::choice(ui, "Trigger source", &mut settings.trigger_source, &sources)
     });
     let forms = [
-        (None, "As it is"),
+        (None, "Unchanged"),
         (Some(3), "For the base rate"),
         (Some(4), "For double rate"),
         (Some(5), "For triple rate"),
