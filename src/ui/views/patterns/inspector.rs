@@ -45,7 +45,7 @@ impl Inspector {
         let mut tab = if tabs.iter().any(|(tab, _)| *tab == self.tab) { self.tab } else { Tab::Pattern };
         let before = tab;
         ui.horizontal(|ui| {
-            widgets::segments(ui, &mut tab, &tabs);
+            widgets::tabs(ui, &mut tab, &tabs);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| selection_buttons(ui, editor));
         });
         if before != Tab::Decoding {

@@ -169,7 +169,7 @@ impl Preview {
                 (Look::Table, "Table", has_table),
                 (Look::Simulator, "Simulator", simulated),
             ];
-            widgets::segments(
+            widgets::tabs(
                 ui,
                 &mut self.look,
                 &looks
