@@ -49,9 +49,9 @@ for _ in $(seq 11); do
 done
 echo "first frame with 400 patterns: $(sort -n starts | sed -n 6p) ms"
 
-# It opens playing. The space bar pauses.
+# Nothing moves in a window that has just opened.
 open_window
-xdotool search --onlyvisible --name Stripelab windowfocus sleep 1 key space sleep 3
+xdotool search --onlyvisible --name Stripelab windowfocus sleep 4
 busy() { awk '{ print $1 }' "/proc/$window/schedstat"; }
 before=$(busy)
 sleep 10

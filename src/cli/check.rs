@@ -49,7 +49,7 @@ fn text(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> String {
     ];
     for proof in proofs {
         lines.push(proof.headline());
-        lines.extend(proof.named_sets().map(|(patterns, name)| format!("  {patterns}: {name}")));
+        lines.extend(proof.named_sets(&plan.slots).map(|(patterns, name)| format!("  {patterns}: {name}")));
         lines.extend(proof.figures().iter().map(|(name, value)| format!("  {name}: {value}")));
         lines.extend(proof.remarks.iter().map(|remark| format!("  {remark}")));
     }

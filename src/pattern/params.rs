@@ -176,7 +176,7 @@ impl Source {
             ],
             Self::BuiltIn(p) => vec![param("number", "Number", "The projector's own number for it", Whole(&mut p.number, 0..=255))],
             Self::Image(p) => {
-                let fit = param("fit", "Wrong size", "What to do if the image is not the projector's size", Value::Fit(&mut p.fit));
+                let fit = param("fit", "Resize", "For an image that is not the projector's size. With None, that is an error", Value::Fit(&mut p.fit));
                 p.encodes.as_mut().map(axis).into_iter().chain([fit]).collect()
             }
         }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::generate::{self, Drawing, Wave};
-use super::{Axis, Entry, Pattern, Sequence, Shape, Size, Source};
+use super::{Axis, Entry, Pattern, Sequence, Shape, Size, Source, Value};
 use crate::words;
 
 /// What a projector can show in its chosen mode.
@@ -99,6 +99,8 @@ pub struct Slot {
     /// The sequence entry it comes from, and which of that generator's images it is.
     pub entry: usize,
     pub image: usize,
+    /// What the user knows it by: from 0, without lead-ins. A lead-in or a video's filler has none.
+    pub number: Option<usize>,
     /// Whether the canvas has too few bits for it, so that its levels were rounded.
     pub rounded: bool,
     /// Why it could not be drawn. The pattern is then unknown.
@@ -130,9 +132,11 @@ impl Renderer {
             self.last.push((entry.clone(), slots));
         }
         let entries = self.last.iter().enumerate();
-        Ok(entries
+        let mut slots: Vec<Slot> = entries
             .flat_map(|(entry, (_, slots))| slots.iter().map(move |slot| Slot { entry, ..slot.clone() }))
-            .collect())
+            .collect();
+        Slot::number_all(&mut slots, sequence);
+        Ok(slots)
     }
 }
 
@@ -152,7 +156,7 @@ fn render_entry(entry: &Entry, canvas: Canvas) -> Vec<Slot> {
             .depth
             .filter(|_| canvas.cued)
             .map_or(pattern.clone(), |depth| pattern.quantised(depth.clamp(1, 8) as u8));
-        Slot { rounded, pattern, role, entry: 0, image, fault }
+        Slot { rounded, pattern, role, entry: 0, image, number: None, fault }
     };
     let images = entry.images(canvas.size);
     if generate::is_slow(&entry.pattern) {
@@ -185,23 +189,91 @@ fn finish(drawing: Drawing, entry: &Entry, size: Size) -> Pattern {
 }
 
 impl Slot {
-    /// For example "Gray code, columns, 3 of 9".
+    pub fn number_all(slots: &mut [Self], sequence: &Sequence) {
+        let own = slots.iter_mut().filter(|slot| !sequence.entries[slot.entry].lead_in);
+        own.enumerate().for_each(|(number, slot)| slot.number = Some(number));
+    }
+
+    /// The slots at `places` as a message names them: "pattern 3", "patterns 3, 4" or "a lead-in".
+    pub fn named(slots: &[Self], places: &[usize]) -> String {
+        let number = |&place: &usize| slots.get(place).map_or(Some(place), |slot| slot.number);
+        let mut numbers: Vec<usize> = places.iter().filter_map(number).collect();
+        numbers.dedup();
+        if numbers.is_empty() { "a lead-in".to_owned() } else { words::patterns(&numbers) }
+    }
+
+    /// The slots of a run: "Pattern 3" or "Patterns 0 to 5".
+    pub fn named_run(run: &[Self]) -> String {
+        let mut numbers = run.iter().filter_map(|slot| slot.number);
+        match (numbers.next(), numbers.next_back()) {
+            (Some(first), Some(last)) => format!("Patterns {first} to {last}"),
+            (Some(only), None) => format!("Pattern {only}"),
+            (None, _) => "Lead-in".to_owned(),
+        }
+    }
+
+    /// For example "Gray code, columns, bit 7".
     pub fn describe(&self, sequence: &Sequence) -> String {
         let Some(entry) = sequence.entries.get(self.entry) else { return String::new() };
-        let mut parts = vec![words::one_line(entry.pattern.title())];
-        if let Source::BuiltIn(built_in) = &entry.pattern {
-            parts[0] += &format!(" {}", built_in.number);
-        }
-        if let Shape::Line(axis) = self.pattern.shape() {
+        let mut parts = vec![entry.pattern.name()];
+        if let (Source::Image(_), Shape::Line(axis)) = (&entry.pattern, self.pattern.shape()) {
             parts.push(format!("{}s", axis.noun()));
         }
-        match generate::count(&entry.pattern, self.pattern.size()) {
-            1 => {}
-            total => parts.push(format!("{} of {total}", self.image + 1)),
-        }
-        if entry.invert {
-            parts.push("inverted".to_owned());
-        }
+        parts.extend(self.part(&entry.pattern));
+        parts.extend(entry.invert.then(|| "inverted".to_owned()));
         parts.join(", ")
+    }
+
+    /// What tells it from the rest of its generator's images: "bit 7", or "32 px, 90°". Bit 0 is the finest plane.
+    pub fn part(&self, source: &Source) -> Option<String> {
+        if let Role::Fringe(wave) = self.role {
+            let shift = 360.0 * wave.step as f64 / wave.steps as f64;
+            return Some(format!("{} px, {}°", words::decimal(wave.period, 1), words::decimal(shift, 1)));
+        }
+        let total = generate::count(source, self.pattern.size());
+        let (planes, is_paired) = match source {
+            Source::Binary(p)
+            | Source::Gray(p)
+            | Source::Xor02(p)
+            | Source::Xor04(p)
+            | Source::LongRun(p) => (0..total, p.inverse),
+            Source::GrayPhase(p) | Source::ComplementaryGrayPhase(p) => {
+                let steps = p.steps as usize;
+                (if p.fringes_first { steps..total } else { 0..total.saturating_sub(steps) }, p.inverse)
+            }
+            Source::LineShift(p) => (0..total.saturating_sub(p.spacing as usize), false),
+            _ => (0..0, false),
+        };
+        if !planes.contains(&self.image) {
+            let step = self.image.checked_sub(planes.end).unwrap_or(self.image);
+            return (total > 1).then(|| format!("step {step}"));
+        }
+        let later = planes.end - 1 - self.image;
+        Some(match (is_paired, later % 2) {
+            (false, _) => format!("bit {later}"),
+            (true, 0) => format!("bit {} inverse", later / 2),
+            (true, _) => format!("bit {}", later / 2),
+        })
+    }
+}
+
+impl Source {
+    /// For example "Gray code, columns".
+    pub fn name(&self) -> String {
+        let title = words::one_line(self.title());
+        match self {
+            Self::Image(_) => return title,
+            Self::BuiltIn(built_in) => return format!("{title} {}", built_in.number),
+            _ => {}
+        }
+        let mut source = self.clone();
+        if let Some((_, angle)) = source.direction().filter(|(_, angle)| **angle != 0.0) {
+            return format!("{title} at {}°", words::decimal(*angle, 1));
+        }
+        let axis = source.params().into_iter().find_map(|param| match param.value {
+            Value::Axis(axis) => Some(*axis),
+            _ => None,
+        });
+        axis.map_or(title.clone(), |axis| format!("{title}, {}s", axis.noun()))
     }
 }

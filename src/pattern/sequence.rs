@@ -125,7 +125,8 @@ impl Entry {
         self.first = moved(self.first);
     }
 
-    fn is_whole(&self) -> bool {
+    /// Whether it plays all of its generator's images.
+    pub fn is_whole(&self) -> bool {
         self.first == 0 && self.count.is_none()
     }
 

@@ -221,7 +221,9 @@ impl Plan {
             .filter_map(|proof| Some(format!("{}. {}", proof.headline(), proof.failure.as_ref()?)));
         let mut problems: Vec<Problem> =
             self.problems.iter().cloned().chain(failed.map(Problem::warning)).collect();
-        problems.extend(proof::not_covered(&proof::left_out(&self.slots, proofs)).map(Problem::note));
+        problems.extend(
+            proof::not_covered(&self.slots, &proof::left_out(&self.slots, proofs)).map(Problem::note),
+        );
         problems.extend(sync.iter().cloned());
         problems.sort_by_key(|problem| problem.severity);
         problems
@@ -250,7 +252,7 @@ impl Plan {
     }
 }
 
-/// The numbers of the drawn patterns that pass `test`.
+/// The places of the drawn patterns that pass `test`. [`Slot::named`] words them for a message.
 pub(super) fn numbers(slots: &[Slot], test: impl Fn(&Slot) -> bool) -> Vec<usize> {
     (0..slots.len()).filter(|&index| slots[index].fault.is_none() && test(&slots[index])).collect()
 }
@@ -262,11 +264,14 @@ fn pattern_problems(sequence: &Sequence, slots: &[Slot], canvas: Canvas) -> Vec<
         slots.iter().enumerate().filter(|(_, slot)| slot.fault.is_some()).collect();
     faulty.dedup_by(|(_, next), (_, first)| next.fault == first.fault);
     // Beyond a screenful, more of the same helps nobody.
-    for (number, slot) in faulty.into_iter().take(12) {
+    for (place, slot) in faulty.into_iter().take(12) {
         let source = &sequence.entries[slot.entry].pattern;
         let fault = slot.fault.as_deref().unwrap_or_default();
-        let problem =
-            Problem::error(format!("pattern {number} ({}): {fault}", words::one_line(source.title())));
+        let problem = Problem::error(format!(
+            "{} ({}): {fault}",
+            Slot::named(slots, &[place]),
+            words::one_line(source.title())
+        ));
         problems.push(match source {
             Source::Image(image) if image.fit == Fit::Refuse && image.mismatch(canvas.size).is_some() => {
                 problem.with_fix("Crop or pad", Change::Sequence(cropped(sequence, canvas)))
@@ -279,7 +284,7 @@ fn pattern_problems(sequence: &Sequence, slots: &[Slot], canvas: Canvas) -> Vec<
         let message = format!(
             "this mode has {} bits, so the levels of {} are rounded",
             canvas.bits,
-            words::patterns(&rounded)
+            Slot::named(slots, &rounded)
         );
         problems.push(if canvas.bits >= 7 { Problem::note(message) } else { Problem::warning(message) });
     }
@@ -287,7 +292,7 @@ fn pattern_problems(sequence: &Sequence, slots: &[Slot], canvas: Canvas) -> Vec<
     if !cued.is_empty() {
         problems.push(Problem::note(format!(
             "this mode has no pattern table, so the own times and colours of {} are not used",
-            words::patterns(&cued)
+            Slot::named(slots, &cued)
         )));
     }
     // Ruling one-bit patterns out first is far quicker than finding their brightest level.
@@ -297,7 +302,7 @@ fn pattern_problems(sequence: &Sequence, slots: &[Slot], canvas: Canvas) -> Vec<
             && slot.pattern.samples().iter().max() == Some(&1)
     });
     if !dim.is_empty() {
-        let which = words::patterns(&dim);
+        let which = Slot::named(slots, &dim);
         problems.push(Problem::warning(format!(
             "{which} would look black: the brightest level is 1 of 255. Use 255 for lit pixels"
         )));
@@ -332,8 +337,9 @@ fn unequal_steps(
         }
     });
     let problem = Problem::warning(format!(
-        "patterns {} and {odd} are steps of one phase shift, but differ in exposure or colour, which bends the phase. Give them the same",
-        odd - 1
+        "patterns {} and {} are steps of one phase shift, but differ in exposure or colour, which bends the phase. Give them the same",
+        slots[odd - 1].number?,
+        slots[odd].number?
     ));
     Some(problem.with_fix("Make them equal", Change::Sequence(even)))
 }

@@ -191,7 +191,15 @@ impl Stream {
     fn spelt_out(&self, sequence: &Sequence, slots: &[Slot], size: Size) -> (Sequence, Vec<Slot>) {
         let spell = |(entry, (place, pattern)): (usize, (&Place, Pattern))| {
             let added = |source| {
-                let slot = Slot { pattern, role: Role::Plain, entry, image: 0, rounded: false, fault: None };
+                let slot = Slot {
+                    pattern,
+                    role: Role::Plain,
+                    entry,
+                    image: 0,
+                    number: None,
+                    rounded: false,
+                    fault: None,
+                };
                 (Entry::new(source), slot)
             };
             match *place {

@@ -160,11 +160,21 @@ pub struct Findings<'a, S> {
     pub settings: &'a S,
     wrap: &'a dyn Fn(S) -> Settings,
     problems: Vec<Problem>,
+    slots: &'a [Slot],
 }
 
 impl<'a, S: Clone> Findings<'a, S> {
     pub fn new(settings: &'a S, wrap: &'a dyn Fn(S) -> Settings) -> Self {
-        Self { settings, wrap, problems: Vec::new() }
+        Self { settings, wrap, problems: Vec::new(), slots: &[] }
+    }
+
+    /// Messages then give these patterns their own numbers.
+    pub fn about(self, slots: &'a [Slot]) -> Self {
+        Self { slots, ..self }
+    }
+
+    pub fn named(&self, places: &[usize]) -> String {
+        Slot::named(self.slots, places)
     }
 
     pub fn add(&mut self, problem: Problem) {
@@ -190,7 +200,7 @@ impl<'a, S: Clone> Findings<'a, S> {
     /// An error for the patterns of these numbers, if there are any. `message` is given their names.
     pub fn refuse(&mut self, patterns: &[usize], message: impl FnOnce(String) -> String) {
         if !patterns.is_empty() {
-            self.add(Problem::error(message(words::patterns(patterns))));
+            self.add(Problem::error(message(self.named(patterns))));
         }
     }
 
@@ -199,7 +209,7 @@ impl<'a, S: Clone> Findings<'a, S> {
         if !patterns.is_empty() {
             let label = if patterns.len() == 1 { "Remove it" } else { "Remove them" };
             self.add(
-                Problem::error(message(words::patterns(patterns)))
+                Problem::error(message(self.named(patterns)))
                     .with_fix(label, Change::Remove(patterns.to_vec())),
             );
         }

@@ -53,7 +53,7 @@ pub fn frames(mut preset: Preset, gesture: &str) -> impl FnMut() -> usize + use<
     let (dragging, moves_edge) =
         (gesture != "scroll" && gesture != "zoom", gesture == "edge" || gesture == "camera");
     let y = match gesture.as_str() {
-        "scroll" | "reorder" => lanes.scale.area.top() - 75.0,
+        "scroll" | "reorder" => app.patterns.filmstrip_area().expect("the filmstrip is in view").center().y,
         "parameter" | "period" => 45.0,
         _ => lanes.rows(if gesture == "camera" { 5 } else { 3 }).center(),
     };
@@ -69,9 +69,6 @@ pub fn frames(mut preset: Preset, gesture: &str) -> impl FnMut() -> usize + use<
                 modifiers: Modifiers::NONE,
             }],
         );
-    }
-    if gesture == "period" {
-        app.patterns.show_design();
     }
     let (mut step, before) = (0_u32, app.document.preset.clone());
     move || {

@@ -96,7 +96,7 @@ impl Evidence {
         };
         evidence.take_gamma(&mine);
         evidence.take_fringes(slots, sets_of_steps(&mine));
-        evidence.take_planes(&mine);
+        evidence.take_planes(slots, &mine);
         evidence.take_soft_edges();
         Some(evidence)
     }
@@ -124,7 +124,7 @@ impl Evidence {
         std::array::from_fn(|level| (255.0 * (level as f64 / 255.0).powf(self.gamma)) as f32)
     }
 
-    fn take_planes(&mut self, members: &[Member<'_>]) {
+    fn take_planes(&mut self, slots: &[Slot], members: &[Member<'_>]) {
         // Only a generator promises anything.
         let promises = members.iter().filter_map(|(_, slot, _)| match slot.role {
             Role::Plane { cell, number, .. } => Some((cell, number)),
@@ -179,13 +179,14 @@ impl Evidence {
         if let Some((number, _)) = wants_partner.iter().find(|(_, index)| self.planes[*index].lit.1.is_none())
         {
             self.fault = Some(format!(
-                "pattern {number} has lost its inverse, so there is nothing to compare it with. Put the pair back"
+                "{} has lost its inverse, so there is nothing to compare it with. Put the pair back",
+                Slot::named(slots, &[*number])
             ));
         }
         repeated.dedup();
         for (numbers, what) in [(constant, "No edge in"), (repeated, "Nothing new in")] {
             self.remarks
-                .extend((!numbers.is_empty()).then(|| format!("{what} {}.", words::patterns(&numbers))));
+                .extend((!numbers.is_empty()).then(|| format!("{what} {}.", Slot::named(slots, &numbers))));
         }
     }
 

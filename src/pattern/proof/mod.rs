@@ -103,8 +103,9 @@ pub fn left_out(slots: &[Slot], proofs: &[Proof]) -> Vec<usize> {
 }
 
 /// A sentence that names the patterns that were left out, if any were.
-pub fn not_covered(left_out: &[usize]) -> Option<String> {
-    (!left_out.is_empty()).then(|| format!("The decode proof does not cover {}.", words::patterns(left_out)))
+pub fn not_covered(slots: &[Slot], left_out: &[usize]) -> Option<String> {
+    (!left_out.is_empty())
+        .then(|| format!("The decode proof does not cover {}.", Slot::named(slots, left_out)))
 }
 
 /// A position and the one it is taken for.
@@ -149,11 +150,10 @@ impl Proof {
     }
 
     /// Each set's patterns and its name: ("Patterns 0 to 5", "6-step fringes, period 55.4 px").
-    pub fn named_sets(&self) -> impl Iterator<Item = (String, &str)> {
-        self.sets.iter().map(|Set { patterns, name, .. }| match (patterns.start, patterns.end - 1) {
-            (first, last) if first == last => (format!("Pattern {first}"), name.as_str()),
-            (first, last) => (format!("Patterns {first} to {last}"), name.as_str()),
-        })
+    pub fn named_sets<'a>(&'a self, slots: &'a [Slot]) -> impl Iterator<Item = (String, &'a str)> {
+        self.sets
+            .iter()
+            .map(|Set { patterns, name, .. }| (Slot::named_run(&slots[patterns.clone()]), name.as_str()))
     }
 
     /// The measurements, named and worded.

@@ -11,7 +11,6 @@ use crate::pattern::{Axis, Cue, Sequence, Shape, Slot};
 use crate::projector::plan::numbers;
 use crate::projector::{Change, Draft, Findings, LedCurrent, Problem, Roomier};
 use crate::timing::{Leds, Time};
-use crate::words;
 
 type Found<'a> = Findings<'a, Settings>;
 
@@ -21,7 +20,7 @@ pub fn draft(evm: &'static Evm, settings: &Settings, sequence: &Sequence, slots:
     let cues = (0..slots.len()).map(|index| sequence.entries[slots[index].entry].cue).collect();
     let setup = Setup { evm, settings: settings.clone(), table, records, cues };
     let wrap = |settings| evm.wrap(settings);
-    let mut found = Findings::new(settings, &wrap);
+    let mut found = Findings::new(settings, &wrap).about(slots);
     patterns(&mut found, evm, &setup.table, slots);
     if settings.mode != Mode::Video {
         times(&mut found, &setup, sequence);
@@ -68,7 +67,7 @@ fn patterns(found: &mut Found<'_>, evm: &Evm, table: &Table, slots: &[Slot]) {
     {
         let problem = Problem::error(format!(
             "the colours of {} need external mode with white light",
-            words::patterns(&coloured)
+            found.named(&coloured)
         ));
         found.fix(problem, "Use those", |settings| {
             (settings.mode, settings.leds) = (Mode::External, Leds::White)
@@ -106,7 +105,7 @@ fn internal(found: &mut Found<'_>, evm: &Evm, table: &Table, slots: &[Slot]) {
     if !pictures.is_empty() {
         let message = format!(
             "internal mode stores only vertical and horizontal stripes, so it cannot show {}. Use external mode",
-            words::patterns(&pictures)
+            found.named(&pictures)
         );
         found.fix(Problem::error(message), "Use external", |settings| settings.mode = Mode::External);
     }
@@ -114,7 +113,7 @@ fn internal(found: &mut Found<'_>, evm: &Evm, table: &Table, slots: &[Slot]) {
         ..=1 => {}
         rows @ ..=MOST_ROWS => {
             let firsts: Vec<usize> = table.spans[1..].iter().map(|span| span.start).collect();
-            found.add(Problem::note(format!("the sequence takes {rows} sets. Loading one adds a pause, of a length that TI does not give, before {}", words::patterns(&firsts))));
+            found.add(Problem::note(format!("the sequence takes {rows} sets. Loading one adds a pause, of a length that TI does not give, before {}", found.named(&firsts))));
         }
         rows => {
             let message = format!(
@@ -154,7 +153,7 @@ fn times(found: &mut Found<'_>, setup: &Setup, sequence: &Sequence) {
         faults.iter().find(|(_, fault)| fault.is_certain).or(faults.first())
     {
         let message = if has_own(&setup.cues[*index]) {
-            format!("pattern {index}: {message}")
+            format!("{}: {message}", found.named(&[*index]))
         } else {
             message.clone()
         };

@@ -17,7 +17,7 @@ pub type Found<'a> = Findings<'a, Settings>;
 pub fn draft(dmd: &'static Dmd, settings: &Settings, sequence: &Sequence, slots: &[Slot]) -> Draft {
     let table = Table::new(dmd, settings, sequence, slots);
     let wrap = |settings| dmd.wrap(settings);
-    let mut found = Findings::new(settings, &wrap);
+    let mut found = Findings::new(settings, &wrap).about(slots);
     let (timeline, rate_hz) = timeline::timeline(settings, &table, slots.len(), None);
     if settings.mode != Mode::Video {
         patterns(&mut found, dmd, &table, slots);
@@ -161,8 +161,8 @@ fn times(found: &mut Found<'_>, dmd: &Dmd, table: &Table, sequence: &Sequence, s
             *own = legal(index, *own);
         }
         let message = format!(
-            "the own settings of {} are out of range. Pattern {first} needs an exposure from {}, a dark time of 0 or from {least_dark}, a depth up to 16 and an LED mask up to 7",
-            words::patterns(&wrong),
+            "the own settings of {} are out of range. The first needs an exposure from {}, a dark time of 0 or from {least_dark}, a depth up to 16 and an LED mask up to 7",
+            found.named(&wrong),
             least(first)
         );
         found.add(Problem::error(message).with_fix("Use the nearest", Change::Sequence(mended)));
@@ -250,13 +250,17 @@ fn out1_edges(found: &mut Found<'_>, dmd: &Dmd, timeline: &Timeline, sequence: &
     else {
         return;
     };
-    let cause = format!("trigger out 1 has no edge between patterns {first} and {second}");
+    let cause =
+        format!("trigger out 1 has no edge between {} and {}", found.named(&[first]), found.named(&[second]));
     if entry(first).cue.dark_us.is_none() && found.settings.dark == Time::ZERO {
         let dark = dmd.least_exposure(1, None);
         let problem = Problem::note(format!("{cause}. If you use it, add a dark time"));
         found.fix(problem, format!("Add {dark}"), |settings| settings.dark = dark);
     } else {
-        found.add(Problem::note(format!("{cause}. If you use it, give pattern {first} a longer dark time")));
+        found.add(Problem::note(format!(
+            "{cause}. If you use it, give {} a longer dark time",
+            found.named(&[first])
+        )));
     }
 }
 

@@ -10,13 +10,12 @@ use super::{protocol, timeline};
 use crate::pattern::{Sequence, Shape, Slot, recipes};
 use crate::projector::plan::numbers;
 use crate::projector::{self, Change, Draft, Family, Findings, Problem, Roomier};
-use crate::words;
 
 type Found<'a> = Findings<'a, Settings>;
 
 pub fn draft(settings: &Settings, sequence: &Sequence, slots: &[Slot]) -> Draft {
     let mode = settings.mode();
-    let mut found = Findings::new(settings, &projector::Settings::Pico2);
+    let mut found = Findings::new(settings, &projector::Settings::Pico2).about(slots);
     found.within("the mode", settings.mode, 0..=11, |settings, mode| settings.mode = mode);
     let pointers = match mode.kind {
         Kind::Internal => internal_patterns(&mut found, sequence, slots),
@@ -65,7 +64,7 @@ fn internal_patterns(found: &mut Found<'_>, sequence: &Sequence, slots: &[Slot])
         let cause = format!(
             "mode {} cannot show {}: it has only black, white and the planes of the centred Gray code for columns",
             found.settings.mode().number,
-            words::patterns(&foreign)
+            found.named(&foreign)
         );
         needs_another_mode(found, &cause, slots);
         found.offer_grey(&foreign, slots);
@@ -106,7 +105,7 @@ fn video_patterns(found: &mut Found<'_>, slots: &[Slot]) {
                 &format!(
                     "mode {} has {has}, so it cannot show the {what} in {}",
                     mode.number,
-                    words::patterns(unfit)
+                    found.named(unfit)
                 ),
                 slots,
             );

@@ -17,7 +17,7 @@ pub fn draft(engine: Engine, settings: &Settings, slots: &[Slot]) -> Draft {
     let images = Arc::new(Images::new(engine, slots.iter().map(|slot| &slot.pattern), settings.long_rows));
     let setup = Setup { engine, settings: settings.clone(), images };
     let wrap = |settings: Settings| settings.wrap(engine);
-    let mut found = Findings::new(settings, &wrap);
+    let mut found = Findings::new(settings, &wrap).about(slots);
     patterns(&mut found, &setup, slots);
     other_engine_s(&mut found, engine);
     playback(&mut found, engine, slots.len());

@@ -143,9 +143,18 @@ impl Document {
         for (entry, own) in sequence.entries.iter().enumerate() {
             for image in own.images(size) {
                 let pattern = self.plan.slots.get(slots.len()).map_or(&unknown, |old| &old.pattern).clone();
-                slots.push(Slot { pattern, role: Role::Plain, entry, image, rounded: false, fault: None });
+                slots.push(Slot {
+                    pattern,
+                    role: Role::Plain,
+                    entry,
+                    image,
+                    number: None,
+                    rounded: false,
+                    fault: None,
+                });
             }
         }
+        Slot::number_all(&mut slots, sequence);
         slots
     }
 

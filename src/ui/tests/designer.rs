@@ -105,6 +105,7 @@ fn stripes_are_typed_or_drawn() {
     let mut window = designer("6", &["stripes"]);
     window.enter("Widths", "100 380");
     window.click("Draw");
+    window.click("1:1");
     let centre = window.harness.get_by_label_contains("Preview: ").rect().center();
     window.drag(centre + vec2(0.5, 0.0), centre + vec2(49.5, 0.0));
     let widths: Vec<usize> =
@@ -116,15 +117,15 @@ fn stripes_are_typed_or_drawn() {
 fn the_preview_steps_plays_and_has_its_other_looks() {
     let mut window = designer("6", &["gray"]);
     select(&mut window, 8, Modifiers::NONE);
-    window.click("Next pattern");
-    assert!(window.shows("Preview: Pattern 0: Gray code, columns, 1 of 9"));
-    window.click("Play the preview");
+    window.press(Modifiers::NONE, Key::ArrowRight);
+    assert!(window.shows("Preview: Pattern 0: Gray code, columns, bit 8"));
+    window.click("Slow motion");
     window.until("the next pattern", |window| window.shows("Preview: Pattern 1: "));
     window.click("Profile");
     assert!(window.shows("Profile of row"));
     window.click("Stack");
     window.click("Stack of patterns");
-    assert!(window.shows("Gray code, columns, 5 of 9"));
+    assert!(window.shows("Gray code, columns, bit 4"));
 }
 
 #[test]
@@ -156,7 +157,7 @@ fn dropped_files_are_imported_and_exported_again() {
 fn an_empty_sequence_offers_the_first_step() {
     let mut window = designer("6", &["gray"]);
     window.choose("Edit", "Delete all");
-    assert!(window.shows("No patterns yet"));
+    assert!(window.shows("No patterns yet") && window.shows("Import files"));
     for key in [Key::Delete, Key::ArrowRight, Key::Space] {
         window.press(Modifiers::NONE, key);
     }
@@ -179,7 +180,6 @@ fn no_view_asks_for_a_frame_while_nothing_moves() {
         [("pico2", "11"), ("a41", "loop"), ("dlp5500", "on-the-fly"), ("dlp2010", "internal")]
     {
         let mut window = Window::with(preset(model, mode, &["black", "white"]));
-        window.press(Modifiers::NONE, Key::Space);
         for view in ["Camera sync", "Learn", "Console", "Patterns"] {
             window.click(view);
             window.until("the window rest", |window| !window.harness.ctx.has_requested_repaint());

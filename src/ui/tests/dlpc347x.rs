@@ -17,14 +17,16 @@ fn an_illegal_time_has_a_one_click_fix_and_timing_never_rewrites_the_flash() {
 #[test]
 fn the_sets_can_be_seen_and_split_and_stepped_through() {
     let mut window = Window::with(preset("dlp2010", "internal", &["gray"]));
+    window.click("Simulator");
     window.click("Pause");
     window.click("Step");
     assert!(window.shows("paused on pattern 1") && window.shows("Paused"));
     window.click("Start");
     assert!(window.app().console.text().contains("9e 04 00") && window.is_disabled("Step"));
-    window.click("Entry");
+    window.click("Pattern timing");
     window.click("Pattern's begins a set");
     window.click("Table");
+    window.click("As sent");
     assert!(window.shows("Row 3 to 9, 1, 7 of 64, Vertical") && window.shows("New patterns wait for Apply"));
 }
 

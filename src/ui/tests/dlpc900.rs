@@ -7,9 +7,10 @@ use crate::rigs::testing::preset;
 fn a_selection_gets_table_settings_of_its_own_with_no_new_upload() {
     let mut window = Window::with(preset("dlp6500", "on-the-fly", &["gray:cell=256"]));
     window.click("Table");
+    window.click("As sent");
     window.click_containing("Row 1, ");
-    window.click("Entry");
-    window.enter("Pattern's exposure", "2 ms");
+    window.click("Pattern timing");
+    window.enter("Pattern's exposure time", "2 ms");
     window.press(Modifiers::COMMAND, Key::A);
     window.choose("Pattern's leds", "Cyan");
     assert!(window.shows("Row 1, 2 ms, 0 µs, 1, Cyan") && window.shows("Row 2, 105 µs, 0 µs, 1, Cyan"));
@@ -50,6 +51,7 @@ fn the_rising_delay_of_an_inverted_output_is_that_of_its_pulse_s_end() {
 #[test]
 fn every_mode_runs_and_the_sequence_can_be_paused() {
     let mut window = Window::with(preset("dlp5500", "on-the-fly", &["gray:cell=256"]));
+    window.click("Simulator");
     window.click("Pause");
     assert!(status(&window).contains("paused") && window.shows("Paused") && window.is_disabled("Step"));
     window.click("Set the current");
@@ -93,7 +95,7 @@ fn a_batch_file_is_shown_before_it_runs_and_waits_for_the_unlock() {
 #[test]
 fn a_selection_that_an_edit_moves_past_the_old_end_is_still_shown() {
     let mut window = Window::with(preset("dlp5500", "on-the-fly", &["white", "black", "ramp"]));
-    window.click("Entry");
+    window.click("Pattern timing");
     window.click_containing("Pattern 0: ");
     window.press(Modifiers::SHIFT, Key::ArrowRight);
     window.press(Modifiers::COMMAND, Key::D);

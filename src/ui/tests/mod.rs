@@ -8,6 +8,7 @@ mod dlpc900;
 mod files;
 mod import;
 mod operator;
+mod outline;
 mod pico2;
 mod plot;
 mod tengju;

@@ -11,8 +11,9 @@ fn first_strobe(window: &Window) -> Span {
 
 #[test]
 fn it_opens_on_ti_s_example_playing_on_the_simulator() {
-    let window = Window::new();
+    let mut window = Window::new();
     assert!(window.shows("11 patterns at 2400 Hz") && window.shows("Running on Simulator"));
+    window.click("Simulator");
     assert!(window.shows("Preview: Simulator: mode 11, 2400 Hz"));
     assert_eq!(window.last_transfer(), "i2c 1b w 29 00 00 00 01");
 }

@@ -23,6 +23,7 @@ fn live_follows_settings_and_leaves_patterns_for_apply() {
     assert!(has_sent(&window, "MA 3 3 0 0") && window.shows("4 patterns at 30 Hz"));
     window.choose("Mode", "Single step");
     window.click("Step");
+    window.click("Simulator");
     assert!(window.shows("holding image 1"));
     window.enter("Steps", "5");
     assert!(window.shows("New patterns wait for Apply") && !has_sent(&window, "MB 5"));
@@ -44,6 +45,7 @@ fn after_stop_start_has_light_and_save_playback_stores_what_the_window_shows() {
     let log = window.app().console.text();
     let sent: Vec<&str> = log.lines().filter(|line| line.starts_with("# ") && *line != "# OK").collect();
     assert!(sent.ends_with(&["# MA 3 3 0 0", "# MS", "# LN", "# T"]), "{sent:?}");
+    window.click("Simulator");
     assert!(window.shows("looping at 30 Hz") && !window.shows("Stopped"));
 }
 

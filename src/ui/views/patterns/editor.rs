@@ -3,11 +3,13 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use super::sets::Sets;
 use crate::pattern::proof::Proof;
 use crate::pattern::{Entry, MAX_PATTERNS, Sequence, Size, Slot, Source};
 use crate::projector::Plan;
 use crate::ui::state::document::Document;
 
+/// Of places among the slots, which differ from the patterns' numbers where there are lead-ins.
 pub struct Selection {
     pub chosen: BTreeSet<usize>,
     /// The one in the preview and the inspector.
@@ -25,14 +27,14 @@ impl Selection {
         self.chosen.contains(&index)
     }
 
-    /// Never empty while there are patterns.
-    pub fn keep_within(&mut self, count: usize) {
-        self.chosen.split_off(&count);
-        self.current = self.current.min(count.saturating_sub(1));
-        self.anchor = self.anchor.min(count.saturating_sub(1));
-        if count > 0 {
-            self.chosen.insert(self.current);
-        }
+    /// Leaves only `places`, those of the user's patterns. Never empty while there are any.
+    pub fn keep_within(&mut self, places: &[usize]) {
+        let nearest =
+            |place: usize| places.get(places.partition_point(|&own| own < place)).or(places.last()).copied();
+        self.chosen.retain(|place| places.binary_search(place).is_ok());
+        self.chosen.extend(nearest(self.current));
+        self.current = nearest(self.current).unwrap_or(0);
+        self.anchor = nearest(self.anchor).unwrap_or(0);
     }
 }
 
@@ -45,6 +47,7 @@ pub struct Editor<'a> {
     pub sequence: &'a Sequence,
     /// One for each pattern of the sequence.
     pub slots: &'a [Slot],
+    pub sets: &'a Sets,
     /// Empty until they are ready.
     pub proofs: &'a [Proof],
     pub is_proved: bool,
@@ -57,13 +60,14 @@ pub struct Editor<'a> {
 
 impl<'a> Editor<'a> {
     /// The document has not been edited since its last `replan`.
-    pub fn new(document: &'a Document, selection: &'a mut Selection) -> Self {
+    pub fn new(document: &'a Document, sets: &'a Sets, selection: &'a mut Selection) -> Self {
         let proofs = document.proofs();
         Self {
             plan: &document.plan,
             plan_lags: document.current_plan().is_none(),
             sequence: &document.preset.sequence,
             slots: document.slots(),
+            sets,
             proofs: proofs.unwrap_or_default(),
             is_proved: proofs.is_some(),
             selection,
@@ -91,8 +95,17 @@ impl<'a> Editor<'a> {
     }
 
     pub fn current(&self) -> Option<(&'a Slot, &'a Entry)> {
-        let slot = self.slots.get(self.selection.current)?;
+        let slot = self.slots.get(self.selection.current).filter(|slot| slot.number.is_some())?;
         Some((slot, self.sequence.entries.get(slot.entry)?))
+    }
+
+    pub fn set_name(&self, set: usize) -> &'a str {
+        self.sets.name(&self.sets.all[set], self.sequence, self.slots)
+    }
+
+    /// Whether every pattern of these numbers is selected.
+    pub fn has_selected(&self, numbers: Range<usize>) -> bool {
+        self.sets.places[numbers].iter().all(|&place| self.selection.contains(place))
     }
 
     /// Always starts from the preset's sequence: of two edits in one frame, the last counts.
@@ -106,15 +119,21 @@ impl<'a> Editor<'a> {
             self.next = Some(selection);
         } else {
             *self.selection = selection;
+            self.selection.keep_within(&self.sets.places);
         }
         self.touched = true;
     }
 
-    pub fn toggle(&mut self, index: usize) {
+    /// Adds the patterns at `places` to the selection, or takes them out if they and others are in it.
+    pub fn toggle(&mut self, places: &[usize]) {
         let chosen = &mut self.selection.chosen;
-        let was_chosen = chosen.len() > 1 && chosen.remove(&index);
-        let current = if was_chosen { chosen.first().copied().unwrap_or(index) } else { index };
-        chosen.insert(current);
+        let current = if chosen.len() > places.len() && places.iter().all(|place| chosen.contains(place)) {
+            chosen.retain(|place| !places.contains(place));
+            chosen.first().copied().unwrap_or(places[0])
+        } else {
+            chosen.extend(places);
+            places[0]
+        };
         (self.selection.current, self.selection.anchor, self.touched) = (current, current, true);
     }
 
@@ -122,14 +141,24 @@ impl<'a> Editor<'a> {
         let anchor = self.selection.anchor;
         *self.selection =
             Selection { chosen: (anchor.min(index)..=anchor.max(index)).collect(), current: index, anchor };
+        self.selection.keep_within(&self.sets.places);
         self.touched = true;
     }
 
     pub fn extend_by_one(&mut self, forward: bool) {
-        let current = self.selection.current;
+        let current = self.sets.number_at(self.selection.current);
         let next = if forward { current + 1 } else { current.saturating_sub(1) };
-        if next < self.slots.len() {
-            self.extend_to(next);
+        if let Some(&place) = self.sets.places.get(next) {
+            self.extend_to(place);
+        }
+    }
+
+    /// Selects the next pattern or the one before, round the ends.
+    pub fn step(&mut self, forward: bool) {
+        let count = self.sets.places.len().max(1);
+        let next = self.sets.number_at(self.selection.current) + if forward { 1 } else { count - 1 };
+        if let Some(&place) = self.sets.places.get(next % count) {
+            self.select(place..place + 1);
         }
     }
 
@@ -174,8 +203,12 @@ impl<'a> Editor<'a> {
         }
     }
 
-    /// The patterns from the current one's generator.
+    /// The patterns from the current one's generator, or the set that an imported one is in.
     pub fn current_set(&self) -> BTreeSet<usize> {
+        if let Some((_, Entry { pattern: Source::Image(_), .. })) = self.current() {
+            let set = &self.sets.all[self.sets.holding(self.sets.number_at(self.selection.current))];
+            return self.sets.places_of(set).iter().copied().collect();
+        }
         let members = self.current().map_or_else(Vec::new, |(slot, _)| self.sequence.set_of(slot.entry));
         (0..self.slots.len())
             .filter(|&index| members.binary_search(&self.slots[index].entry).is_ok())
@@ -193,36 +226,62 @@ impl<'a> Editor<'a> {
             .edit(size, |singles| chosen.iter().for_each(|&index| singles[index].cue = Default::default()));
     }
 
-    pub fn delete(&mut self) {
-        let (size, chosen) = (self.size(), self.selection.chosen.clone());
-        if let Some(&first) = chosen.first() {
-            self.change().delete(size, &chosen);
-            self.select(first..first + 1);
+    /// Where the pattern of this number begins. Lead-ins between patterns belong to the one that follows them; if
+    /// there are some only at the start, they belong to the sequence.
+    fn start_of(&self, number: usize) -> usize {
+        let places = &self.sets.places;
+        let first = places.first().copied().unwrap_or(0);
+        match number.min(places.len()).checked_sub(1) {
+            Some(before) => places[before] + 1,
+            None if first + places.len() < self.slots.len() => 0,
+            None => first,
         }
     }
 
+    fn with_lead_ins(&self, chosen: &BTreeSet<usize>) -> BTreeSet<usize> {
+        chosen.iter().flat_map(|&place| self.start_of(self.sets.number_at(place))..=place).collect()
+    }
+
+    pub fn remove_lead_ins(&mut self) {
+        let (size, number) = (self.size(), self.sets.number_at(self.selection.current));
+        self.change().edit(size, |singles| singles.retain(|single| !single.lead_in));
+        self.select(number..number + 1);
+    }
+
+    pub fn delete(&mut self) {
+        let (size, chosen) = (self.size(), self.with_lead_ins(&self.selection.chosen));
+        let Some(&first) = chosen.first() else { return };
+        if self.selection.chosen.len() == self.sets.places.len() {
+            return self.set_sequence(Sequence::default());
+        }
+        self.change().delete(size, &chosen);
+        self.select(first..first + 1);
+    }
+
     pub fn can_duplicate(&self) -> bool {
-        self.slots.len() + self.selection.chosen.len() <= MAX_PATTERNS
+        self.slots.len() + self.with_lead_ins(&self.selection.chosen).len() <= MAX_PATTERNS
     }
 
     pub fn duplicate(&mut self) {
-        let (size, chosen) = (self.size(), self.selection.chosen.clone());
+        let (size, chosen) = (self.size(), self.with_lead_ins(&self.selection.chosen));
         if self.can_duplicate() && !chosen.is_empty() {
             let copies = self.change().duplicate(size, &chosen);
             self.select(copies);
         }
     }
 
+    /// Moves the patterns at the `chosen` places before the pattern whose number is `before`.
     pub fn shift(&mut self, chosen: &BTreeSet<usize>, before: usize) {
-        let size = self.size();
-        let moved = self.change().shift(size, chosen, before);
+        let (size, chosen, gap) = (self.size(), self.with_lead_ins(chosen), self.start_of(before));
+        let moved = self.change().shift(size, &chosen, gap);
         self.select(moved);
     }
 
     /// Moves the selection one place.
     pub fn nudge(&mut self, forward: bool) {
         let chosen = self.selection.chosen.clone();
-        if let Some((first, last)) = chosen.first().zip(chosen.last()) {
+        if let Some((&first, &last)) = chosen.first().zip(chosen.last()) {
+            let (first, last) = (self.sets.number_at(first), self.sets.number_at(last));
             self.shift(&chosen, if forward { last + 2 } else { first.saturating_sub(1) });
         }
     }

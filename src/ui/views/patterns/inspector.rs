@@ -1,6 +1,6 @@
 //! The panel beside the preview: the current pattern's parameters, and the decode proof.
 
-use eframe::egui::{self, Align, Layout, RichText, Ui};
+use eframe::egui::{self, RichText, Ui};
 use lucide_icons::Icon;
 
 use super::{Editor, cues, params, proof};
@@ -16,7 +16,7 @@ enum Tab {
     #[default]
     Slots,
     Pattern,
-    Entry,
+    Timing,
     Decoding,
 }
 
@@ -37,17 +37,14 @@ impl Inspector {
         let tabs = [
             (Tab::Slots, "Slots", has_slots),
             (Tab::Pattern, "Pattern", true),
-            (Tab::Entry, "Entry", editor.plan.canvas.cued),
+            (Tab::Timing, "Pattern timing", editor.plan.canvas.cued),
             (Tab::Decoding, "Decoding", true),
         ];
         let tabs: Vec<(Tab, &str)> =
             tabs.into_iter().filter(|tab| tab.2).map(|(tab, name, _)| (tab, name)).collect();
         let mut tab = if tabs.iter().any(|(tab, _)| *tab == self.tab) { self.tab } else { Tab::Pattern };
         let before = tab;
-        ui.horizontal(|ui| {
-            widgets::tabs(ui, &mut tab, &tabs);
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| selection_buttons(ui, editor));
-        });
+        ui.horizontal(|ui| widgets::tabs(ui, &mut tab, &tabs));
         if before != Tab::Decoding {
             let verdict = egui::Panel::bottom("verdict")
                 .frame(egui::Frame::new().inner_margin(egui::Margin { top: 5, ..Default::default() }));
@@ -63,9 +60,9 @@ impl Inspector {
         egui::ScrollArea::vertical().id_salt(before as u8).auto_shrink(false).show(ui, |ui| match before {
             Tab::Slots => settings::pico2_slots_ui(ui, editor),
             Tab::Pattern => self.pattern_ui(ui, editor),
-            Tab::Entry => cues::ui(ui, editor),
+            Tab::Timing => cues::ui(ui, editor),
             Tab::Decoding if !editor.is_proved => drop(ui.weak(PROVING)),
-            Tab::Decoding => proof::ui(ui, editor.proofs),
+            Tab::Decoding => proof::ui(ui, editor.proofs, editor.slots),
         });
     }
 
@@ -97,13 +94,18 @@ impl Inspector {
                     &format!("Applies to the {} selected.", words::count(selected.len(), "pattern")),
                 );
             } else if set.len() > 1 {
-                widgets::row(ui, "Apply to", "The set is every pattern from this generator", |ui| {
-                    widgets::segments(
-                        ui,
-                        &mut only_selected,
-                        &[(false, &format!("Set of {}", set.len())), (true, "This one")],
-                    );
-                });
+                widgets::row(
+                    ui,
+                    "Apply to",
+                    "The set is every pattern from this generator, or those imported with it",
+                    |ui| {
+                        widgets::segments(
+                            ui,
+                            &mut only_selected,
+                            &[(false, &format!("Set of {}", set.len())), (true, "This one")],
+                        );
+                    },
+                );
                 self.only_selected = only_selected;
             }
             let mut adjusted = entry.clone();
@@ -118,20 +120,8 @@ impl Inspector {
 /// Returns whether the user asked for more.
 fn verdict_ui(ui: &mut Ui, editor: &Editor<'_>) -> bool {
     if editor.is_proved {
-        return proof::verdict_ui(ui, editor.proofs);
+        return proof::verdict_ui(ui, editor.proofs, editor.slots);
     }
     let button = egui::Button::new((widgets::icon(Icon::Ellipsis).weak(), RichText::new(PROVING).weak()));
     ui.add(button.frame_when_inactive(false).truncate()).accessible_name(PROVING).clicked()
-}
-
-/// Right to left.
-fn selection_buttons(ui: &mut Ui, editor: &mut Editor<'_>) {
-    ui.spacing_mut().item_spacing.x = 2.0;
-    let empty = editor.slots.is_empty().then_some("Add a pattern first.");
-    if widgets::icon_button(ui, Icon::Trash, "Delete the selected patterns", empty).clicked() {
-        editor.delete();
-    }
-    if widgets::icon_button(ui, Icon::Copy, "Duplicate the selected patterns", empty).clicked() {
-        editor.duplicate();
-    }
 }

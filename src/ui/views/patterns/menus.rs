@@ -10,6 +10,8 @@ use crate::pattern::{Entry, Sequence, Showable, Source};
 use crate::ui::action::Action;
 use crate::ui::widgets;
 
+pub const FULL: &str = "The sequence is at its limit. Delete some patterns first.";
+
 pub fn add(ui: &mut Ui, editor: &mut Editor<'_>, actions: &mut Vec<Action>) {
     widgets::menu(ui, Icon::Plus, "Add patterns", |ui| {
         let groups: Vec<&[Family]> = FAMILIES.chunk_by(|a, b| a.group == b.group).collect();
@@ -37,7 +39,7 @@ fn family_ui(ui: &mut Ui, editor: &mut Editor<'_>, family: &Family) {
     };
     let entry = Entry::new(source);
     let full = editor.slots.len() + entry.images(editor.size()).len() > crate::pattern::MAX_PATTERNS;
-    let obstacle = full.then_some("The sequence is at its limit. Delete some patterns first.");
+    let obstacle = full.then_some(FULL);
     if widgets::guarded(ui, Button::new(family.title), obstacle).on_hover_text(family.about).clicked() {
         editor.append(vec![entry]);
     }
@@ -74,7 +76,7 @@ pub fn selection(ui: &mut Ui, editor: &mut Editor<'_>) {
             .accessible_name(label)
             .clicked()
     };
-    let full = (!editor.can_duplicate()).then_some("The sequence is at its limit.");
+    let full = (!editor.can_duplicate()).then_some(FULL);
     if item("Duplicate", Some((Modifiers::COMMAND, Key::D)), empty.or(full)) {
         editor.duplicate();
     }

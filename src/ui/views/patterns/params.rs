@@ -48,7 +48,7 @@ pub fn ui(ui: &mut Ui, params: Vec<Param<'_>>) {
                     ui,
                     label,
                     fit,
-                    &[(Fit::Refuse, "Refuse"), (Fit::Crop, "Crop or pad"), (Fit::Stretch, "Stretch")],
+                    &[(Fit::Refuse, "None"), (Fit::Crop, "Crop or pad"), (Fit::Stretch, "Stretch")],
                 );
             }
         });

@@ -5,9 +5,10 @@ use lucide_icons::Icon;
 
 use super::picture::Picture;
 use super::stack::Stack;
+use super::table::Table;
 use super::textures::Textures;
-use super::{Editor, menus};
-use crate::pattern::{Pattern, Source};
+use super::{Editor, menus, simulated};
+use crate::pattern::Source;
 use crate::ui::action::Action;
 use crate::ui::state::device::DeviceSession;
 use crate::ui::widgets;
@@ -16,61 +17,43 @@ use crate::ui::widgets::theme::Palette;
 /// Slow enough to follow, and below the rate at which flashing harms anyone.
 const SECONDS_PER_PATTERN: f64 = 0.7;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Look {
+    #[default]
     Design,
     Stack,
     Table,
     Simulator,
 }
 
+#[derive(Default)]
 pub struct Preview {
     look: Look,
     playing: bool,
-    /// The pattern on show while playing, and always in the simulator.
+    /// The number of the pattern on show.
     playhead: usize,
     due: Option<f64>,
     picture: Picture,
     stack: Stack,
-    table: super::cues::Table,
+    table: Table,
 }
 
 impl Preview {
-    pub fn playing_from(playhead: usize) -> Self {
-        Self {
-            look: Look::Simulator,
-            playing: true,
-            playhead,
-            due: None,
-            picture: Picture::default(),
-            stack: Stack::default(),
-            table: Default::default(),
-        }
+    /// The user has turned to a pattern.
+    pub fn hold_still(&mut self) {
+        self.playing = false;
     }
 
-    /// The user has turned to a pattern.
-    pub fn show_design(&mut self) {
-        self.playing = false;
-        if self.look == Look::Simulator {
-            self.look = Look::Design;
-        }
+    pub fn shows_table(&self) -> bool {
+        self.look == Look::Table
     }
 
     pub fn playhead(&self) -> Option<usize> {
-        (self.playing || self.look == Look::Simulator).then_some(self.playhead)
+        self.playing.then_some(self.playhead)
     }
 
-    pub fn toggle_playing(&mut self) {
+    pub fn toggle_slow_motion(&mut self) {
         (self.playing, self.due) = (!self.playing, None);
-    }
-
-    pub fn step(&mut self, editor: &mut Editor<'_>, forward: bool) {
-        let count = editor.slots.len().max(1);
-        (self.playhead, self.playing) =
-            ((self.playhead + if forward { 1 } else { count - 1 }) % count, false);
-        if self.look != Look::Simulator {
-            editor.select(self.playhead..self.playhead + 1);
-        }
     }
 
     pub fn ui(
@@ -90,46 +73,31 @@ impl Preview {
         Panel::top("preview tools")
             .frame(palette.frame(palette.panel))
             .show(ui, |ui| self.tools_ui(ui, editor, session));
-        if let Some(error) = editor.plan.first_error() {
+        if editor.sequence.entries.is_empty() && self.look != Look::Simulator {
+            return empty_ui(ui, editor, actions);
+        }
+        if let Some(error) = editor.plan.first_error().filter(|_| !editor.sequence.entries.is_empty()) {
             let frame = palette.frame(palette.panel.lerp_to_gamma(palette.error, 0.14));
             Panel::top("first error")
                 .frame(frame)
                 .show(ui, |ui| widgets::problem::problem_ui(ui, error, actions));
         }
+        let places = &editor.sets.places;
+        if !self.playing {
+            self.playhead = editor.sets.number_at(editor.selection.current);
+        }
+        self.play(ui, places.len());
         match (self.look, &session.seen) {
             (Look::Simulator, Some(seen)) => {
-                match seen.held {
-                    Some(held) => self.playhead = held,
-                    None => self.play(ui, seen.patterns.len()),
-                }
-                let state = if session.rests() { "stopped" } else { &seen.status };
-                let (pattern, title) = match seen.patterns.get(self.playhead) {
-                    Some(pattern) if seen.patterns.len() > 1 && seen.held.is_none() => (
-                        pattern.clone(),
-                        format!("Simulator: {state}. Pattern {}, slowed down", self.playhead),
-                    ),
-                    first => (
-                        first.cloned().unwrap_or_else(|| Pattern::flat(editor.size(), 0)),
-                        format!("Simulator: {state}"),
-                    ),
-                };
+                let wanted = places.get(self.playhead).copied().unwrap_or(0);
+                let (pattern, title) = simulated::shown(editor, seen, session.rests(), wanted);
                 self.picture.ui(ui, editor, textures, &pattern, title, false);
             }
-            _ if editor.slots.is_empty() => empty_ui(ui, editor, actions),
-            (Look::Table, _) => {
-                self.playing = false;
-                self.table.ui(ui, editor);
-            }
-            (Look::Stack, _) => {
-                self.playing = false;
-                self.stack.ui(ui, editor);
-            }
+            _ if places.is_empty() => empty_ui(ui, editor, actions),
+            (Look::Table, _) => self.table.ui(ui, editor),
+            (Look::Stack, _) => self.stack.ui(ui, editor),
             _ => {
-                if self.look == Look::Design && !self.playing {
-                    self.playhead = editor.selection.current;
-                }
-                self.play(ui, editor.slots.len());
-                let slot = &editor.slots[self.playhead];
+                let slot = &editor.slots[places[self.playhead]];
                 let title = format!("Pattern {}: {}", self.playhead, slot.describe(editor.sequence));
                 self.picture.ui(ui, editor, textures, &slot.pattern, title, self.can_draw(editor));
             }
@@ -137,7 +105,8 @@ impl Preview {
     }
 
     fn play(&mut self, ui: &Ui, count: usize) {
-        if self.playing && count > 1 {
+        self.playing &= count > 1 && matches!(self.look, Look::Design | Look::Simulator);
+        if self.playing {
             let now = ui.time();
             if self.due.take_if(|due| *due <= now + 0.02).is_some() {
                 self.playhead += 1;
@@ -160,7 +129,7 @@ impl Preview {
     }
 
     fn tools_ui(&mut self, ui: &mut Ui, editor: &mut Editor<'_>, session: &DeviceSession) {
-        let is_narrow = ui.available_width() < 500.0;
+        let is_narrow = ui.available_width() < if self.can_draw(editor) { 500.0 } else { 450.0 };
         ui.horizontal(|ui| {
             let (has_table, simulated) = (editor.plan.canvas.cued, session.picked.is_simulator());
             let looks = [
@@ -178,15 +147,15 @@ impl Preview {
                     .map(|(look, name, _)| (look, name))
                     .collect::<Vec<_>>(),
             );
-            if self.look == Look::Table {
-                return;
-            }
             ui.separator();
+            if self.look == Look::Table {
+                return self.table.tools_ui(ui);
+            }
             if self.look == Look::Stack {
                 return self.stack.axes_ui(ui, editor);
             }
             ui.spacing_mut().item_spacing.x = 2.0;
-            self.transport_ui(ui, editor);
+            self.slow_motion_ui(ui, editor);
             if !is_narrow {
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.picture_tools_ui(ui, editor));
             }
@@ -204,38 +173,45 @@ impl Preview {
         if actual.on_hover_text("One screen pixel for each mirror").clicked() {
             self.picture.zoom.set(Some(1.0));
         }
-        ui.toggle_value(&mut self.picture.with_profile, "Profile")
-            .on_hover_text("Plot the levels along the line under the cursor");
+        ui.toggle_value(&mut self.picture.with_profile, widgets::icon(Icon::Activity))
+            .accessible_name("Profile")
+            .on_hover_text("Profile: plot the levels along the line under the cursor");
         if self.can_draw(editor) {
             ui.toggle_value(&mut self.picture.drawing, "Draw")
                 .on_hover_text("Drag over the picture to turn stripes on or off");
         }
     }
 
-    fn transport_ui(&mut self, ui: &mut Ui, editor: &mut Editor<'_>) {
-        let too_few = (editor.slots.len() < 2).then_some("Add more patterns first.");
-        if widgets::icon_button(ui, Icon::SkipBack, "Previous pattern", too_few).clicked() {
-            self.step(editor, false);
-        }
-        let (symbol, name) =
-            if self.playing { (Icon::Pause, "Pause the preview") } else { (Icon::Play, "Play the preview") };
-        if widgets::icon_button(ui, symbol, name, too_few).clicked() {
-            self.toggle_playing();
-        }
-        if widgets::icon_button(ui, Icon::SkipForward, "Next pattern", too_few).clicked() {
-            self.step(editor, true);
+    /// A tick box, so that it is not taken for the projector's playback buttons.
+    fn slow_motion_ui(&mut self, ui: &mut Ui, editor: &Editor<'_>) {
+        let mut playing = self.playing;
+        let tick =
+            ui.add_enabled(editor.sets.places.len() > 1, egui::Checkbox::new(&mut playing, "Slow motion"));
+        let help = "Show the patterns one after another, here only. The projector is not affected. Space";
+        if tick.on_hover_text(help).on_disabled_hover_text("Add more patterns first.").changed() {
+            self.toggle_slow_motion();
         }
     }
 }
 
 fn empty_ui(ui: &mut Ui, editor: &mut Editor<'_>, actions: &mut Vec<Action>) {
-    ui.vertical_centered(|ui| {
-        ui.add_space((ui.available_height() / 2.0 - 50.0).max(0.0));
+    let room = ui.available_rect_before_wrap();
+    let card = egui::Rect::from_center_size(room.center(), egui::vec2(400.0, 150.0)).intersect(room);
+    ui.scope_builder(egui::UiBuilder::new().max_rect(card), |ui| {
         ui.heading("No patterns yet");
-        ui.weak("Add a family, start from a recipe, or drop image files here.");
-        ui.allocate_ui_with_layout(egui::vec2(200.0, 30.0), Layout::left_to_right(Align::Center), |ui| {
+        ui.add_space(6.0);
+        egui::Grid::new("first steps").spacing([14.0, 8.0]).show(ui, |ui| {
             menus::add(ui, editor, actions);
+            ui.weak("Gray code, phase shift, stripes and more");
+            ui.end_row();
             menus::recipes(ui, editor);
+            ui.weak("A whole scan that fits this mode");
+            ui.end_row();
+            if widgets::button(ui, Icon::FolderOpen, "Import files…", None).clicked() {
+                actions.push(Action::Import);
+            }
+            ui.weak("Or drop images or a folder here");
+            ui.end_row();
         });
     });
 }

@@ -3,6 +3,7 @@
 use eframe::egui::{self, Color32, Rect, RichText, Sense, Ui, vec2};
 use lucide_icons::Icon;
 
+use crate::pattern::Slot;
 use crate::pattern::proof::{Proof, not_covered};
 use crate::ui::widgets;
 use crate::ui::widgets::theme::Palette;
@@ -17,7 +18,7 @@ fn state(ui: &Ui, proof: &Proof) -> (Icon, Color32) {
 }
 
 /// One line for each axis, with the reason under a failure. Returns whether the user asked for more.
-pub fn verdict_ui(ui: &mut Ui, proofs: &[Proof]) -> bool {
+pub fn verdict_ui(ui: &mut Ui, proofs: &[Proof], slots: &[Slot]) -> bool {
     ui.spacing_mut().item_spacing.y = 0.0;
     let line = |ui: &mut Ui, (symbol, colour): (Icon, Color32), text: &str| {
         let button =
@@ -32,16 +33,16 @@ pub fn verdict_ui(ui: &mut Ui, proofs: &[Proof]) -> bool {
         clicked |= line(ui, state(ui, proof), &proof.headline());
         proof.failure.iter().for_each(|reason| widgets::hint(ui, reason));
     }
-    left_out(proofs).iter().for_each(|sentence| widgets::hint(ui, sentence));
+    left_out(proofs, slots).iter().for_each(|sentence| widgets::hint(ui, sentence));
     clicked
 }
 
-fn left_out(proofs: &[Proof]) -> Option<String> {
-    not_covered(&proofs.first()?.left_out)
+fn left_out(proofs: &[Proof], slots: &[Slot]) -> Option<String> {
+    not_covered(slots, &proofs.first()?.left_out)
 }
 
-fn sets_ui(ui: &mut Ui, proof: &Proof) {
-    for (patterns, name) in proof.named_sets().take(MOST_SETS) {
+fn sets_ui(ui: &mut Ui, proof: &Proof, slots: &[Slot]) {
+    for (patterns, name) in proof.named_sets(slots).take(MOST_SETS) {
         ui.label(format!("{patterns}: {name}"));
     }
     if proof.sets.len() > MOST_SETS {
@@ -49,7 +50,7 @@ fn sets_ui(ui: &mut Ui, proof: &Proof) {
     }
 }
 
-pub fn ui(ui: &mut Ui, proofs: &[Proof]) {
+pub fn ui(ui: &mut Ui, proofs: &[Proof], slots: &[Slot]) {
     if proofs.is_empty() {
         ui.label(NO_CODE);
         widgets::hint(
@@ -64,7 +65,7 @@ pub fn ui(ui: &mut Ui, proofs: &[Proof]) {
         let (band, _) = ui.allocate_exact_size(vec2(ui.available_width(), 8.0), Sense::hover());
         ui.painter().rect_filled(band, 0, Palette::of(ui).good);
         paint_confused(ui.painter(), proof, band, false, Palette::of(ui).error);
-        sets_ui(ui, proof);
+        sets_ui(ui, proof, slots);
         egui::Grid::new(("figures", index)).spacing([14.0, 2.0]).min_row_height(16.0).show(ui, |ui| {
             for (name, value) in proof.figures() {
                 ui.weak(name);
@@ -75,7 +76,7 @@ pub fn ui(ui: &mut Ui, proofs: &[Proof]) {
         proof.remarks.iter().for_each(|remark| widgets::hint(ui, remark));
         ui.add_space(8.0);
     }
-    left_out(proofs).iter().for_each(|sentence| drop(ui.label(sentence)));
+    left_out(proofs, slots).iter().for_each(|sentence| drop(ui.label(sentence)));
     if proofs.iter().any(|proof| proof.margins.is_some()) {
         widgets::hint(
             ui,

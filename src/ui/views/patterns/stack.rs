@@ -37,8 +37,13 @@ impl Stack {
 
     pub fn ui(&mut self, ui: &mut Ui, editor: &mut Editor<'_>) {
         let (palette, slots, axis) = (Palette::of(ui), editor.slots, self.axis);
-        let rows: Vec<usize> =
-            (0..slots.len()).filter(|&index| slots[index].pattern.shape() == Shape::Line(axis)).collect();
+        let rows: Vec<usize> = editor
+            .sets
+            .places
+            .iter()
+            .copied()
+            .filter(|&index| slots[index].pattern.shape() == Shape::Line(axis))
+            .collect();
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
         let (response, length) =
             (widgets::painted(response, "Stack of patterns"), axis.length(editor.size()));
@@ -71,7 +76,7 @@ impl Stack {
             painter.text(
                 pos2(area.left() - 6.0, top + pitch / 2.0),
                 Align2::RIGHT_CENTER,
-                index,
+                editor.sets.number_at(index),
                 FontId::proportional(11.0),
                 colour,
             );

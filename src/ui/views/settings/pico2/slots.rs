@@ -37,8 +37,13 @@ pub fn ui(ui: &mut Ui, editor: &mut Editor<'_>) {
 }
 
 fn slot_ui(ui: &mut Ui, editor: &mut Editor<'_>, index: usize, slot: &Slot) {
-    let number = egui::Button::selectable(editor.selection.contains(index), index.to_string());
-    if ui.add_sized([30.0, 22.0], number).accessible_name(format!("Slot {index}")).clicked() {
+    let Some(number) = slot.number else {
+        ui.add_space(40.0);
+        ui.weak("Lead-in").on_hover_text("It takes a slot, to trigger the camera ahead of the light.");
+        return;
+    };
+    let button = egui::Button::selectable(editor.selection.contains(index), number.to_string());
+    if ui.add_sized([30.0, 22.0], button).accessible_name(format!("Slot {index}")).clicked() {
         editor.select(index..index + 1);
     }
     let before = Pointer::showing(slot, editor.sequence);
@@ -70,10 +75,10 @@ fn slot_ui(ui: &mut Ui, editor: &mut Editor<'_>, index: usize, slot: &Slot) {
     {
         editor.replace(index, pointer.entry());
     }
-    let last = editor.slots.len() - 1;
+    let last = editor.sets.places.len() - 1;
     for (symbol, word, to, at_end) in [
-        (Icon::ChevronUp, "earlier", index.saturating_sub(1), index == 0),
-        (Icon::ChevronDown, "later", index + 2, index == last),
+        (Icon::ChevronUp, "earlier", number.saturating_sub(1), number == 0),
+        (Icon::ChevronDown, "later", number + 2, number == last),
     ] {
         if widgets::icon_button(
             ui,
