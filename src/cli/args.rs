@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::error::ContextKind;
 use clap::{Parser, Subcommand};
 
 use crate::camera::PROFILES;
@@ -20,7 +21,7 @@ use crate::timing::Time;
 pub struct Args {
     /// A preset to open in the window
     pub preset: Option<PathBuf>,
-    /// Open the operator's view on a folder of presets; without one, on the last
+    /// Open the bench on a folder of presets; without one, on the last
     #[arg(long, value_name = "DIR", conflicts_with = "preset")]
     pub bench: Option<Option<PathBuf>>,
     #[command(subcommand)]
@@ -94,7 +95,7 @@ pub struct New {
     /// Patterns to add: a file, a folder, or `family[:key=value,...]`
     #[arg(long, value_name = "SOURCE")]
     pub add: Vec<PathBuf>,
-    /// Crop or pad, from the top left, or stretch the files that are not the projector's size
+    /// Resize the files that are not the projector's size: crop or pad from the top left, or stretch
     #[arg(long, value_name = "HOW", value_parser = fit())]
     pub fit: Option<Fit>,
     /// Convert colour files to grey: each pixel takes its brightest channel
@@ -112,16 +113,16 @@ pub struct New {
     /// Begin with a ready sequence, fitted to the projector and mode
     #[arg(long, value_parser = PossibleValuesParser::new(RECIPES.iter().map(|recipe| recipe.key)))]
     pub recipe: Option<String>,
-    /// How long each pattern is lit, such as 250us or 1.5ms
+    /// Exposure time of each pattern, such as 250us or 1.5ms
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub exposure: Option<Time>,
-    /// Dark time between patterns
+    /// Dark time between patterns, as on the DLPC900
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub dark: Option<Time>,
-    /// Dark time before each pattern
+    /// Pre-exposure dark time
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub pre_dark: Option<Time>,
-    /// Dark time after each pattern
+    /// Post-exposure dark time
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub post_dark: Option<Time>,
     /// LED drive, on the projector's own scale
@@ -133,7 +134,7 @@ pub struct New {
     /// The LED driver chip of a DLPC347x board, which decides the milliamps of a code
     #[arg(long, value_name = "CHIP", ignore_case = true, value_parser = ["dlpa2000", "dlpa2005", "dlpa3000", "dlpa3005"])]
     pub led_driver: Option<String>,
-    /// The timing rules of a DLPC347x
+    /// The sequence version of a DLPC347x, which decides its legal times
     #[arg(long, value_name = "VERSION", value_parser = ["0.5.70", "0.5.46"])]
     pub sequence_version: Option<String>,
     /// The preset to write
@@ -193,19 +194,19 @@ pub struct SyncArgs {
     pub preset: PathBuf,
     #[arg(long, value_name = "NAME", help = format!("One of your saved cameras, a camera's file, or {}", crate::words::list(PROFILES.iter().map(|profile| profile.key))))]
     pub camera: Option<String>,
-    /// The camera's exposure, which --solve then keeps
+    /// The camera's exposure time, which --solve then keeps
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub camera_exposure: Option<Time>,
-    /// From the trigger's edge to the start of the exposure
+    /// Trigger latency: from the trigger's edge to the start of the exposure
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub camera_latency: Option<Time>,
-    /// After the exposure; the camera ignores triggers meanwhile
+    /// Readout time, after the exposure; the camera ignores triggers meanwhile
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub camera_readout: Option<Time>,
     /// The projector's output that triggers the camera, such as "Out 1"
     #[arg(long, value_name = "NAME")]
     pub camera_output: Option<String>,
-    /// From a rolling shutter's first row to its last
+    /// Row skew: from a rolling shutter's first row to its last
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub camera_skew: Option<Time>,
     /// The camera runs by itself, and the start of each exposure drives the projector's trigger input
@@ -235,6 +236,18 @@ pub struct SyncArgs {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+}
+
+/// The first argument may be a preset, so clap takes a mistyped command for one. A bare word that names no file and
+/// is close to a command gets the error that it would get otherwise.
+pub fn mistyped_command() -> Option<clap::Error> {
+    let word = std::env::args_os().nth(1)?.into_string().ok()?;
+    if word.starts_with('-') || word.contains(['.', '/', '\\']) || std::path::Path::new(&word).is_file() {
+        return None;
+    }
+    let commands = Command::augment_subcommands(clap::Command::new("stripelab"));
+    let error = commands.try_get_matches_from(["stripelab", &word]).err()?;
+    error.get(ContextKind::SuggestedSubcommand).is_some().then_some(error)
 }
 
 fn model() -> impl TypedValueParser<Value = &'static Model> {

@@ -22,6 +22,9 @@ use crate::preset::Preset;
 use crate::projector::Consent;
 
 pub fn run() -> ExitCode {
+    if let Some(error) = args::mistyped_command() {
+        error.exit();
+    }
     let args = Args::parse();
     let outcome = match args.command {
         #[cfg(feature = "window")]

@@ -13,6 +13,7 @@ use crate::words;
 
 const LOOK_EVERY: Duration = Duration::from_millis(700);
 
+#[derive(Clone)]
 pub struct Card {
     pub path: PathBuf,
     pub name: String,
@@ -22,6 +23,8 @@ pub struct Card {
     /// Or why the file cannot be read.
     pub plan: Result<Arc<Plan>, String>,
     stamp: Option<(SystemTime, u64)>,
+    /// Its file has left the folder. It keeps its place, so that no other card moves.
+    is_gone: bool,
 }
 
 fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
@@ -49,14 +52,18 @@ impl Card {
             path,
             hash,
             stamp,
+            is_gone: false,
         }
     }
 
-    /// The plan, if an operator may send it to this projector, or to its own if none is named. Otherwise why not, and what to do.
-    pub fn runnable(&self, model: Option<&Model>) -> Result<&Arc<Plan>, String> {
+    /// The plan, if an operator may send it to this projector. Otherwise why not, and what to do.
+    pub fn runnable(&self, model: &Model) -> Result<&Arc<Plan>, String> {
+        if self.is_gone {
+            return Err("Its file was removed from the folder. Choose another preset.".to_owned());
+        }
         let plan =
             self.plan.as_ref().map_err(|cause| format!("It cannot be read. {}", words::sentence(cause)))?;
-        if let Some(model) = model.filter(|&model| plan.model != model) {
+        if plan.model != model {
             Err(format!(
                 "It is for the {}, but this bench has a {}. Choose another preset, or another projector at the top.",
                 plan.model.title, model.title
@@ -71,6 +78,25 @@ impl Card {
         }
     }
 
+    /// `None` for a file that cannot be read.
+    pub fn model(&self) -> Option<&'static Model> {
+        self.plan.as_ref().ok().map(|plan| plan.model)
+    }
+
+    /// The count of its patterns without lead-ins, their rate and the time of one scan.
+    pub fn figures(&self) -> String {
+        let Ok(plan) = &self.plan else { return String::new() };
+        let count = words::count(plan.slots.len() - plan.lead_ins.len(), "pattern");
+        if plan.first_error().is_some() {
+            return count;
+        } else if plan.program.step_command().is_some() {
+            return format!("{count}, stepped with Next");
+        }
+        let limit = if plan.awaited_triggers().is_some() { "on triggers, " } else { "" };
+        let scan = words::decimal(plan.timeline.pass.as_micros_f64() / 1000.0, 1);
+        format!("{count}, {limit}{} Hz, {scan} ms a scan", words::decimal(plan.rate_hz, 1))
+    }
+
     /// Whether each word of `search` is somewhere on the card.
     pub fn matches(&self, search: &str) -> bool {
         let projector = self.plan.as_ref().map_or("", |plan| plan.model.title);
@@ -81,6 +107,18 @@ impl Card {
 }
 
 type Listing = Result<Vec<Arc<Card>>, String>;
+
+/// The cards that were `known` keep their order, and new files follow them.
+fn cards_of(paths: Vec<PathBuf>, known: &[Arc<Card>]) -> Vec<Arc<Card>> {
+    let renewed = |card: &Arc<Card>| match (paths.contains(&card.path), card.is_gone) {
+        (true, false) if card.stamp == stamp(&card.path) => Arc::clone(card),
+        (true, _) => Arc::new(Card::read(card.path.clone())),
+        (false, true) => Arc::clone(card),
+        (false, false) => Arc::new(Card { is_gone: true, ..Card::clone(card) }),
+    };
+    let new = paths.iter().filter(|&path| known.iter().all(|card| card.path != *path));
+    known.iter().map(renewed).chain(new.map(|path| Arc::new(Card::read(path.clone())))).collect()
+}
 
 pub struct PresetFolder {
     pub folder: PathBuf,
@@ -99,16 +137,8 @@ impl PresetFolder {
         std::thread::spawn(move || {
             let mut last: Option<Listing> = None;
             loop {
-                let known = last.iter().flatten().flatten();
-                let card = |path: PathBuf| {
-                    known
-                        .clone()
-                        .find(|card| card.path == path && card.stamp == stamp(&path))
-                        .cloned()
-                        .unwrap_or_else(|| Arc::new(Card::read(path)))
-                };
-                let listing = files::with_extension(&watched, "ron")
-                    .map(|paths| paths.into_iter().map(card).collect::<Vec<_>>());
+                let known = last.as_ref().and_then(|last| last.as_deref().ok()).unwrap_or_default();
+                let listing = files::with_extension(&watched, "ron").map(|paths| cards_of(paths, known));
                 let listing =
                     listing.map_err(|cause| FileError::Read { path: watched.clone(), cause }.to_string());
                 let identity = |listing: &Listing| {

@@ -5,6 +5,7 @@ pub mod reader;
 pub mod recovery;
 pub mod shipped;
 mod solved;
+pub mod switch;
 #[cfg(test)]
 mod tests;
 

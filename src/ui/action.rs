@@ -31,6 +31,8 @@ pub enum Action {
     Open,
     OpenPath(PathBuf),
     OpenShipped(Box<Preset>),
+    /// With what to try next.
+    OpenLesson(Box<Preset>, &'static str),
     Save,
     SaveAs,
     Import,
@@ -93,6 +95,14 @@ impl Action {
     }
 
     pub fn drops_the_preset(&self) -> bool {
-        matches!(self, Self::New | Self::Open | Self::OpenPath(_) | Self::OpenShipped(_) | Self::Quit)
+        matches!(
+            self,
+            Self::New
+                | Self::Open
+                | Self::OpenPath(_)
+                | Self::OpenShipped(_)
+                | Self::OpenLesson(..)
+                | Self::Quit
+        )
     }
 }

@@ -49,7 +49,8 @@ pub enum Outcome {
 pub enum Event {
     Devices(Vec<Device>),
     Status(Status),
-    Log(LogLine),
+    /// With when it passed, and the title of its device.
+    Log(LogLine, std::time::SystemTime, Arc<str>),
     Progress(Progress),
     /// An apply, stop or raw command has ended.
     Finished(Result<Outcome, DriverError>),

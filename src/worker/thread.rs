@@ -188,7 +188,12 @@ impl Thread {
         let outbox = self.outbox.clone();
         let opened = match device.obstacle.clone() {
             Some(obstacle) => Err(LinkError::Other(obstacle)),
-            None => self.devices.open(&device, model, Box::new(move |line| outbox.post(Event::Log(line)))),
+            None => {
+                let title: std::sync::Arc<str> = device.title.as_str().into();
+                let log =
+                    move |line| outbox.post(Event::Log(line, std::time::SystemTime::now(), title.clone()));
+                self.devices.open(&device, model, Box::new(log))
+            }
         };
         match (opened, &mut self.connection) {
             (Ok(fresh), Some(connection)) => connection.resume(fresh),

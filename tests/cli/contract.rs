@@ -90,3 +90,17 @@ fn exported_images_import_again_and_a_shorter_export_leaves_no_tail() {
     shell.ok("export c.ron --format png -o png");
     assert_eq!(shell.images("png").len(), 1);
 }
+
+#[test]
+fn a_mistyped_command_gets_a_suggestion_but_a_missing_preset_does_not() {
+    let shell = Shell::new();
+    for (line, meant) in
+        [("chek", "'check'"), ("aply a.ron --device sim", "'apply'"), ("device", "'devices'")]
+    {
+        let ran = shell.run(line);
+        assert!(ran.status == 2 && ran.err.contains(meant), "{line}: {}", ran.err);
+    }
+    for line in ["chek.ron", "./chek", "zzz"] {
+        assert!(!shell.fails(line).contains("similar"), "{line}");
+    }
+}

@@ -12,7 +12,7 @@ mod tests;
 mod wiring;
 
 pub use margin::Margin;
-pub use solve::{Keep, Solution, solve};
+pub use solve::{Keep, Solution, solve, without_lead_ins};
 
 use super::scene::Scene;
 use super::virtual_scan::Scan;

@@ -141,7 +141,7 @@ fn obstacle(plan: &Plan, camera: &Camera, leads: bool, keep: Keep) -> Result<Tim
     })
 }
 
-fn without_lead_ins(sequence: &Sequence, settings: &Settings) -> Sequence {
+pub fn without_lead_ins(sequence: &Sequence, settings: &Settings) -> Sequence {
     let mut bare = sequence.clone();
     bare.entries.retain(|entry| !(entry.lead_in && entry.pattern == Source::Black));
     bare.entries.iter_mut().for_each(|entry| (entry.lead_in, entry.cue.trigger) = (false, None));

@@ -12,6 +12,7 @@ use super::job::Job;
 use super::picker::Picker;
 use super::recovery::RecoveryCopy;
 use super::storage::Storage;
+use super::switching::Switch;
 use crate::preset::recovery::AbandonedEdits;
 use crate::preset::{Preset, shipped};
 use crate::projector::{Plan, Severity};
@@ -56,6 +57,7 @@ pub struct App {
     pub checkup: Option<Checkup>,
     pub recovery_copy: RecoveryCopy,
     pub storage: Storage,
+    pub switch: Option<Switch>,
     pub gate: Gate,
     /// When the work that runs beside the window began, on the window's clock.
     pub working_since: Option<f64>,
@@ -107,6 +109,7 @@ impl App {
             plot: TimingPlot::default(),
             video: Video::default(),
             storage: Storage::default(),
+            switch: None,
             gate,
             working_since: None,
             actions: Vec::new(),
@@ -140,6 +143,7 @@ impl App {
 
     pub fn adopt(&mut self, document: Document) {
         self.document = document;
+        self.switch = None;
         self.waiting.clear();
         self.camera.stop_solving();
         self.patterns = Patterns::new(&self.document.plan);
@@ -191,6 +195,7 @@ impl App {
                 .frame(frame)
                 .show(ui, |ui| widgets::message(ui, palette.severity(Severity::Error), danger));
         }
+        self.banners_ui(ui);
         Panel::bottom("status")
             .frame(palette.frame(palette.bar).inner_margin(egui::vec2(6.0, 2.0)))
             .show(ui, |ui| self.status_ui(ui));
@@ -270,6 +275,7 @@ impl App {
         let kinds = [
             (self.storage.is_saving(), "Saving…"),
             (self.storage.is_opening(), "Opening…"),
+            (self.switch.as_ref().is_some_and(Switch::is_searching), "Choosing a mode…"),
             (self.camera.is_solving(), "Solving…"),
             (self.document.is_working() || !self.waiting.is_empty(), "Working…"),
         ];
@@ -280,6 +286,7 @@ impl App {
     fn take_work(&mut self, ctx: &egui::Context) {
         let before = self.work();
         self.take_stored();
+        self.take_switched();
         self.camera.take_solved(&mut self.document, &mut self.notices);
         self.replan(ctx);
         if !self.is_locked() {

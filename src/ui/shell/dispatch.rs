@@ -58,7 +58,7 @@ impl App {
             Action::RunBatch if plan.model.explain.is_none() => {
                 Some("Only TI's DLPC controllers have batch files.".to_owned())
             }
-            // The bench gives its own reasons, and logs them.
+            // The bench gives its own reasons.
             Action::Apply | Action::Stop if self.bench.is_some() => None,
             Action::Apply if lags() => self.session.obstacle(),
             Action::Apply => self.session.obstacle_to_apply(plan),
@@ -123,6 +123,10 @@ impl App {
             Action::Open => self.ask_for(ctx, Purpose::Open),
             Action::OpenPath(path) => self.open(path),
             Action::OpenShipped(preset) => self.replace_document(*preset, None),
+            Action::OpenLesson(preset, next_step) => {
+                self.replace_document(*preset, None);
+                self.document.next_step = Some(next_step);
+            }
             Action::Save => self.save_then(ctx, None),
             Action::SaveAs => self.ask_for(ctx, Purpose::Save(None)),
             Action::Import => self.ask_for(ctx, Purpose::Import),
@@ -167,12 +171,15 @@ impl App {
             Action::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
             Action::About => self.dialog = Some(Dialog::About),
             Action::SwitchTo(model) => match (model.settings)(&NewSettings::default()) {
-                Ok(settings) => self.document.preset.switch_to(settings),
+                Ok(settings) => self.switch_projector(settings, false),
                 Err(cause) => self.notices.fail(cause),
             },
             Action::Solve | Action::Fix(Change::Solve) => {
                 self.camera.solve(&self.document.preset, &self.gate);
                 self.view = View::Camera;
+            }
+            Action::Fix(Change::Settings(settings)) if settings.model() != self.document.plan.model => {
+                self.switch_projector(*settings, true)
             }
             Action::Fix(change) => self.document.preset.change(change),
         }

@@ -25,7 +25,10 @@ impl App {
             _ if matches!(purpose, Purpose::Report) => {
                 format!("{}-test-report", self.document.plan.model.name)
             }
-            Some(path) => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            Some(path) => self
+                .document
+                .new_stem()
+                .unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned()),
             None => self.document.title().to_lowercase().replace(|c: char| !c.is_alphanumeric(), "-"),
         };
         self.picker.ask(ctx, purpose, &folder, &stem);

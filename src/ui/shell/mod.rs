@@ -12,4 +12,5 @@ pub mod picker;
 pub mod recovery;
 pub mod status;
 pub mod storage;
-pub mod toolbar;
+pub mod switching;
+mod toolbar;

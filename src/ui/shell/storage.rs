@@ -85,7 +85,8 @@ impl App {
     }
 
     pub fn save_then(&mut self, ctx: &egui::Context, next: Option<Action>) {
-        match self.document.path.clone() {
+        // The file of another projector is not replaced unasked.
+        match self.document.path.clone().filter(|_| self.document.new_stem().is_none()) {
             Some(path) => self.start_saving(path, true, next),
             None => self.ask_for(ctx, Purpose::Save(next.map(Box::new))),
         }

@@ -262,7 +262,7 @@ impl DeviceSession {
             match event {
                 Event::Devices(devices) => self.attached = devices,
                 Event::Status(status) => self.take_status(status, notices),
-                Event::Log(line) => console.push(line),
+                Event::Log(line, time, device) => console.push(line, time, device),
                 Event::Progress(progress) => self.progress = Some(progress),
                 Event::Finished(result) => self.take_result(result, notices),
                 Event::Seen(seen) => self.seen = seen,

@@ -11,7 +11,8 @@ use crate::pattern::proof::{self, Proof};
 use crate::pattern::{Pattern, Role, Slot};
 use crate::preset::Preset;
 use crate::preset::recovery::Origin;
-use crate::projector::{Plan, Problem};
+use crate::preset::switch::Remembered;
+use crate::projector::{Model, Plan, Problem};
 
 const UNDO_STEPS: usize = 200;
 
@@ -22,6 +23,11 @@ pub struct Document {
     saved: Option<Preset>,
     /// Of the file, when we last read or wrote it.
     hash: Option<String>,
+    /// The projector that the file is for.
+    file_model: &'static Model,
+    pub remembered: Remembered,
+    /// What the lesson that it came from suggests.
+    pub next_step: Option<&'static str>,
     /// The preset at the end of the last finished edit.
     settled: Preset,
     undo: Vec<Preset>,
@@ -68,6 +74,9 @@ impl Document {
             hash: path.as_deref().and_then(hash_of),
             path,
             saved: Some(preset.clone()),
+            file_model: plan.model,
+            remembered: Remembered::default(),
+            next_step: None,
             settled: preset.clone(),
             undo: Vec::new(),
             redo: Vec::new(),
@@ -197,6 +206,12 @@ impl Document {
         }
     }
 
+    /// Replaces the outcome of the last step of the history.
+    pub fn amend(&mut self, preset: Preset) {
+        self.settle();
+        (self.settled, self.preset) = (preset.clone(), preset);
+    }
+
     pub fn can_undo(&self) -> bool {
         !self.undo.is_empty() || self.preset != self.settled
     }
@@ -227,11 +242,22 @@ impl Document {
 
     /// `preset` is what the file holds, which later edits are not in.
     pub fn mark_saved(&mut self, preset: Preset, path: PathBuf, hash: Option<String>) {
+        self.file_model = preset.projector.model();
         (self.saved, self.hash, self.path) = (Some(preset), hash, Some(path));
     }
 
     pub fn mark_recovered(&mut self, origin: Origin) {
+        if let Some(Ok(file)) = origin.path.as_deref().filter(|path| path.is_file()).map(Preset::open) {
+            self.file_model = file.projector.model();
+        }
         (self.saved, self.hash, self.path) = (None, origin.hash, origin.path);
+    }
+
+    /// A name to offer for a preset that is now for another projector than its file is.
+    pub fn new_stem(&self) -> Option<String> {
+        let (old, new) = (self.file_model.name, self.preset.projector.model().name);
+        let stem = self.path.as_ref().filter(|_| old != new)?.file_stem()?.to_string_lossy();
+        Some(if stem.contains(old) { stem.replace(old, new) } else { format!("{stem}-{new}") })
     }
 
     pub fn origin(&self) -> Origin {

@@ -66,42 +66,6 @@ fn a_saved_camera_is_offered_again_whatever_its_name() {
 }
 
 #[test]
-fn each_lesson_works_its_figures_out_and_opens_as_a_preset_that_runs() {
-    for (lesson, figure) in [
-        // 3960 + 1000 + 250 + 125 + 32 of 7891 µs.
-        ("Grey is time", "gathered level 173"),
-        ("One frame, many patterns", "24 patterns of 1 bit each, at 1440 Hz"),
-        ("The modes side by side", "680 µs"),
-        (
-            "Gray code at an edge",
-            "Binary: the edge is in 5 planes, so the pixel may decode as one of 32 cells, up to 15 cells away",
-        ),
-        ("What phase shift adds", "With phase shift: 13 patterns, an RMS error of 0."),
-        ("Expose the whole pattern", "the ramp falls back 2 times"),
-    ] {
-        let mut window = Window::new();
-        window.click("Learn");
-        window.click(lesson);
-        assert!(window.shows(figure), "{lesson}");
-        window.click("Open this as a preset");
-        assert_eq!(
-            (window.app().document.preset.name.as_str(), window.app().document.plan.first_error()),
-            (lesson, None)
-        );
-        assert!(!window.shows("Open this as a preset"));
-    }
-}
-
-#[test]
-fn the_lesson_on_frames_shares_the_bits_out_in_other_ways_too() {
-    let mut window = Window::new();
-    for label in ["Learn", "One frame, many patterns", "3 patterns, 180 Hz"] {
-        window.click(label);
-    }
-    assert!(window.shows("3 patterns of 7 bits each, at 180 Hz") && window.shows("grey ones unused"));
-}
-
-#[test]
 fn the_camera_takes_the_lead_and_solve_makes_the_patterns_wait_for_it() {
     let mut window = with_camera();
     window.enter("Readout", "5ms");

@@ -121,3 +121,21 @@ fn a_file_that_someone_else_changed_is_replaced_only_on_request() {
         window.app().document.preset
     );
 }
+
+#[test]
+fn the_console_opens_at_its_newest_line_and_names_the_device() {
+    let mut window = Window::new();
+    for newest in ["# the first end", "# the second end"] {
+        let time = std::time::UNIX_EPOCH + std::time::Duration::from_millis(3_723_004);
+        for text in ["filler"; 200].into_iter().chain([&newest[2..]]) {
+            let line = crate::transport::LogLine::Comment(text.to_owned());
+            window.harness.state_mut().console.push(line, time, "Left bridge".into());
+        }
+        window.click("Console");
+        assert!(window.shows("01:02:03.004 UTC  Left bridge"));
+        assert!(window.node(newest).rect().bottom() < 720.0);
+        window.node(newest).scroll_up();
+        window.settle();
+        window.press(Modifiers::COMMAND, Key::Num1);
+    }
+}

@@ -7,10 +7,12 @@ mod dlpc347x;
 mod dlpc900;
 mod files;
 mod import;
+mod learn;
 mod operator;
 mod outline;
 mod pico2;
 mod plot;
+mod switching;
 mod tengju;
 mod wander;
 

@@ -1,4 +1,5 @@
 use eframe::egui::{Key, Modifiers};
+use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::Window;
 use crate::preset::Preset;
@@ -31,9 +32,12 @@ fn an_operator_applies_by_keyboard_and_each_run_is_logged_as_text() {
     let mut window = bench();
     assert!(window.shows("It cannot be read") && !window.shows("Live"));
     assert_eq!(window.hardware.writes().len(), 0);
+    assert!(!window.shows("For another"));
+    window.click("Show 1 preset for other projectors");
     window.start_typing("Search", "another");
     window.press(Modifiers::NONE, Key::Enter);
-    assert!(window.shows("is not running. It is for the Tengju A41, but this bench has a Tengju TJ25/26"));
+    assert!(window.shows("cannot be applied. It is for the Tengju A41, but this bench has a Tengju TJ25/26"));
+    assert!(window.node("Apply").accesskit_node().is_disabled());
     assert_eq!(window.hardware.writes().len(), 0);
 
     window.start_typing("Search", "calc");
@@ -48,8 +52,8 @@ fn an_operator_applies_by_keyboard_and_each_run_is_logged_as_text() {
     let rows: Vec<_> =
         csv::Reader::from_path(window.path("runs.csv")).unwrap().into_records().map(Result::unwrap).collect();
     let hash = crate::files::hash(&std::fs::read(window.path("presets/a.ron")).unwrap());
-    assert_eq!((rows.len(), &rows[0][6]), (2, "failed"));
-    assert_eq!([1, 3, 4, 6].map(|cell| &rows[1][cell]), ["'=cmd|'/c calc'!A1", &hash, "Test bridge", "ok"]);
+    assert_eq!(rows.len(), 1);
+    assert_eq!([1, 3, 4, 6].map(|cell| &rows[0][cell]), ["'=cmd|'/c calc'!A1", &hash, "Test bridge", "ok"]);
 }
 
 #[test]
@@ -93,14 +97,18 @@ fn testing_a_projector_writes_nothing_before_consent_and_ends_in_a_report() {
 }
 
 #[test]
-fn a_new_bench_takes_its_first_preset_s_projector_and_keeps_it_running_until_stop() {
+fn a_new_bench_asks_for_its_projector_and_keeps_a_preset_running_until_stop() {
     let mut window = Window::new();
     save(&window, "a.ron", "First", preset("a41", "loop", &["white"]));
     save(&window, "b.ron", "Stepped", preset("tj25", "step", &["white", "black"]));
     let folder = window.path("");
     let ctx = window.harness.ctx.clone();
     window.harness.state_mut().enter_bench(&ctx, Some(folder));
-    window.until("the cards", |window| window.shows("Stepped"));
+    window.until("the counts", |window| window.shows("1 preset"));
+    assert!(window.shows("Which projector") && !window.shows("Stepped"));
+    window.click_containing("TJ25");
+    assert_eq!(window.app().preferences.bench.projector, "tj25");
+    window.click("Show 1 preset for other projectors");
     window.start_typing("Search", "stepped");
     window.press(Modifiers::NONE, Key::Enter);
     window.press(Modifiers::NONE, Key::PageDown);
@@ -114,4 +122,19 @@ fn a_new_bench_takes_its_first_preset_s_projector_and_keeps_it_running_until_sto
     window.start_typing("Search", "first");
     window.press(Modifiers::NONE, Key::Enter);
     assert!(window.shows("this bench has a Tengju TJ25/26") && window.shows("\"Stepped\" is still running"));
+}
+
+#[test]
+fn cards_keep_their_places_as_files_come_and_go() {
+    let mut window = bench();
+    let place = |window: &Window| window.harness.get_by_label_contains("It cannot be read").rect();
+    let before = place(&window);
+    let mut led = preset("tj25", "loop", &["white", "black", "white"]);
+    led.sequence.entries.insert(0, crate::pattern::Entry::lead_in());
+    save(&window, "presets/0.ron", "Newcomer", led);
+    std::fs::remove_file(window.path("presets/a.ron")).unwrap();
+    window.until("both changes", |window| window.shows("Newcomer") && window.shows("was removed"));
+    assert_eq!(place(&window), before);
+    // Four frames at 120 Hz, of which one is the lead-in.
+    assert!(window.shows("3 patterns, 120 Hz, 33.3 ms a scan"));
 }

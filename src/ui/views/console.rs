@@ -1,6 +1,8 @@
 //! The Console view: the wire log, and commands typed by hand.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::SystemTime;
 
 use eframe::egui::{self, Key, RichText, TextStyle, Ui};
 use lucide_icons::Icon;
@@ -15,23 +17,40 @@ use crate::ui::widgets::theme::Palette;
 /// Older lines are dropped. The longest single upload fits.
 const MOST_LINES: usize = 1_000_000;
 
+struct Logged {
+    line: LogLine,
+    time: SystemTime,
+    device: Arc<str>,
+}
+
+impl Logged {
+    /// The time of day and the device.
+    fn stamp(&self) -> String {
+        let date = humantime::format_rfc3339_millis(self.time.max(SystemTime::UNIX_EPOCH)).to_string();
+        let time = date.split_once('T').map_or("", |(_, time)| time.trim_end_matches('Z'));
+        format!("{time} UTC  {}", crate::words::excerpt(&self.device))
+    }
+}
+
 #[derive(Default)]
 pub struct Console {
-    lines: VecDeque<LogLine>,
+    lines: VecDeque<Logged>,
     /// Indices of the lines that are not waits, counted from the first line ever kept.
     without_waits: VecDeque<usize>,
     dropped: usize,
     show_waits: bool,
     command: String,
     scrolled: f32,
+    /// The last frame in which the log was in view.
+    drawn: Option<u64>,
 }
 
 impl Console {
-    pub fn push(&mut self, line: LogLine) {
+    pub fn push(&mut self, line: LogLine, time: SystemTime, device: Arc<str>) {
         if !matches!(line, LogLine::Wait(_)) {
             self.without_waits.push_back(self.dropped + self.lines.len());
         }
-        self.lines.push_back(line);
+        self.lines.push_back(Logged { line, time, device });
         if self.lines.len() > MOST_LINES {
             self.lines.pop_front();
             self.dropped += 1;
@@ -39,8 +58,9 @@ impl Console {
         }
     }
 
+    /// As `--log` writes it.
     pub fn text(&self) -> String {
-        self.lines.iter().map(|line| format!("{line}\n")).collect()
+        self.lines.iter().map(|logged| format!("{}\n", logged.line)).collect()
     }
 
     /// Right to left.
@@ -99,23 +119,33 @@ impl Console {
         let palette = Palette::of(ui);
         let count = if self.show_waits { self.lines.len() } else { self.without_waits.len() };
         ui.spacing_mut().item_spacing.y = 1.0;
-        let area = egui::ScrollArea::both().auto_shrink(false).stick_to_bottom(true);
-        let shown = area.show_rows(ui, ui.text_style_height(&TextStyle::Monospace), count, |ui, rows| {
+        let (height, frame) = (ui.text_style_height(&TextStyle::Monospace).ceil(), ui.cumulative_frame_nr());
+        ui.spacing_mut().interact_size.y = height;
+        let mut area = egui::ScrollArea::both().auto_shrink(false).stick_to_bottom(true);
+        let has_just_opened = self.drawn.replace(frame).is_none_or(|last| last + 1 < frame);
+        if has_just_opened {
+            area = area.vertical_scroll_offset(count as f32 * (height + 1.0));
+            ui.request_repaint();
+        }
+        let shown = area.show_rows(ui, height, count, |ui, rows| {
             for row in rows {
-                let line =
+                let logged =
                     &self.lines[if self.show_waits { row } else { self.without_waits[row] - self.dropped }];
-                let colour = match line {
+                let colour = match logged.line {
                     LogLine::Comment(_) => palette.good,
                     LogLine::Wait(_) => palette.weak,
                     LogLine::Transfer { failed: true, .. } => palette.error,
                     LogLine::Transfer { is_read: true, .. } => palette.accent,
                     LogLine::Transfer { .. } => palette.text,
                 };
-                ui.add(
-                    egui::Label::new(RichText::new(line.brief()).monospace().color(colour))
-                        .extend()
-                        .selectable(true),
-                );
+                let cell = |text: String, colour| {
+                    egui::Label::new(RichText::new(text).monospace().color(colour)).extend()
+                };
+                ui.horizontal(|ui| {
+                    ui.add(cell(logged.stamp(), palette.weak));
+                    ui.add_space(8.0);
+                    ui.add(cell(logged.line.brief(), colour).selectable(true));
+                });
             }
         });
         // The area follows the log's end only after it has drawn its rows.

@@ -1,8 +1,8 @@
-//! The message that floats over the window after something has happened.
+//! Messages about what has happened: one that floats over the window, and lines that stay at its top.
 
 use std::time::Duration;
 
-use eframe::egui::{self, Align2, Ui, vec2};
+use eframe::egui::{self, Align, Align2, Layout, Ui, vec2};
 use lucide_icons::Icon;
 
 use super::theme::Palette;
@@ -67,4 +67,24 @@ impl Notices {
             ui.request_repaint();
         }
     }
+}
+
+/// A line across the window, with `buttons` at its right. Returns whether its button named `dismiss` was pressed.
+pub fn banner(ui: &mut Ui, dismiss: &str, symbol: Icon, text: &str, buttons: impl FnOnce(&mut Ui)) -> bool {
+    let palette = Palette::of(ui);
+    let frame = palette.frame(palette.bar.lerp_to_gamma(palette.accent, 0.16));
+    let mut dismissed = false;
+    egui::Panel::top(dismiss.to_owned()).frame(frame).show(ui, |ui| {
+        ui.horizontal(|ui| {
+            ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+                dismissed = widgets::icon_button(ui, Icon::X, dismiss, None).clicked();
+                buttons(ui);
+                ui.vertical(|ui| {
+                    ui.add_space(3.0);
+                    widgets::message(ui, (symbol, palette.accent), text);
+                });
+            });
+        });
+    });
+    dismissed
 }

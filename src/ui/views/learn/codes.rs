@@ -85,7 +85,7 @@ impl Lesson for Edges {
                 .max()
                 .unwrap_or(0);
             let verdict = if worst == 0 {
-                "and both are right".to_owned()
+                "and both are correct".to_owned()
             } else {
                 format!("up to {} away", words::count(worst, "cell"))
             };

@@ -110,7 +110,7 @@ impl Exposure {
 
 impl Lesson for Exposure {
     fn ui(&mut self, ui: &mut Ui) {
-        slider(ui, "Exposure", "%", &mut self.percent, 1..=100);
+        slider(ui, "Exposure time", "% of the pattern", &mut self.percent, 1..=100);
         let (share, palette) = (f32::from(self.percent) / 100.0, Palette::of(ui));
         pulses_ui(ui, &self.plan, 255, share);
         let (seen, area) =

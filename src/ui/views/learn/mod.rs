@@ -28,19 +28,19 @@ const LESSONS: [(&str, &str, &str, Start); 6] = [
     (
         "Grey is time",
         "A mirror is only ever on or off. Each bit of a grey value gets a pulse of light, about twice as long as the bit below it, and the camera adds them up. These are the pulses of a Pico in its 8-bit mode.",
-        "press Fit Pattern on the timing plot, and point at a pulse",
+        "zoom the timing plot in on one pattern, and point at a pulse of light",
         || Box::new(light::Pulses::new()),
     ),
     (
         "One frame, many patterns",
         "A video frame has 24 bits for each pixel and comes 60 times a second. The Pico can share those bits out in several ways: the more patterns, the fewer bits each. At 1440 Hz, which is 24 times 60, one bit is left for each.",
-        "add a ramp, and see which mode can show its greys",
+        "add a ramp, and see which Display mode can show its greys",
         || Box::new(video::Sharing::new()),
     ),
     (
         "The modes side by side",
         "Speed is paid for with depth and with light. Click a mode to choose it.",
-        "add a ramp, and change the mode",
+        "add a ramp, and change the Display mode",
         || Box::new(video::Modes::new()),
     ),
     (
@@ -52,13 +52,13 @@ const LESSONS: [(&str, &str, &str, Start); 6] = [
     (
         "What phase shift adds",
         "A code names whole stripes, so a smooth surface comes back in steps. A few shifted sine waves then place each pixel within its stripe. Both spheres are scanned by the virtual camera.",
-        "raise the noise in the Camera view",
+        "raise Noise in Camera sync, and watch the sphere",
         || Box::new(codes::Phase::new()),
     ),
     (
         "Expose the whole pattern",
         "An exposure that ends early loses whole bits, and not a little of each. The picture does not get dimmer: its greys get out of order. Shorten the exposure and watch a smooth ramp break up.",
-        "drag the exposure's end on the timing plot",
+        "raise the camera's Exposure time, or press Solve, until each frame holds a whole pattern",
         || Box::new(light::Exposure::new()),
     ),
 ];
@@ -110,7 +110,7 @@ impl Learn {
                 ui.add_space(6.0);
                 ui.horizontal(|ui| {
                     if widgets::button(ui, Icon::FolderOpen, "Open this as a preset", None).clicked() {
-                        actions.push(Action::OpenShipped(Box::new(lesson.preset())));
+                        actions.push(Action::OpenLesson(Box::new(lesson.preset()), next));
                     }
                     ui.weak(format!("Then {next}."));
                 });
@@ -153,5 +153,6 @@ fn slider<N: egui::emath::Numeric>(
     range: std::ops::RangeInclusive<N>,
 ) -> bool {
     ui.spacing_mut().slider_width = 360.0;
-    ui.add(egui::Slider::new(value, range).suffix(unit).text(name)).changed()
+    widgets::typed(ui, egui::Slider::new(value, range).suffix(unit).text(name).update_while_editing(false))
+        .changed()
 }

@@ -1,6 +1,7 @@
 //! The bench view: an operator picks a preset and presses one button. It takes the whole window, and edits nothing.
 
 mod cards;
+mod question;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -24,10 +25,12 @@ use crate::{files, words};
 
 pub struct Bench {
     presets: PresetFolder,
-    /// Until one is remembered, chosen or applied to, the simulator follows the preset.
+    /// Until one is remembered or chosen, the bench only asks for it.
     model: Option<&'static Model>,
     log: Option<PathBuf>,
     search: String,
+    /// Whether the presets of other projectors are listed.
+    shows_others: bool,
     chosen: Option<PathBuf>,
     columns: usize,
     textures: Textures,
@@ -69,6 +72,7 @@ impl Bench {
             model,
             log,
             search: String::new(),
+            shows_others: false,
             chosen: None,
             columns: 1,
             textures: Textures::default(),
@@ -96,30 +100,45 @@ impl Bench {
         self.running.clone().or_else(|| self.card()?.plan.clone().ok())
     }
 
+    /// The cards that match the search: this projector's with the unreadable ones, and those of other projectors.
+    fn matching(&self) -> (Vec<Arc<Card>>, Vec<Arc<Card>>) {
+        let cards = self.presets.cards().filter(|card| card.matches(&self.search)).cloned();
+        cards.partition(|card| card.model().is_none() || card.model() == self.model)
+    }
+
     fn listed(&self) -> Vec<Arc<Card>> {
-        let mut cards: Vec<_> =
-            self.presets.cards().filter(|card| card.matches(&self.search)).cloned().collect();
+        let (own, others) = self.matching();
+        if self.shows_others { [own, others].concat() } else { own }
+    }
+
+    /// The search chooses a preset that can run, and rather by its name than by its notes.
+    fn choose_best_match(&mut self) {
         let search = self.search.trim().to_lowercase();
-        cards.sort_by_cached_key(|card| {
-            (self.refusal(card).is_some(), !card.name.to_lowercase().contains(&search))
-        });
-        cards
+        let rank =
+            |card: &Arc<Card>| (self.refusal(card).is_some(), !card.name.to_lowercase().contains(&search));
+        self.chosen = self.listed().into_iter().min_by_key(rank).map(|card| card.path.clone());
     }
 
     fn refusal(&self, card: &Card) -> Option<String> {
-        card.runnable(self.model).err()
+        card.runnable(self.model?).err()
     }
 
-    /// A bench that has no projector yet takes that of the chosen preset, or else of the first.
-    fn follow_choice(&self, session: &mut DeviceSession) {
-        if self.model.is_some() {
-            return;
+    fn set_model(&mut self, model: &'static Model, session: &mut DeviceSession) {
+        session.pick_for(model, Device::simulator());
+        (self.model, self.result, self.lit, self.stopped) = (Some(model), None, None, false);
+        (self.chosen, self.running) = (None, None);
+    }
+
+    /// Why Apply cannot work now.
+    fn obstacle(&self, session: &DeviceSession) -> Option<String> {
+        if self.model.is_none() {
+            return Some("Choose the projector first.".to_owned());
+        } else if self.sending.is_some() {
+            return Some("Wait for this one, or press Stop.".to_owned());
         }
-        let cards = self.card().into_iter().chain(self.presets.cards().cloned());
-        let model = cards.filter_map(|card| Some(card.plan.as_ref().ok()?.model)).next();
-        if let Some(model) = model.filter(|&model| model != session.model()) {
-            session.pick_for(model, Device::simulator());
-        }
+        let Some(card) = self.card() else { return Some("Choose a preset first.".to_owned()) };
+        // The worker connects before it applies.
+        self.refusal(&card).or_else(|| session.obstacle().filter(|_| session.status != Status::Connecting))
     }
 
     fn step_command(&self) -> Option<&'static str> {
@@ -138,19 +157,12 @@ impl Bench {
     }
 
     pub fn apply(&mut self, session: &mut DeviceSession) {
-        let Some(card) = self.card().filter(|_| self.sending.is_none()) else { return };
+        let Some(card) = self.card().filter(|_| self.obstacle(session).is_none()) else { return };
+        let Ok(plan) = &card.plan else { return };
         (self.result, self.stopped, session.ending) = (None, false, None);
-        self.follow_choice(session);
-        self.sending = Some((Arc::clone(&card), session.picked.clone()));
-        // The worker connects before it applies.
-        let obstacle = session.obstacle().filter(|_| session.status != Status::Connecting);
-        match card.runnable(self.model).and_then(|plan| obstacle.map_or(Ok(plan), Err)) {
-            Ok(plan) => {
-                (self.model, self.lit, self.steps) = (Some(plan.model), None, 0);
-                session.apply(self.running.insert(Arc::clone(plan)));
-            }
-            Err(cause) => self.finish(Err(cause)),
-        }
+        (self.lit, self.steps) = (None, 0);
+        session.apply(self.running.insert(Arc::clone(plan)));
+        self.sending = Some((card, session.picked.clone()));
     }
 
     /// Stop was pressed, or the window is closing.
@@ -159,11 +171,14 @@ impl Bench {
         self.finish(Err("It was stopped. Press Apply to send all of it.".to_owned()));
     }
 
+    fn still_running(&self) -> String {
+        self.lit.as_ref().map_or_else(String::new, |lit| format!(" \"{}\" is still running.", lit.name))
+    }
+
     fn finish(&mut self, result: Result<String, String>) {
         let Some((card, device)) = self.sending.take() else { return };
         let logged = self.log.as_ref().and_then(|log| run_log::append(log, &card, &device, &result).err());
-        let still =
-            self.lit.as_ref().map_or_else(String::new, |lit| format!(" \"{}\" is still running.", lit.name));
+        let still = self.still_running();
         let tell = |text: String, verdict: &str| {
             let complaint = logged
                 .as_ref()
@@ -183,7 +198,6 @@ impl Bench {
         if !session.picked.is_simulator() {
             self.model = Some(session.model());
         }
-        self.follow_choice(session);
         match session.ending.take() {
             Some(Ending::Applied(notes)) => {
                 let video = self.running.as_ref().is_some_and(|plan| plan.packing.is_some()).then(|| {
@@ -232,7 +246,6 @@ impl Bench {
             .show(ui, |ui| ui.horizontal(|ui| self.bar_ui(ui, session, actions)));
         let listed = self.listed();
         let moved = !in_dialog && !in_list && self.take_keys(ui, &listed, actions);
-        let card = listed.iter().find(|card| Some(&card.path) == self.chosen.as_ref());
         let (symbol, colour, text) = self.verdict(palette, session);
         let tinted = palette
             .frame(palette.bar.lerp_to_gamma(colour, if colour == palette.weak { 0.0 } else { 0.22 }))
@@ -260,11 +273,7 @@ impl Bench {
                         }
                     },
                 );
-                let obstacle = if self.sending.is_some() {
-                    Some("Wait for this one, or press Stop.")
-                } else {
-                    card.is_none().then_some("Choose a preset first.")
-                };
+                let obstacle = self.obstacle(session);
                 let large = |text: &str, colour| {
                     Button::new(RichText::new(text).size(20.0).color(colour)).min_size(vec2(136.0, 56.0))
                 };
@@ -274,15 +283,12 @@ impl Bench {
                 {
                     self.step(session, command);
                 }
-                // An Apply that will be refused can still be pressed, to be told why.
-                let promising =
-                    session.obstacle().is_none() && card.is_some_and(|card| self.refusal(card).is_none());
-                let apply = if promising {
+                let apply = if obstacle.is_none() {
                     large("Apply", palette.on_accent).fill(palette.accent)
                 } else {
                     large("Apply", palette.text)
                 };
-                if widgets::guarded(ui, apply, obstacle).on_hover_text("Enter").clicked() {
+                if widgets::guarded(ui, apply, obstacle.as_deref()).on_hover_text("Enter").clicked() {
                     actions.push(Action::Apply);
                 }
                 if ui.add(large("Stop", palette.text)).on_hover_text("Escape").clicked() {
@@ -291,6 +297,9 @@ impl Bench {
             });
         });
         CentralPanel::default().frame(palette.frame(palette.panel).inner_margin(14)).show(ui, |ui| {
+            if self.model.is_none() {
+                return self.question_ui(ui, session, in_dialog);
+            }
             let hint = "Type to search. The arrow keys choose, Enter applies and Escape stops";
             let field = egui::TextEdit::singleline(&mut self.search)
                 .hint_text(RichText::new(hint).size(16.0))
@@ -302,10 +311,10 @@ impl Bench {
                 field.request_focus();
             }
             if field.changed() {
-                self.chosen = self.listed().first().map(|card| card.path.clone());
+                self.choose_best_match();
             }
             ui.add_space(8.0);
-            self.cards_ui(ui, &listed, moved);
+            self.cards_ui(ui, moved || field.changed());
         });
         self.textures.drop_unused();
     }
@@ -314,11 +323,12 @@ impl Bench {
         ui.label(RichText::new("Bench").size(15.0).strong());
         ui.separator();
         ui.add_enabled_ui(self.sending.is_none(), |ui| {
-            if let Some(model) = projector_ui(ui, session.model()) {
-                session.pick_for(model, Device::simulator());
-                (self.model, self.result, self.lit, self.stopped) = (Some(model), None, None, false);
+            if self.model.is_some() {
+                if let Some(model) = projector_ui(ui, session.model()) {
+                    self.set_model(model, session);
+                }
+                device_ui(ui, session);
             }
-            device_ui(ui, session);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if widgets::button(ui, Icon::LogOut, "Leave the bench", None).clicked() {
                     actions.push(Action::Bench);
@@ -358,7 +368,8 @@ impl Bench {
         if pressed(Key::Escape) {
             actions.push(Action::Stop);
         }
-        if ui.memory(|memory| memory.focused().is_some()) && !ui.text_edit_focused() {
+        if self.model.is_none() || (ui.memory(|memory| memory.focused().is_some()) && !ui.text_edit_focused())
+        {
             return false;
         } else if pressed(Key::Enter) {
             actions.push(Action::Apply);
@@ -376,6 +387,9 @@ impl Bench {
     fn verdict(&self, palette: &Palette, session: &DeviceSession) -> (Icon, egui::Color32, String) {
         let bad = |text: &str| (Icon::CircleX, palette.error, text.to_owned());
         let device = &session.picked.title;
+        let refusal = self
+            .card()
+            .and_then(|card| Some(format!("\"{}\" cannot be applied. {}", card.name, self.refusal(&card)?)));
         match (&self.sending, &self.result, &session.status) {
             _ if session.danger.is_some() => bad(session.danger.unwrap_or_default()),
             (Some((card, _)), ..) => {
@@ -389,6 +403,10 @@ impl Bench {
             )),
             (_, _, Status::Failed(_)) => bad(&session.obstacle().unwrap_or_default()),
             (_, Some(Err(cause)), _) => bad(cause),
+            _ if self.model.is_none() => (Icon::Info, palette.weak, "Choose the projector first.".to_owned()),
+            _ if refusal.is_some() => {
+                (Icon::Ban, palette.warning, refusal.unwrap_or_default() + &self.still_running())
+            }
             (_, Some(Ok(text)), _) if session.picked.is_simulator() => {
                 (Icon::CircleCheck, palette.good, format!("On the simulator only: {text}"))
             }
