@@ -201,8 +201,7 @@ impl Candidate {
     fn sentences(&self, before: Option<Time>) -> Vec<String> {
         let source =
             if self.plan.packing.is_some() { "takes the patterns as video" } else { "stores the patterns" };
-        let mode =
-            format!("Display mode: one that {source}, at {} Hz.", words::decimal(self.plan.rate_hz, 1));
+        let mode = format!("Its display mode {source}, at {} Hz.", words::decimal(self.plan.rate_hz, 1));
         let exposure = match (before, exposure_of(&self.preset, &self.plan)) {
             (Some(before), Some(now)) if before == now => Some(format!("Exposure time: still {now}.")),
             (Some(before), Some(now)) => Some(format!("Exposure time: from {before} to {now}.")),

@@ -138,3 +138,12 @@ fn cards_keep_their_places_as_files_come_and_go() {
     // Four frames at 120 Hz, of which one is the lead-in.
     assert!(window.shows("3 patterns, 120 Hz, 33.3 ms a scan"));
 }
+
+#[test]
+fn the_arrow_keys_choose_cards_and_leave_enter_to_apply() {
+    let mut window = bench();
+    for key in [Key::ArrowDown, Key::ArrowDown, Key::Enter] {
+        window.press(Modifiers::NONE, key);
+    }
+    assert!(window.shows("Erase the stored patterns?"));
+}

@@ -43,6 +43,8 @@ pub struct Console {
     scrolled: f32,
     /// The last frame in which the log was in view.
     drawn: Option<u64>,
+    /// The frame in which it last came into view. Each time it forgets how it was scrolled.
+    opened: u64,
 }
 
 impl Console {
@@ -124,10 +126,11 @@ impl Console {
         let mut area = egui::ScrollArea::both().auto_shrink(false).stick_to_bottom(true);
         let has_just_opened = self.drawn.replace(frame).is_none_or(|last| last + 1 < frame);
         if has_just_opened {
+            self.opened = frame;
             area = area.vertical_scroll_offset(count as f32 * (height + 1.0));
             ui.request_repaint();
         }
-        let shown = area.show_rows(ui, height, count, |ui, rows| {
+        let shown = area.id_salt(self.opened).show_rows(ui, height, count, |ui, rows| {
             for row in rows {
                 let logged =
                     &self.lines[if self.show_waits { row } else { self.without_waits[row] - self.dropped }];

@@ -379,6 +379,8 @@ impl Bench {
         let keys =
             [(Key::ArrowDown, columns), (Key::ArrowUp, -columns), (Key::ArrowRight, 1), (Key::ArrowLeft, -1)];
         let Some((_, step)) = keys.into_iter().find(|&(key, _)| pressed(key)) else { return false };
+        // The key has moved the choice, so the focus stays in the search field.
+        ui.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
         let next = at.map_or(0, |at| at.checked_add_signed(step).unwrap_or(at).min(listed.len() - 1));
         self.chosen = listed.get(next).map(|card| card.path.clone());
         true

@@ -30,6 +30,8 @@ impl Bench {
                     let button = ui.add(button.right_text(RichText::new(presets).weak()).min_size(BUTTON));
                     if button.clicked() {
                         self.set_model(model, session);
+                        button.surrender_focus();
+                        ui.request_repaint();
                     } else if wants_focus && likeliest == Some(model) {
                         button.request_focus();
                     }
