@@ -99,7 +99,8 @@ impl Preset {
     /// Settings that a fix `offered` are taken if they play it.
     pub fn fitted_to(&self, usual: Settings, offered: bool) -> Switched {
         let model = usual.model();
-        let exposure = exposure_of(self, &self.plan());
+        let before = self.plan();
+        let exposure = exposure_of(self, &before);
         let moved = self.moved_to(usual.clone());
         let mut renderer = Renderer::default();
         let mut best = Candidate::new(&moved.preset, usual, &mut renderer);
@@ -128,6 +129,10 @@ impl Preset {
             return Switched { changes: [vec![refusal.to_owned()], moved.changes].concat(), ..moved };
         }
         let mut changes = best.sentences(exposure);
+        let (had, has) = (before.slots.len() - before.lead_ins.len(), best.plan.slots.len());
+        if had != has {
+            changes.push(format!("Pattern count: from {had} to {has}, to suit its {} mirrors.", model.size));
+        }
         if best.plan.may_begin_anywhere() {
             let playback = Playback { start: Start::Marker, ..Playback::default() };
             let marked = Self { playback, ..best.preset.clone() };

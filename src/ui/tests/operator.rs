@@ -142,7 +142,7 @@ fn cards_keep_their_places_as_files_come_and_go() {
 #[test]
 fn the_arrow_keys_choose_cards_and_leave_enter_to_apply() {
     let mut window = bench();
-    for key in [Key::ArrowDown, Key::ArrowDown, Key::Enter] {
+    for key in [Key::ArrowDown, Key::ArrowDown, Key::ArrowLeft, Key::Enter] {
         window.press(Modifiers::NONE, key);
     }
     assert!(window.shows("Erase the stored patterns?"));
