@@ -93,8 +93,8 @@ impl Card {
             return format!("{count}, stepped with Next");
         }
         let limit = if plan.awaited_triggers().is_some() { "on triggers, " } else { "" };
-        let scan = words::decimal(plan.timeline.pass.as_micros_f64() / 1000.0, 1);
-        format!("{count}, {limit}{} Hz, {scan} ms a scan", words::decimal(plan.rate_hz, 1))
+        let scan = words::decimal(plan.scan_time().as_micros_f64() / 1000.0, 1);
+        format!("{count}, {limit}{} Hz, {scan} ms a scan", words::decimal(plan.scan_rate_hz(), 1))
     }
 
     /// Whether each word of `search` is somewhere on the card.

@@ -135,8 +135,8 @@ fn cards_keep_their_places_as_files_come_and_go() {
     std::fs::remove_file(window.path("presets/a.ron")).unwrap();
     window.until("both changes", |window| window.shows("Newcomer") && window.shows("was removed"));
     assert_eq!(place(&window), before);
-    // Four frames at 120 Hz, of which one is the lead-in.
-    assert!(window.shows("3 patterns, 120 Hz, 33.3 ms a scan"));
+    // Three frames at 120 Hz: the lead-in does not count.
+    assert!(window.shows("3 patterns, 120 Hz, 25 ms a scan"));
 }
 
 #[test]

@@ -48,7 +48,11 @@ impl Mark {
             // A thin bar, which a white LED's block cannot be taken for.
             Self::Captured => {
                 fill(palette.well);
-                painter.rect_filled(rect.shrink2(vec2(0.0, (rect.height() * 0.28).floor())), 0, palette.strong);
+                painter.rect_filled(
+                    rect.shrink2(vec2(0.0, (rect.height() * 0.28).floor())),
+                    0,
+                    palette.strong,
+                );
             }
             Self::Lost if rect.width() < HATCH_PITCH => fill(palette.line),
             Self::Lost => {
