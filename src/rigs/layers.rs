@@ -25,7 +25,10 @@ fn source() -> PathBuf {
 
 /// The text of a file, or of all in a folder, without tests and comments.
 fn product_code(path: &Path) -> String {
-    if path.file_stem().is_some_and(|name| name == "tests" || name == "first_contact") {
+    if path
+        .file_stem()
+        .is_some_and(|name| name.to_string_lossy().ends_with("tests") || name == "first_contact")
+    {
         String::new()
     } else if path.is_dir() {
         path.read_dir().unwrap().map(|entry| product_code(&entry.unwrap().path())).collect()

@@ -220,7 +220,7 @@ fn judge(evidence: &Evidence) -> Proof {
     proof.stripes = decoder.stripes();
     proof.remarks = evidence.remarks.clone();
     let lost = evidence.lost_plane.map(|plane| {
-        format!("the code has lost its plane {}. The rest still differ, but only a decoder made for them could read them. Put the plane back", plane + 1)
+        format!("the code has lost its plane {plane}, counting from 0. The rest still differ, but only a decoder made for them could read them. Put the plane back")
     });
     // A missing part is the cause, and collisions only its effect.
     proof.failure =

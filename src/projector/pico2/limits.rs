@@ -44,9 +44,12 @@ pub const SEVEN_BIT_WEIGHTS: Mark = Mark(
     "TI's table has bit 6 outweigh bit 7 in this mode, which looks like a misprint. Ordinary binary weights are used; a projected ramp would settle it",
 );
 
+/// About 350 mA, and the only code whose effect is known. The scale may run backwards, so 0 is never sent.
+pub const REDUCED: u32 = 0x287;
+
 /// The current of a code, if TI gives it.
 pub fn current_of(code: u32) -> Option<String> {
-    (code == super::protocol::REDUCED).then(|| format!("about {REDUCED_MILLIAMPS} mA"))
+    (code == REDUCED).then(|| format!("about {REDUCED_MILLIAMPS} mA"))
 }
 
 /// Why a current code is never sent, if it is not.

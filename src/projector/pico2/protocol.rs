@@ -1,6 +1,8 @@
 //! The DLPC100's registers and their bytes on I2C. Addresses and values: TI's DLPA021A, unless noted.
 //! Not yet confirmed on hardware.
 
+pub use super::limits::REDUCED;
+
 pub const ADDRESS: u8 = 0x1b;
 
 /// 0 is the HDMI input.
@@ -10,8 +12,6 @@ pub const VGA_CROPPED: u32 = 7;
 
 /// Red, green, blue.
 pub const LED_CURRENT: [u8; 3] = [0x0e, 0x0f, 0x10];
-/// About 350 mA, and the only code whose effect is known. The scale may run backwards, so 0 is never sent.
-pub const REDUCED: u32 = 0x287;
 /// Known only from OpenEmbedded's `picodlp-control`.
 pub const LED_ENABLE: [u8; 3] = [0x11, 0x12, 0x13];
 /// Followed by one byte, the register that the next read returns. Also from `picodlp-control`.

@@ -139,7 +139,7 @@ fn shortcuts_ui(ui: &mut Ui) {
         (label.trim_end_matches('…'), ui.format_shortcut(&KeyboardShortcut::new(modifiers, key)))
     });
     let gestures = [
-        ("Play or pause", "Space"),
+        ("Slow motion, on or off", "Space"),
         ("Previous, next pattern", "Left, Right"),
         ("Select several", "Shift or Ctrl with a click"),
         ("Select all", "Ctrl+A"),

@@ -4,7 +4,7 @@ use eframe::egui::{self, Align, Button, Layout, RichText, Ui};
 use lucide_icons::Icon;
 
 use super::app::App;
-use crate::projector::{Problem, Severity};
+use crate::projector::{Problem, RunState, Severity};
 use crate::ui::widgets;
 use crate::ui::widgets::problem::problem_ui;
 use crate::ui::widgets::theme::Palette;
@@ -51,6 +51,12 @@ impl App {
         let hazards = self.session.seen.iter().flat_map(|seen| &seen.hazards);
         let hazards: Vec<Problem> =
             hazards.map(|hazard| Problem::warning(format!("Simulator: {hazard}"))).collect();
+        // An empty sequence is a beginning, which the Patterns view has a first step for.
+        if self.document.preset.sequence.entries.is_empty() && self.document.plan.first_error().is_some() {
+            ui.add_space(7.0);
+            ui.weak("Add patterns to begin");
+            return;
+        }
         let mut problems: Vec<&Problem> = self.document.problems.iter().chain(&hazards).collect();
         problems.sort_by_key(|problem| problem.severity);
         let Some(worst) = problems.first() else {
@@ -104,7 +110,12 @@ impl App {
             let (symbol, colour, text) = match () {
                 () if session.is_busy() => (Icon::Ellipsis, palette.weak, "Sending".to_owned()),
                 () if self.document.current_plan().is_some_and(|plan| session.holds(plan)) => {
-                    (Icon::Sun, palette.good, format!("Running on {}", session.picked.title))
+                    let state = match session.run_state {
+                        Some(RunState::Paused) => "Paused",
+                        Some(RunState::Stopped) => "Stopped",
+                        Some(RunState::Running | RunState::Started) | None => "Running",
+                    };
+                    (Icon::Sun, palette.good, format!("{state} on {}", session.picked.title))
                 }
                 () if session.rests() => {
                     (Icon::Moon, palette.weak, "Stopped. Apply starts it again".to_owned())

@@ -242,6 +242,6 @@ fn a_code_with_a_spare_plane_fails_all_the_same_when_one_is_deleted() {
     window.click_containing("Pattern 1: ");
     window.press(Modifiers::NONE, Key::Delete);
     assert!(
-        window.app().document.proofs().unwrap()[0].failure.as_ref().unwrap().contains("lost its plane 2")
+        window.app().document.proofs().unwrap()[0].failure.as_ref().unwrap().contains("lost its plane 1")
     );
 }
