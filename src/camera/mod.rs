@@ -1,6 +1,7 @@
 //! Cameras: their figures, what they capture of a projector's light, and the settings that put the two in step.
 
 mod capture;
+pub mod captures;
 mod model;
 mod profiles;
 pub mod saved;

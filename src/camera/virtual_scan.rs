@@ -117,7 +117,7 @@ impl Scan {
                 let most = (along((most_shift(picture), most_shift(picture))) - along((0, 0))).max(1.0);
                 let (mut count, mut squares) = (0.0, 0.0);
                 let judge = |(place, spot): (Option<proof::Place>, &Spot)| {
-                    let proof::Place { at, cell } = place?;
+                    let proof::Place { at, cell, .. } = place?;
                     let error = (at - along(spot.lit_by)).abs();
                     let right = error <= cell / 2.0 + 0.5;
                     if right {

@@ -51,6 +51,8 @@ pub enum Command {
     Batch(Batch),
     /// Show what a camera captures of a preset, or solve for it; exits with 1 if they are out of sync
     Sync(SyncArgs),
+    /// Decode a camera's frames, and say what is wrong with them; exits with 1 if anything is
+    Decode(Decode),
     /// Make a projector dark
     Stop {
         #[arg(long, value_name = "NAME", value_parser = model())]
@@ -187,6 +189,20 @@ pub struct Batch {
     pub device: Option<String>,
     #[command(flatten)]
     pub sending: Sending,
+}
+
+#[derive(clap::Args)]
+pub struct Decode {
+    /// The preset that was projected
+    pub preset: PathBuf,
+    /// A folder of frames, or a multi-page TIFF
+    pub captures: PathBuf,
+    /// The folder for x.tiff and y.tiff
+    #[arg(short, long, value_name = "DIR")]
+    pub output: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(clap::Args)]

@@ -2,6 +2,7 @@
 
 mod args;
 mod check;
+mod decode;
 mod device;
 mod manual;
 mod new;
@@ -40,6 +41,7 @@ pub fn run() -> ExitCode {
         Some(Command::Check { preset, json }) => check::run(&preset, json),
         Some(Command::Apply(args)) => device::apply(&args),
         Some(Command::Sync(args)) => sync::run(&args),
+        Some(Command::Decode(args)) => decode::run(&args),
         Some(Command::Batch(args)) => device::batch(&args),
         Some(Command::Stop { projector, device, log }) => device::stop(projector, &device, log.as_deref()),
         Some(Command::Export { preset, format, output, unlock_leds }) => {

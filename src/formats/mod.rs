@@ -1,6 +1,7 @@
 //! Files in and out. [`export::FORMATS`] lists all that can be written, and [`read`] tells what it reads by content.
 //! A vendor's own format stays with its family.
 
+pub mod captures;
 pub mod export;
 pub mod images;
 pub mod import;

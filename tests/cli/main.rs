@@ -1,6 +1,7 @@
 //! The command line, run as a script would run it.
 
 mod contract;
+mod decode;
 mod dlpc347x;
 mod dlpc900;
 mod formats;

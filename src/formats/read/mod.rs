@@ -5,15 +5,15 @@ mod bitmap;
 mod format;
 #[cfg(test)]
 mod format_tests;
-mod listing;
+pub mod listing;
 mod mat;
 mod npy;
 mod numbers;
 mod one_bit;
 mod options;
-mod picture;
+pub mod picture;
 mod pnm;
-mod raster;
+pub mod raster;
 mod report;
 mod rows;
 mod shield;

@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use super::disturb::{self, Disturbance};
 use super::evidence::{Evidence, FringeSet, Plane};
-use super::{Place, Stripes, runs};
+use super::frames::PhaseSet;
+use super::{Stripes, runs};
 
 /// A smaller difference between a plane and its inverse, or between a fringe's crest and trough, is unreadable.
 /// It is OpenCV's default threshold.
@@ -197,29 +198,22 @@ impl<'a> Decoder<'a> {
             .collect()
     }
 
-    /// Where a camera pixel is, from its level under each pattern.
-    pub fn place(&self, level: &impl Fn(usize) -> f32, middle: f32) -> Option<Place> {
-        let mut word = vec![0; self.words.limbs];
-        for (index, plane) in self.evidence.planes.iter().enumerate() {
-            word[index / 64] |=
-                u64::from(level(plane.lit.0) > plane.lit.1.map_or(middle, level)) << (index % 64);
-        }
-        let stretches = &self.places[*self.place_of.get(&word)?];
-        if !self.has_fringes() {
-            let cell = &stretches[0];
-            return Some(Place { at: (cell.start + cell.end - 1) as f64 / 2.0, cell: cell.len() as f64 });
-        }
-        let phase = |reader: &PhaseReader<'_>| {
-            let add = |sums: (f64, f64), (&number, (cos, sin)): (&usize, &(f64, f64))| {
-                (sums.0 + cos * f64::from(level(number)), sums.1 + sin * f64::from(level(number)))
-            };
-            (
-                reader.turns_of(reader.set.numbers.iter().zip(&reader.weights).fold((0.0, 0.0), add)),
-                1.0 / reader.set.wave.period,
-            )
+    /// The sets, for reading a camera's frames.
+    pub fn phase_sets(&self) -> Vec<PhaseSet> {
+        let set = |reader: &PhaseReader<'_>| {
+            let scale = f64::from(LEAST_CONTRAST) / 2.0 / reader.faintest;
+            let weights =
+                reader.weights.iter().map(|&(cos, sin)| [cos, sin].map(|weight| (weight * scale) as f32));
+            PhaseSet {
+                period: reader.set.wave.period,
+                gamma: reader.set.gamma,
+                is_one_bit: reader.set.wave.defocused,
+                steps: reader.set.numbers.iter().copied().zip(weights).collect(),
+                direction: reader.direction as f32,
+                origin: reader.origin as f32,
+            }
         };
-        locate(stretches, &self.readers.iter().map(phase).collect::<Vec<_>>(), 0)
-            .map(|reading| Place { at: reading.place, cell: 1.0 })
+        self.readers.iter().map(set).collect()
     }
 
     pub fn survives(&self, disturbance: Disturbance, trial: Trial) -> bool {
@@ -286,7 +280,7 @@ fn inner(evidence: &Evidence, sigma: f64) -> Range<usize> {
 
 /// Of the places with the finest set's phase, the one that best fits the word's stretches and the other sets.
 /// `phases` holds turns and frequency; `truth` serves only to measure the error.
-fn locate(stretches: &[Range<usize>], phases: &[(f64, f64)], truth: usize) -> Option<Reading> {
+pub fn locate(stretches: &[Range<usize>], phases: &[(f64, f64)], truth: usize) -> Option<Reading> {
     let (turns, period) = (phases[0].0, 1.0 / phases[0].1);
     let (mut best, mut second) = ((f64::INFINITY, 0.0), (f64::INFINITY, 0.0));
     for stretch in stretches {

@@ -45,6 +45,8 @@ impl Plane {
 
 pub struct FringeSet {
     pub wave: Wave,
+    /// The gamma that its levels cancel.
+    pub gamma: f64,
     /// Each image's shift in turns, and its light behind the lens.
     pub images: Vec<(f64, Vec<f32>)>,
     /// The patterns that they are.
@@ -245,7 +247,7 @@ impl Evidence {
             };
             let (images, numbers) =
                 (steps.iter().map(image).collect(), steps.iter().map(|step| step.0).collect());
-            self.fringes.push(FringeSet { wave: steps[0].1.set(), images, numbers });
+            self.fringes.push(FringeSet { wave: steps[0].1.set(), gamma: steps[0].1.gamma, images, numbers });
         }
     }
 

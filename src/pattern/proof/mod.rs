@@ -14,7 +14,7 @@ use std::ops::Range;
 use decoder::Decoder;
 pub use disturb::{blurred, noise};
 use evidence::Evidence;
-pub use frames::{Place, decode};
+pub use frames::{Code, CodePlane, PhaseSet, Place, decode, references};
 
 use super::recognise::{self, Set};
 use super::{Axis, Shape, Slot};

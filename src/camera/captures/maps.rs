@@ -1,0 +1,148 @@
+//! Decoding every pixel. Frames are read two at a time and folded into a word and phases for each pixel, so memory
+//! does not grow with their number.
+
+use rayon::prelude::*;
+
+use super::Expected;
+use super::order::Order;
+use super::sample::{LEAST_SWING, Sample, Watch};
+use crate::pattern::Axis;
+use crate::pattern::proof::{Code, PhaseSet};
+
+/// Pixels that one thread takes at a time.
+const CHUNK: usize = 1 << 15;
+/// Of 255. A fainter fringe has no phase worth the name.
+const LEAST_AMPLITUDE: f32 = 2.5;
+/// A phase is kept as a share of this, and this itself means that there is none.
+const NO_PHASE: u16 = u16::MAX;
+
+pub struct Map {
+    pub axis: Axis,
+    /// For each pixel, row by row: the projector's column or row, or NaN.
+    pub places: Vec<f32>,
+}
+
+struct Reader<'a> {
+    order: &'a Order,
+    sample: &'a Sample,
+    watch: &'a Watch<'a>,
+}
+
+/// Each pixel's darkest and brightest level.
+struct Ends(Vec<u16>, Vec<u16>);
+
+impl Reader<'_> {
+    fn levels(&self, pattern: Option<usize>) -> Result<Option<Vec<u16>>, String> {
+        let read = |frame| self.watch.read(frame, Some((self.sample.size, self.sample.maximum)));
+        Ok(pattern
+            .and_then(|pattern| self.order.frames[pattern])
+            .map(read)
+            .transpose()?
+            .map(|frame| frame.levels))
+    }
+
+    fn two(&self, first: usize, second: Option<usize>) -> Result<[Option<Vec<u16>>; 2], String> {
+        let (first, second) = rayon::join(|| self.levels(Some(first)), || self.levels(second));
+        Ok([first?, second?])
+    }
+
+    /// From black and white, or else from all the frames, or from the first pair where every plane has its inverse.
+    fn ends(&self, expected: &Expected) -> Result<Ends, String> {
+        let has_frames = |pair: &[usize; 2]| pair.iter().all(|&pattern| self.order.frames[pattern].is_some());
+        let pairs: Option<Vec<[usize; 2]>> = (expected.codes.iter().flat_map(|code| &code.planes))
+            .map(|plane| Some([plane.lit, plane.inverse?]).filter(has_frames))
+            .collect();
+        let patterns: Vec<usize> = match (expected.references.filter(has_frames), pairs) {
+            (Some(references), _) => references.to_vec(),
+            (None, Some(pairs)) if pairs.is_empty() => return Ok(Ends(Vec::new(), Vec::new())),
+            // A pixel on an edge of one plane is clear of those of the next.
+            (None, Some(pairs)) => pairs[..pairs.len().min(2)].concat(),
+            (None, None) => (0..expected.slots.len()).collect(),
+        };
+        let area = self.sample.size.area();
+        let mut ends = Ends(vec![u16::MAX; area], vec![0; area]);
+        for two in patterns.chunks(2) {
+            for levels in self.two(two[0], two.get(1).copied())?.into_iter().flatten() {
+                ends.0.iter_mut().zip(&levels).for_each(|(low, &level)| *low = level.min(*low));
+                ends.1.iter_mut().zip(&levels).for_each(|(high, &level)| *high = level.max(*high));
+            }
+        }
+        Ok(ends)
+    }
+
+    /// `None` if a plane has no frame at all.
+    fn words(&self, code: &Code, ends: &Ends) -> Result<Option<Vec<u32>>, String> {
+        let mut words = vec![0; self.sample.size.area()];
+        let middles = || ends.0.iter().zip(&ends.1).map(|(&low, &high)| low.midpoint(high)).collect();
+        for plane in &code.planes {
+            let [lit, dark]: [Vec<u16>; 2] = match self.two(plane.lit, plane.inverse)? {
+                [None, None] => return Ok(None),
+                pair => pair.map(|levels| levels.unwrap_or_else(middles)),
+            };
+            let chunks = words.par_chunks_mut(CHUNK).zip(lit.par_chunks(CHUNK).zip(dark.par_chunks(CHUNK)));
+            chunks.for_each(|(words, (lit, dark))| {
+                for (word, (lit, dark)) in words.iter_mut().zip(lit.iter().zip(dark)) {
+                    *word ^= if lit > dark { plane.key } else { 0 };
+                }
+            });
+        }
+        Ok(Some(words))
+    }
+
+    /// `None` if a step has no frame.
+    fn phases(&self, set: &PhaseSet) -> Result<Option<Vec<u16>>, String> {
+        let mut sums = vec![[0.0_f32; 2]; self.sample.size.area()];
+        for two in set.steps.chunks(2) {
+            for (levels, (_, [cos, sin])) in
+                self.two(two[0].0, two.get(1).map(|step| step.0))?.into_iter().zip(two)
+            {
+                let Some(levels) = levels else { return Ok(None) };
+                sums.par_chunks_mut(CHUNK).zip(levels.par_chunks(CHUNK)).for_each(|(sums, levels)| {
+                    for (sum, &level) in sums.iter_mut().zip(levels) {
+                        *sum = [sum[0] + cos * f32::from(level), sum[1] + sin * f32::from(level)];
+                    }
+                });
+            }
+        }
+        let least = (LEAST_AMPLITUDE * self.sample.full / 255.0).powi(2);
+        let phase = |&[cos, sin]: &[f32; 2]| {
+            let phase = ((set.turns([cos, sin]) + 2.0) * f32::from(NO_PHASE)) as u32 % u32::from(NO_PHASE);
+            if cos * cos + sin * sin >= least { phase as u16 } else { NO_PHASE }
+        };
+        Ok(Some(sums.par_iter().with_min_len(CHUNK).map(phase).collect()))
+    }
+
+    fn map(&self, code: &Code, ends: &Ends) -> Result<Map, String> {
+        let mut places = vec![f32::NAN; self.sample.size.area()];
+        let phases: Option<Vec<Vec<u16>>> =
+            code.sets.iter().map(|set| self.phases(set)).collect::<Result<_, _>>()?;
+        if let Some((words, phases)) = self.words(code, ends)?.zip(phases) {
+            let least = (LEAST_SWING * self.sample.full / 255.0) as u16;
+            places.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, places)| {
+                let mut own: Vec<(f64, f64)> = code.sets.iter().map(|set| (0.0, 1.0 / set.period)).collect();
+                for (pixel, place) in (chunk * CHUNK..).zip(places) {
+                    let is_lit =
+                        code.planes.is_empty() || ends.1[pixel].saturating_sub(ends.0[pixel]) >= least;
+                    if is_lit && phases.iter().all(|phases| phases[pixel] != NO_PHASE) {
+                        own.iter_mut()
+                            .zip(&phases)
+                            .for_each(|(own, phases)| own.0 = f64::from(phases[pixel]) / f64::from(NO_PHASE));
+                        *place = code.place(words[pixel], &own).map_or(f32::NAN, |place| place.at as f32);
+                    }
+                }
+            });
+        }
+        Ok(Map { axis: code.axis, places })
+    }
+}
+
+pub fn decode(
+    expected: &Expected,
+    order: &Order,
+    sample: &Sample,
+    watch: &Watch<'_>,
+) -> Result<Vec<Map>, String> {
+    let reader = Reader { order, sample, watch };
+    let ends = reader.ends(expected)?;
+    expected.codes.iter().map(|code| reader.map(code, &ends)).collect()
+}

@@ -1,0 +1,156 @@
+//! A camera's frames as files, and decoded maps as TIFF.
+
+use std::path::{Path, PathBuf};
+
+use super::read::listing::{self, Kind};
+use super::read::picture::{format_of, rasters};
+use super::read::raster::{Raster, Samples};
+use crate::camera::captures::{Decoded, Frame, Frames};
+use crate::files::{self, FileError};
+use crate::pattern::{Axis, MAX_PATTERNS};
+use crate::words;
+
+/// The pages of one file are held together.
+const MOST_HELD_BYTES: usize = 2 << 30;
+
+enum Source {
+    Files(Vec<PathBuf>),
+    Pages(String, Vec<Raster>),
+}
+
+pub struct Captures {
+    source: Source,
+    /// What was passed over, in a sentence.
+    pub note: Option<String>,
+}
+
+impl Captures {
+    /// A folder of images in natural order, or one file with a page for each frame.
+    pub fn open(path: &Path) -> Result<Self, String> {
+        let listed = listing::list(&[path.to_owned()]).map_err(|error| error.to_string())?;
+        let (images, others): (Vec<_>, Vec<_>) =
+            listed.files.into_iter().partition(|file| file.kind == Kind::Image || !path.is_dir());
+        let names: Vec<String> = others
+            .iter()
+            .map(|file| &file.path)
+            .chain(&listed.folders)
+            .map(|path| words::one_line(&files::name_of(path)))
+            .collect();
+        let note = (!names.is_empty()).then(|| {
+            let more = if names.len() > 5 { format!(" and {} more", names.len() - 5) } else { String::new() };
+            format!("These are no images, and were passed over: {}{more}.", words::list(names.iter().take(5)))
+        });
+        let source = match &images[..] {
+            [] => {
+                return Err(format!(
+                    "{} holds no images. Name the folder that the camera's software saved to",
+                    path.display()
+                ));
+            }
+            [only] => Source::Pages(words::one_line(&files::name_of(&only.path)), pages(&only.path)?),
+            _ => Source::Files(images.into_iter().map(|file| file.path).collect()),
+        };
+        let captures = Self { source, note };
+        match captures.count() {
+            0 => Err(format!("{} holds no picture. Choose another file", path.display())),
+            1..=MAX_PATTERNS => Ok(captures),
+            count => Err(format!(
+                "there are {count} frames; the limit is {MAX_PATTERNS}. Keep only those of one scan"
+            )),
+        }
+    }
+}
+
+fn pages(path: &Path) -> Result<Vec<Raster>, String> {
+    let refuse = |cause: String| format!("cannot read {}: {cause}", path.display());
+    let bytes = files::read(path).map_err(|error| error.to_string())?;
+    let format = format_of(&bytes)
+        .ok_or_else(|| refuse("it is no image. Save the frames as PNG, BMP, TIFF, PGM or JPEG".to_owned()))?;
+    let (mut pages, mut held) = (Vec::new(), 0);
+    let mut keep = |page: Raster| {
+        held += page.size.area() * page.channels * if page.maximum > 255 { 2 } else { 1 };
+        pages.extend((held <= MOST_HELD_BYTES).then_some(page));
+    };
+    rasters(&bytes, format, &mut keep).map_err(refuse)?;
+    if held > MOST_HELD_BYTES {
+        return Err(refuse(
+            "its pages need more than the limit of 2 GiB. Save each frame as a file".to_owned(),
+        ));
+    }
+    Ok(pages)
+}
+
+/// The mean of the channels keeps a colour camera linear, whichever LED was lit.
+fn grey(raster: &Raster) -> Frame {
+    fn levels<T: Copy + Into<u16>>(samples: &[T], channels: usize) -> Vec<u16> {
+        if channels == 1 {
+            return samples.iter().map(|&sample| sample.into()).collect();
+        }
+        let sum = |pixel: &[T]| pixel.iter().map(|&sample| u32::from(sample.into())).sum::<u32>();
+        samples.chunks_exact(3).map(|pixel| ((sum(pixel) + 1) / 3) as u16).collect()
+    }
+    let levels = match &raster.samples {
+        Samples::U8(samples) => levels(samples, raster.channels),
+        Samples::U16(samples) => levels(samples, raster.channels),
+    };
+    Frame { size: raster.size, maximum: raster.maximum, levels }
+}
+
+impl Frames for Captures {
+    fn count(&self) -> usize {
+        match &self.source {
+            Source::Files(paths) => paths.len(),
+            Source::Pages(_, pages) => pages.len(),
+        }
+    }
+
+    fn name(&self, index: usize) -> String {
+        match &self.source {
+            Source::Files(paths) => words::one_line(&files::name_of(&paths[index])),
+            Source::Pages(name, _) => format!("page {index} of {name}"),
+        }
+    }
+
+    fn read(&self, index: usize) -> Result<Frame, String> {
+        match &self.source {
+            Source::Pages(_, pages) => Ok(grey(&pages[index])),
+            Source::Files(paths) => match &pages(&paths[index])?[..] {
+                [only] => Ok(grey(only)),
+                all => Err(format!(
+                    "{} has {} pages. Give that file alone, or a folder with one frame in each file",
+                    self.name(index),
+                    all.len()
+                )),
+            },
+        }
+    }
+}
+
+/// Writes `x.tiff` and `y.tiff`, as 32-bit floats. Returns their names, and that of an earlier map that was removed.
+pub fn write_maps(decoded: &Decoded, folder: &Path) -> Result<String, FileError> {
+    std::fs::create_dir_all(folder).map_err(FileError::writing(folder))?;
+    let (mut written, mut removed) = (Vec::new(), String::new());
+    for (axis, name) in [(Axis::X, "x.tiff"), (Axis::Y, "y.tiff")] {
+        let path = folder.join(name);
+        if let Some(map) = decoded.maps.iter().find(|map| map.axis == axis) {
+            let file =
+                std::io::BufWriter::new(std::fs::File::create(&path).map_err(FileError::writing(&path))?);
+            let write = |mut file: std::io::BufWriter<std::fs::File>| {
+                let (width, height) = (decoded.size.width as u32, decoded.size.height as u32);
+                let mut encoder =
+                    tiff::encoder::TiffEncoder::new(&mut file).map_err(std::io::Error::other)?;
+                encoder
+                    .write_image::<tiff::encoder::colortype::Gray32Float>(width, height, &map.places)
+                    .map_err(std::io::Error::other)?;
+                std::io::Write::flush(&mut file)
+            };
+            write(file).map_err(FileError::writing(&path))?;
+            written.push(name);
+        } else if path.is_file() {
+            // It would pass for part of this scan.
+            std::fs::remove_file(&path).map_err(FileError::writing(&path))?;
+            removed = format!(" Removed the {name} of an earlier scan.");
+        }
+    }
+    Ok(format!("Wrote {} to {}.{removed}", written.join(" and "), folder.display()))
+}
