@@ -1,6 +1,6 @@
 //! Ready sequences that fit themselves to a projector mode.
 
-use super::source::{BuiltIn, Checkerboard, Code, Cross, GrayPhase, Lattice, Square, Stripes};
+use super::source::{BuiltIn, Checkerboard, Code, Cross, GrayPhase, Lattice, Solid, Square, Stripes};
 use super::{Axis, Canvas, Sequence, Showable, Size, Source};
 
 pub struct Recipe {
@@ -11,7 +11,7 @@ pub struct Recipe {
     pub build: fn(Canvas) -> Result<Sequence, &'static str>,
 }
 
-pub const RECIPES: [Recipe; 3] = [
+pub const RECIPES: [Recipe; 4] = [
     Recipe {
         key: "fast-binary-scan",
         title: "Fast binary scan",
@@ -30,6 +30,12 @@ pub const RECIPES: [Recipe; 3] = [
         about: "Still patterns for setting up the lens and the camera.",
         build: |canvas| takes_ours(canvas).map(focus_and_align),
     },
+    Recipe {
+        key: "measure-response",
+        title: "Measure response",
+        about: "Sixteen flat greys. Their captures give the response curve of projector and camera together.",
+        build: |canvas| takes_ours(canvas).and_then(measure_response),
+    },
 ];
 
 fn takes_ours(canvas: Canvas) -> Result<Canvas, &'static str> {
@@ -38,6 +44,15 @@ fn takes_ours(canvas: Canvas) -> Result<Canvas, &'static str> {
     } else {
         Ok(canvas)
     }
+}
+
+fn measure_response(canvas: Canvas) -> Result<Sequence, &'static str> {
+    if canvas.bits < 4 {
+        return Err(
+            "This mode has too few grey levels to have a response curve. Choose one with 4 bits or more",
+        );
+    }
+    Ok((0..16).map(|step| Source::Solid(Solid { level: 17 * step })).collect())
 }
 
 /// One bar for each of the 24 planes of a video frame, from left to right.

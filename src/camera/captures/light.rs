@@ -55,8 +55,10 @@ fn dim(evidence: &Evidence<'_>) -> Option<Finding> {
 fn saturated(evidence: &Evidence<'_>) -> Check {
     let (sample, lit) = (evidence.sample, evidence.sample.lit());
     let sets = evidence.expected.codes.iter().flat_map(|code| &code.sets);
-    let frames: Vec<usize> =
-        sets.flat_map(|set| &set.steps).filter_map(|step| evidence.frame(step.0)).collect();
+    let greys =
+        super::response::greys(&evidence.expected.slots).into_iter().flat_map(|greys| greys.into_values());
+    let patterns = sets.flat_map(|set| &set.steps).map(|step| step.0).chain(greys);
+    let frames: Vec<usize> = patterns.filter_map(|pattern| evidence.frame(pattern)).collect();
     if frames.is_empty() {
         return Ok(None);
     }

@@ -125,7 +125,7 @@ pub fn curve(evidence: &Evidence<'_>) -> Vec<(u8, f64)> {
             };
             Some((grey, f64::from(median(evidence.pixels.iter().filter_map(share))?)))
         };
-        greys.iter().map(point).collect()
+        greys.iter().map(point).collect::<Option<Vec<_>>>()
     };
     measure().unwrap_or_default()
 }
