@@ -6,6 +6,9 @@ use super::generate::{self, Drawing, Wave};
 use super::{Axis, Entry, Pattern, Sequence, Shape, Size, Source, Value};
 use crate::words;
 
+/// Entries to draw anew.
+const MOST_ON_ONE_CORE: usize = 8;
+
 /// What a projector can show in its chosen mode.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Canvas {
@@ -123,14 +126,23 @@ impl Renderer {
         }
         let last = std::mem::take(&mut self.last);
         let mut expected = 0;
-        for entry in &sequence.entries {
+        let find = |entry: &Entry| {
             // Edits keep most entries in order, so the search starts after the previous hit.
             let found =
                 (expected..last.len()).chain(0..expected).find(|&index| last[index].0.looks_like(entry));
             expected = found.map_or(expected, |index| index + 1);
-            let slots = found.map_or_else(|| render_entry(entry, canvas), |index| last[index].1.clone());
-            self.last.push((entry.clone(), slots));
-        }
+            found
+        };
+        let found: Vec<Option<usize>> = sequence.entries.iter().map(find).collect();
+        let render = |(entry, found): (&Entry, &Option<usize>)| {
+            (entry.clone(), found.map_or_else(|| render_entry(entry, canvas), |index| last[index].1.clone()))
+        };
+        // Waking the other cores costs more than one edit does.
+        self.last = if found.iter().filter(|found| found.is_none()).count() > MOST_ON_ONE_CORE {
+            sequence.entries.par_iter().zip(&found).map(render).collect()
+        } else {
+            sequence.entries.iter().zip(&found).map(render).collect()
+        };
         let entries = self.last.iter().enumerate();
         let mut slots: Vec<Slot> = entries
             .flat_map(|(entry, (_, slots))| slots.iter().map(move |slot| Slot { entry, ..slot.clone() }))
@@ -150,7 +162,7 @@ fn render_entry(entry: &Entry, canvas: Canvas) -> Vec<Slot> {
         };
         // Greys are never thresholded to one bit unasked: the plan refuses them instead.
         let pattern = if canvas.bits > 1 { exact.quantised(canvas.bits) } else { exact.clone() };
-        let rounded = pattern != exact;
+        let rounded = pattern.identity() != exact.identity() && pattern != exact;
         let pattern = entry
             .cue
             .depth

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::decoder::{Decoder, locate};
 use super::evidence::Evidence;
+use super::orders::Orders;
 use crate::pattern::{Axis, Pattern, Slot, recognise};
 
 /// A word of up to this many planes is its own index. A longer one is hashed.
@@ -85,6 +86,7 @@ pub struct Code {
     words: Words,
     /// For each word, the stretches that carry it.
     places: Vec<Vec<Range<usize>>>,
+    orders: Option<Orders>,
 }
 
 impl Code {
@@ -125,17 +127,14 @@ impl Code {
         } else {
             Words::Hashed(numbered.collect())
         };
-        Self {
-            axis: evidence.axis,
-            length: evidence.length,
-            planes,
-            sets: decoder.phase_sets(),
-            words,
-            places,
-        }
+        let sets = decoder.phase_sets();
+        let periods: Vec<f64> = sets.iter().map(|set| set.period).collect();
+        let orders = planes.is_empty().then(|| Orders::new(&places[0], &periods)).flatten();
+        Self { orders, axis: evidence.axis, length: evidence.length, planes, sets, words, places }
     }
 
     /// `phases` holds each set's turns and one over its period.
+    #[inline]
     pub fn place(&self, word: u32, phases: &[(f64, f64)]) -> Option<Place> {
         let index = match &self.words {
             Words::Indexed(table) => table[word as usize]?,
@@ -151,7 +150,8 @@ impl Code {
                 in_cell: twice_middle / 2,
             });
         }
-        let at = locate(stretches, phases, 0)?.place;
+        let listed = self.orders.as_ref().and_then(|orders| orders.place(phases));
+        let at = listed.or_else(|| Some(locate(stretches, phases, 0)?.place))?;
         let nearest = (at + 0.5) as usize;
         let within = stretches.iter().map(|stretch| nearest.clamp(stretch.start, stretch.end - 1));
         Some(Place { at, cell: 1.0, in_cell: within.min_by_key(|place| place.abs_diff(nearest))? })

@@ -6,6 +6,7 @@ mod edges;
 mod evidence;
 mod frames;
 mod margins;
+mod orders;
 #[cfg(test)]
 mod tests;
 
