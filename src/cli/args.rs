@@ -94,6 +94,9 @@ pub struct New {
     /// The display mode; each projector has its own
     #[arg(long)]
     pub mode: Option<String>,
+    /// The resolution of a generic display; 1920x1080 unless given
+    #[arg(long, value_name = "WxH", value_parser = super::new::parse_size)]
+    pub size: Option<crate::pattern::Size>,
     /// Patterns to add: a file, a folder, or `family[:key=value,...]`
     #[arg(long, value_name = "SOURCE")]
     pub add: Vec<PathBuf>,

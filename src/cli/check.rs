@@ -45,7 +45,11 @@ fn text(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> String {
     let patterns = words::count(plan.slots.len(), "pattern");
     let mut lines = vec![
         format!("{}: {patterns} at {} Hz", plan.model.title, words::decimal(plan.rate_hz, 1)),
-        format!("Upload: {}", plan.program.cost()),
+        if plan.model.has_wire() {
+            format!("Upload: {}", plan.program.cost())
+        } else {
+            format!("Upload: none. The video output plays it at {}", plan.canvas.size)
+        },
     ];
     for proof in proofs {
         lines.push(proof.headline());

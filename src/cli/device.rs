@@ -57,9 +57,13 @@ pub fn apply(args: &Apply) -> Result<()> {
     }
     let options = ApplyOptions { consent, keep_patterns: args.keep_patterns, live: false };
     send(&device, plan.model, &args.sending, |connection, watch| connection.apply(&plan, options, watch))?;
+    if !plan.model.has_wire() {
+        complain("note", "nothing was sent: a generic display shows patterns only through the video output");
+    }
+    let verdict =
+        if plan.model.has_wire() { format!("Applied to {}", device.title) } else { "Simulated".to_owned() };
     say(&format!(
-        "Applied to {}: {} at {} Hz",
-        device.title,
+        "{verdict}: {} at {} Hz",
         words::count(plan.slots.len(), "pattern"),
         words::decimal(plan.rate_hz, 1)
     ))

@@ -13,7 +13,7 @@ use crate::formats::read::ImportError;
 use crate::formats::read::tjimg::Answer;
 use crate::pattern::recipes::RECIPES;
 use crate::pattern::source::FAMILIES;
-use crate::pattern::{self, Entry, Sequence};
+use crate::pattern::{self, Entry, Sequence, Size};
 use crate::preset::Preset;
 use crate::projector::{Imported, NewSettings, Settings, dlpc347x};
 use crate::words;
@@ -24,9 +24,10 @@ pub fn run(args: &New) -> Result<()> {
         let message = format!("{} has no mode '{mode}'. Use one of {}", model.name, words::list(model.modes));
         Args::command().error(clap::error::ErrorKind::InvalidValue, message).exit();
     }
-    let New { exposure, dark, pre_dark, post_dark, brightness, current, .. } = *args;
+    let New { size, exposure, dark, pre_dark, post_dark, brightness, current, .. } = *args;
     let requested = NewSettings {
         mode: args.mode.clone(),
+        size,
         exposure,
         dark,
         pre_dark,
@@ -38,6 +39,9 @@ pub fn run(args: &New) -> Result<()> {
     };
 
     let settings = (model.settings)(&requested).map_err(Error::msg)?;
+    if size.is_some() && !matches!(settings, Settings::Generic(_)) {
+        bail!("the {} is always {}. Leave out --size, or use --projector generic", model.title, model.size);
+    }
     let mut sequence = Sequence::default();
     if let Some(recipe) = RECIPES.iter().find(|recipe| Some(recipe.key) == args.recipe.as_deref()) {
         sequence = (recipe.build)(settings.family().canvas(model)).map_err(Error::msg)?;
@@ -47,7 +51,7 @@ pub fn run(args: &New) -> Result<()> {
         let Imported { entries, change } = bring_in(source, args, &settings)?;
         sequence.entries.extend(entries);
         changes.push(change);
-        sequence.check_length(model.size).map_err(Error::msg)?;
+        sequence.check_length(settings.size()).map_err(Error::msg)?;
     }
     let sequence = Some(sequence).filter(|sequence| !sequence.entries.is_empty());
     let mut preset = Preset::new(model, &requested, sequence).map_err(Error::msg)?;
@@ -72,6 +76,13 @@ pub fn run(args: &New) -> Result<()> {
         model.title,
         words::count(plan.slots.len(), "pattern")
     ))
+}
+
+pub fn parse_size(text: &str) -> Result<Size, &'static str> {
+    let size = text
+        .split_once(['x', 'X', '×'])
+        .and_then(|(width, height)| Some(Size::new(width.trim().parse().ok()?, height.trim().parse().ok()?)));
+    size.ok_or("write the width and the height in pixels, such as 1280x800")
 }
 
 /// A family's name wins over a file of that name; `./gray` names the file.
@@ -103,7 +114,7 @@ fn import_files(source: &Path, args: &New, settings: &Settings) -> Result<Import
         other => other?,
     };
     if let Some(fit) = args.fit {
-        import::fit(&mut imported.entries, fit, settings.model().size);
+        import::fit(&mut imported.entries, fit, settings.size());
     }
     report.warnings().iter().for_each(|warning| complain("warning", warning));
     if args.grey && report.coloured > 0 {

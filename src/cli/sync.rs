@@ -114,6 +114,8 @@ pub fn run(args: &SyncArgs) -> Result<()> {
             "margin_us": { "earlier": earlier, "later": later, "rest": rest, "wanted": wanted_margin },
         });
         say(&format!("{report:#}"))?;
+    } else if !plan.model.has_triggers() {
+        say(&sync.headline(&plan))?;
     } else {
         let mut lines = changes;
         lines.push(format!(

@@ -46,7 +46,7 @@ pub fn files(
     let is_cued = settings.family().canvas(model).cued;
     let plane_depth = choices.planes.filter(|bits| is_cued && (2..8).contains(bits)).map(u32::from);
     let options = Options { stripe_file: choices.stripe_file.clone(), grey, planes, plane_depth, side_files };
-    let (entries, report) = read::files(paths, model.size, &options, progress)?;
+    let (entries, report) = read::files(paths, settings.size(), &options, progress)?;
     Ok((Imported { entries, change: Box::new(|_| ()) }, report))
 }
 
@@ -69,7 +69,7 @@ pub fn fit(entries: &mut [Entry], fit: Fit, size: Size) {
 
 /// Whether the plan would ask for a colour image to be converted.
 pub fn refuses_colour(settings: &Settings) -> bool {
-    let red = Pattern::new(settings.model().size, Shape::Flat, 3, vec![255, 0, 0]);
+    let red = Pattern::new(settings.size(), Shape::Flat, 3, vec![255, 0, 0]);
     let plan = trial(settings, vec![Entry::new(Source::Image(Stored::new("", &red)))]);
     plan.problems.iter().any(|problem| problem.fix.as_ref().is_some_and(|fix| fix.change == Change::Grey))
 }

@@ -114,6 +114,11 @@ mod tests {
             include_str!("../projector/dlpc347x/limits.rs"),
         ];
         assert_eq!(tried.len(), sources.concat().matches(": Mark =").count(), "{tried:#?}");
-        assert!(MODELS.iter().all(|model| plan(model, &model.checkup.trials[0]).is_some()));
+        assert!(
+            MODELS
+                .iter()
+                .filter(|model| model.has_wire())
+                .all(|model| plan(model, &model.checkup.trials[0]).is_some())
+        );
     }
 }

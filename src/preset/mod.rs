@@ -63,7 +63,7 @@ impl Preset {
         let is_ours = sequence.is_none();
         let sequence =
             sequence.unwrap_or_else(|| recipes::fast_binary_scan(projector.family().canvas(model)));
-        sequence.check_length(model.size)?;
+        sequence.check_length(projector.size())?;
         let mut preset = Self {
             version: PLAIN_VERSION,
             name: String::new(),
@@ -128,7 +128,7 @@ impl Preset {
 
     /// Keeps the sequence, the camera, and whatever words are the user's own.
     pub fn switch_to(&mut self, projector: Settings) {
-        self.sequence.resize(self.projector.model().size, projector.model().size);
+        self.sequence.resize(self.projector.size(), projector.size());
         self.projector = projector;
         // The new projector has outputs of its own.
         self.camera.iter_mut().for_each(|camera| camera.output = None);
@@ -151,7 +151,7 @@ impl Preset {
             Change::Settings(settings) => self.projector = *settings,
             Change::Sequence(sequence) => self.sequence = sequence,
             Change::Remove(patterns) => {
-                self.sequence.delete(self.projector.model().size, &patterns.into_iter().collect())
+                self.sequence.delete(self.projector.size(), &patterns.into_iter().collect())
             }
             Change::Grey => crate::formats::read::convert_to_grey(&mut self.sequence.entries),
             Change::Camera(fix) => self.camera.iter_mut().for_each(|camera| camera.mend(fix)),

@@ -107,7 +107,9 @@ impl Preset {
         let canvas = best.plan.canvas;
         let takes_video = best.plan.packing.is_some();
         let keeps_mode = offered && best.plan.first_error().is_none();
-        for mode in [None].into_iter().chain(model.modes.iter().map(|mode| Some((*mode).to_owned()))) {
+        let modes = [None].into_iter().chain(model.modes.iter().map(|mode| Some((*mode).to_owned())));
+        // Without a trigger, no camera could follow the pace of another projector.
+        for mode in modes.filter(|_| model.has_triggers()) {
             for exposure_asked in [exposure, None] {
                 let requested =
                     NewSettings { mode: mode.clone(), exposure: exposure_asked, ..NewSettings::default() };
@@ -131,7 +133,11 @@ impl Preset {
         let mut changes = best.sentences(exposure);
         let (had, has) = (before.slots.len() - before.lead_ins.len(), best.plan.slots.len());
         if had != has {
-            changes.push(format!("Pattern count: from {had} to {has}, to suit its {} mirrors.", model.size));
+            let cells = if model.has_wire() { "mirrors" } else { "pixels" };
+            changes.push(format!(
+                "Pattern count: from {had} to {has}, to suit its {} {cells}.",
+                best.plan.canvas.size
+            ));
         }
         if best.plan.may_begin_anywhere() {
             let playback = Playback { start: Start::Marker, ..Playback::default() };
@@ -212,7 +218,12 @@ impl Candidate {
             (Some(before), Some(now)) => Some(format!("Exposure time: from {before} to {now}.")),
             _ => None,
         };
-        [mode].into_iter().chain(exposure).chain(["LEDs and triggers: its defaults.".to_owned()]).collect()
+        let rest = if self.plan.model.has_triggers() {
+            "LEDs and triggers: its defaults.".to_owned()
+        } else {
+            format!("It has no trigger. Its size is {}: set that to your display's.", self.plan.canvas.size)
+        };
+        [mode].into_iter().chain(exposure).chain([rest]).collect()
     }
 }
 

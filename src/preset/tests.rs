@@ -45,7 +45,8 @@ fn the_shipped_presets_run_and_are_written_as_we_would_write_them() {
 
 #[test]
 fn nothing_in_a_preset_of_format_1_is_lost_by_opening_it() {
-    for model in crate::projector::MODELS {
+    // The generic display came after format 1 was frozen.
+    for model in crate::projector::MODELS.iter().filter(|model| model.name != "generic") {
         let path = crate::rigs::testing::fixture(&format!("format-1/{}.ron", model.name));
         assert_eq!(Preset::open(&path).unwrap().to_text(), std::fs::read_to_string(path).unwrap());
     }

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Family, Model, dlpc347x, dlpc900, pico2, tengju};
+use super::{Family, Model, dlpc347x, dlpc900, generic, pico2, tengju};
+use crate::pattern::Size;
 use crate::transport::Reach;
 
 macro_rules! catalog {
@@ -42,6 +43,14 @@ catalog! {
     Dlp2010(dlpc347x::Settings) = dlpc347x::DLP2010;
     Dlp3010(dlpc347x::Settings) = dlpc347x::DLP3010;
     Dlp4710(dlpc347x::Settings) = dlpc347x::DLP4710;
+    Generic(generic::Settings) = generic::MODEL;
+}
+
+impl Settings {
+    /// Of the picture that these settings give.
+    pub fn size(&self) -> Size {
+        self.family().canvas(self.model()).size
+    }
 }
 
 /// What to look for among the attached devices.

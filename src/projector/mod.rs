@@ -6,6 +6,7 @@ mod controls;
 pub mod dlpc347x;
 pub mod dlpc900;
 mod driver;
+pub mod generic;
 mod model;
 pub mod pico2;
 mod plan;

@@ -13,6 +13,7 @@ pub struct Model {
     /// As on the command line and in presets.
     pub name: &'static str,
     pub title: &'static str,
+    /// That of a new preset. An open preset's is [`Settings::size`].
     pub size: Size,
     pub reach: Reach,
     /// The values of `--mode`.
@@ -73,6 +74,15 @@ impl Model {
     pub fn named(name: &str) -> Option<&'static Self> {
         MODELS.iter().copied().find(|model| model.name == name)
     }
+
+    /// Whether any device can send it commands.
+    pub fn has_wire(&self) -> bool {
+        self.reach.i2c.is_some() || self.reach.hid.is_some()
+    }
+
+    pub fn has_triggers(&self) -> bool {
+        !self.ports.is_empty()
+    }
 }
 
 impl PartialEq for Model {
@@ -86,6 +96,8 @@ impl PartialEq for Model {
 pub struct NewSettings {
     /// One of the model's modes.
     pub mode: Option<String>,
+    /// Only a generic display takes one.
+    pub size: Option<Size>,
     pub exposure: Option<Time>,
     pub dark: Option<Time>,
     pub pre_dark: Option<Time>,

@@ -196,8 +196,11 @@ impl Plan {
         a == b || (first.shape() != Shape::Unknown && first == second)
     }
 
-    /// Whether the video loops through frames that differ, with nothing to tell the first.
+    /// Whether the video loops through frames that differ, with nothing to tell a triggered camera the first.
     pub fn may_begin_anywhere(&self) -> bool {
+        if !self.model.has_triggers() {
+            return false;
+        }
         let Some(packing) = self.packing.as_ref().filter(|_| self.playback.start == Start::Unmarked) else {
             return false;
         };

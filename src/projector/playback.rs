@@ -79,7 +79,7 @@ impl Playback {
         let model = settings.model();
         let (mut draft, stream) = loop {
             let stream = Stream::new(self, slots, per_frame.max(1))?;
-            let (sequence, slots) = stream.spelt_out(sequence, slots, model.size);
+            let (sequence, slots) = stream.spelt_out(sequence, slots, settings.size());
             let draft = settings.family().plan(model, &sequence, &slots);
             // A frame that a short sequence left partly empty takes more of a longer one.
             match draft.packing.as_ref().map(|packing| packing.places.len()) {

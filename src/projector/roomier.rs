@@ -82,7 +82,7 @@ impl Load<'_> {
             return None;
         }
         let mut sequence = self.sequence.clone();
-        sequence.resize(own.size, model.size);
+        sequence.resize(self.settings.size(), settings.size());
         Some(Plan::new(settings, &sequence, self.playback, &mut Renderer::default()).problems)
     }
 }

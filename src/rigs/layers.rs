@@ -61,7 +61,12 @@ fn the_files_of_each_family_read_one_way() {
     let folders = source().join("projector").read_dir().unwrap().map(|entry| entry.unwrap().path());
     for family in folders.filter(|path| path.is_dir()) {
         for (index, part) in FAMILY_PARTS.into_iter().enumerate().take(FAMILY_PARTS.len() - 1) {
-            let code = product_code(&family.join(format!("{part}.rs")));
+            let file = family.join(format!("{part}.rs"));
+            // With no wire and no triggers, it has only some of the parts.
+            if family.ends_with("generic") && !file.exists() {
+                continue;
+            }
+            let code = product_code(&file);
             for later in &FAMILY_PARTS[index + 1..] {
                 assert!(
                     !code.contains(&format!("super::{later}::")),

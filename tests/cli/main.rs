@@ -5,6 +5,7 @@ mod decode;
 mod dlpc347x;
 mod dlpc900;
 mod formats;
+mod generic;
 mod import;
 mod lasting;
 mod pico2;

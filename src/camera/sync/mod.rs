@@ -116,6 +116,7 @@ impl SyncAnalysis {
     pub fn headline(&self, plan: &Plan) -> String {
         let frames = words::count(self.frames(plan).count(), "frame");
         match (self.fault(), self.frames(plan).all(|(shot, _)| shot.is_whole())) {
+            _ if !plan.model.has_triggers() => "No trigger".to_owned(),
             (Some(_), _) => "Out of sync".to_owned(),
             (None, true) => format!("In sync: {frames}, each one whole pattern"),
             (None, false) => format!("In sync: {frames}, dimmer than they could be"),

@@ -123,6 +123,9 @@ pub fn solve(given: &Solution, keep: Keep) -> Result<(Solution, Margin), String>
 
 /// The longest light of a pattern, or what no setting can mend.
 fn obstacle(plan: &Plan, camera: &Camera, leads: bool, keep: Keep) -> Result<Time, String> {
+    if let Some(problem) = wiring::no_triggers(plan) {
+        return Err(problem.message);
+    }
     let ports = plan.model.ports;
     let unwired = if leads {
         wiring::no_input(plan, camera)
@@ -147,7 +150,7 @@ pub fn without_lead_ins(sequence: &Sequence, settings: &Settings) -> Sequence {
     bare.entries.iter_mut().for_each(|entry| (entry.lead_in, entry.cue.trigger) = (false, None));
     if bare != *sequence {
         // Joins what an earlier solution split.
-        bare.edit(settings.model().size, |_| ());
+        bare.edit(settings.size(), |_| ());
     }
     bare
 }

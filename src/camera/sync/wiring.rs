@@ -22,8 +22,21 @@ fn with_camera(problem: Problem, label: impl Into<String>, fix: CameraFix) -> Pr
     problem.with_fix(label, Change::Camera(fix))
 }
 
+/// What to do instead, if the projector has no triggers in any mode.
+pub fn no_triggers(plan: &Plan) -> Option<Problem> {
+    (!plan.model.has_triggers()).then(|| {
+        Problem::warning(format!(
+            "this display has no trigger output and no trigger input, so a camera cannot follow it and cannot lead it. {}",
+            (plan.model.rules.limit)(plan)
+        ))
+    })
+}
+
 /// The signal between the two, or why there is none.
 pub fn signal<'a>(plan: &'a Plan, sync: &SyncAnalysis) -> Result<&'a Signal, Problem> {
+    if let Some(problem) = no_triggers(plan) {
+        return Err(problem);
+    }
     let (camera, title) = (&sync.camera, plan.model.title);
     let signal = sync.signal(plan).filter(|signal| !signal.pulses.is_empty());
     if sync.leads {

@@ -65,6 +65,9 @@ impl App {
             Action::Bench | Action::Checkup if self.session.progress.is_some() => {
                 Some("Wait for the upload to end.".to_owned())
             }
+            Action::Checkup if !self.session.model().has_wire() => {
+                Some("A generic display has no commands to test.".to_owned())
+            }
             Action::Stop | Action::Checkup => self.session.obstacle(),
             Action::VideoOutput => crate::ui::views::video::obstacle(&self.shown_plan()),
             _ => None,
@@ -161,7 +164,9 @@ impl App {
                     bench.interrupt();
                 }
                 self.waiting.retain(|waiting| !matches!(waiting.action, Action::Apply));
-                self.session.stop();
+                if self.session.model().has_wire() {
+                    self.session.stop();
+                }
                 self.video.close();
             }
             Action::Show(view) => self.view = view,

@@ -108,6 +108,9 @@ impl App {
             }
         } else {
             let (symbol, colour, text) = match () {
+                () if !session.model().has_wire() => {
+                    (Icon::Monitor, palette.weak, "Video output only".to_owned())
+                }
                 () if session.is_busy() => (Icon::Ellipsis, palette.weak, "Sending".to_owned()),
                 () if self.document.current_plan().is_some_and(|plan| session.holds(plan)) => {
                     let state = match session.run_state {

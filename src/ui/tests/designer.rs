@@ -209,9 +209,8 @@ fn escape_cancels_a_typed_number_and_leaving_its_tab_takes_it() {
 #[test]
 fn own_exposures_stay_on_their_phase_steps_and_must_be_equal() {
     let mut own = preset("dlp6500", "on-the-fly", &["gray-phase:period=64,steps=4"]);
-    let (size, set) = (own.projector.model().size, |single: &mut crate::pattern::Entry| {
-        single.cue.exposure_us = Some(8000)
-    });
+    let (size, set) =
+        (own.projector.size(), |single: &mut crate::pattern::Entry| single.cue.exposure_us = Some(8000));
     own.sequence.edit(size, |singles| singles[5..].iter_mut().for_each(set));
     own.sequence.set_source(
         size,
@@ -226,7 +225,7 @@ fn own_exposures_stay_on_their_phase_steps_and_must_be_equal() {
     own.switch_to(preset("dlp2010", "internal", &[]).projector);
     assert_eq!(lengthened(&own), [6, 7, 8, 9]);
 
-    own.sequence.edit(own.projector.model().size, |singles| singles[9].cue.exposure_us = None);
+    own.sequence.edit(own.projector.size(), |singles| singles[9].cue.exposure_us = None);
     let problem = own
         .plan()
         .problems

@@ -17,8 +17,12 @@ pub fn projector_ui(ui: &mut Ui, current: &Model) -> Option<&'static Model> {
     let list =
         ComboBox::from_id_salt("projector").width(130.0).selected_text(current.title).show_ui(ui, |ui| {
             for &model in MODELS {
-                let option = widgets::option(ui, model == current, model.title)
-                    .on_hover_text(format!("{} mirrors", model.size));
+                let option =
+                    widgets::option(ui, model == current, model.title).on_hover_text(if model.has_wire() {
+                        format!("{} mirrors", model.size)
+                    } else {
+                        "Any projector or monitor on a video port".to_owned()
+                    });
                 if option.clicked() && model != current {
                     picked = Some(model);
                 }

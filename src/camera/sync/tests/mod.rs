@@ -204,6 +204,11 @@ fn what_new_writes_is_in_sync_with_an_ideal_camera_and_has_no_warning() {
         let preset = Preset::new(model, &NewSettings::default(), None).unwrap();
         let plan = preset.plan();
         let sync = SyncAnalysis::new(&plan, &plan.fit(Camera::default(), None));
+        if model.name == "generic" {
+            assert!(sync.fault().is_some_and(|fault| fault.message.contains("no trigger")));
+            assert_eq!(plan.problems_with(&crate::pattern::proof::prove(&plan.slots), &[]), []);
+            continue;
+        }
         let problems = plan.problems_with(&crate::pattern::proof::prove(&plan.slots), &sync.problems);
         assert!(
             problems.iter().all(|problem| problem.severity > Severity::Warning),

@@ -64,7 +64,7 @@ impl Import {
         let mut import = Self {
             paths,
             settings: preset.projector.clone(),
-            room: MAX_PATTERNS.saturating_sub(preset.sequence.len(preset.projector.model().size)),
+            room: MAX_PATTERNS.saturating_sub(preset.sequence.len(preset.projector.size())),
             fit: Fit::Refuse,
             choices: Choices::default(),
             read_with: Choices::default(),
@@ -93,7 +93,7 @@ impl Import {
                 other => other?,
             };
             Ok(Outcome::Found(Box::new(Found {
-                misfit: misfit(&imported.entries, settings.model().size),
+                misfit: misfit(&imported.entries, settings.size()),
                 refuses_colour: report.coloured > 0 && import::refuses_colour(&settings),
                 plane_depths: if report.has_frames { import::plane_depths(&settings) } else { Vec::new() },
                 imported,
@@ -118,7 +118,7 @@ impl Import {
 
     /// `Some(None)` if the user cancelled.
     pub fn ui(&mut self, ui: &mut Ui) -> Option<Option<Imported>> {
-        let size = self.settings.model().size;
+        let size = self.settings.size();
         ui.horizontal_top(|ui| {
             let entries = self.found.as_ref().map_or(&[][..], |found| &found.imported.entries);
             ui.vertical(|ui| self.preview.ui(ui, entries, self.fit, size));

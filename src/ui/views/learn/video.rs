@@ -33,9 +33,9 @@ fn sharing(mode: u8) -> Preset {
         _ => &["gray:cell=8,inverse=true", "gray:axis=y,cell=8,inverse=true"],
     };
     let mut preset = preset("One frame, many patterns", "pico2", &mode.to_string(), specs);
-    preset.sequence.edit(preset.projector.model().size, |singles| {
-        singles.truncate(MODES[usize::from(mode)].per_frame())
-    });
+    preset
+        .sequence
+        .edit(preset.projector.size(), |singles| singles.truncate(MODES[usize::from(mode)].per_frame()));
     preset
 }
 

@@ -188,8 +188,10 @@ impl Bench {
         if result.is_ok() {
             self.lit = Some(Arc::clone(&card));
         }
+        let is_sent = card.model().is_none_or(|model| model.has_wire());
+        let verdict = if is_sent { "is running" } else { "is ready, and nothing was sent" };
         self.result =
-            Some(result.map(|text| tell(text, "is running")).map_err(|text| tell(text, "is not running")));
+            Some(result.map(|text| tell(text, verdict)).map_err(|text| tell(text, "is not running")));
     }
 
     /// `asking` while the user is being asked about an erase.

@@ -3,6 +3,7 @@
 mod common;
 mod dlpc347x;
 mod dlpc900;
+mod generic;
 mod pico2;
 mod tengju;
 
@@ -27,6 +28,7 @@ pub fn ui(ui: &mut Ui, document: &mut Document, session: &mut DeviceSession) {
             Settings::Dlp2010(settings) | Settings::Dlp3010(settings) | Settings::Dlp4710(settings) => {
                 dlpc347x::ui(ui, settings, &mut document.preset.sequence, &document.plan, session)
             }
+            Settings::Generic(settings) => generic::ui(ui, settings, &mut document.preset.sequence),
             Settings::Tj25(settings) | Settings::A41(settings) => {
                 tengju::ui(ui, settings, &document.plan, session)
             }

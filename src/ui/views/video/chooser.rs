@@ -3,6 +3,7 @@
 use eframe::egui::{self, Ui};
 
 use super::Video;
+use super::stepping::{KEYS, Step, Stepping};
 use crate::pattern::Size;
 use crate::pattern::frames::Packing;
 use crate::projector::{Plan, Severity};
@@ -48,6 +49,7 @@ pub struct Chooser {
     monitors: Vec<Monitor>,
     chosen: Option<usize>,
     hold: Option<usize>,
+    by_time: bool,
 }
 
 impl Chooser {
@@ -61,7 +63,7 @@ impl Chooser {
                 has_this_window: window.current_monitor().as_ref() == Some(&monitor),
             }));
         }
-        Self { monitors, chosen: None, hold: None }
+        Self { monitors, chosen: None, hold: None, by_time: false }
     }
 
     /// Returns whether the user has answered.
@@ -72,7 +74,7 @@ impl Chooser {
             "Plays {} of {} at {} Hz. Pick the monitor that is the projector.",
             words::count(frames, "frame"),
             packing.size,
-            words::decimal(packing.rate_hz, 2)
+            words::decimal(if plan.model.has_wire() { packing.rate_hz } else { plan.rate_hz }, 2)
         ));
         let best = (0..self.monitors.len()).min_by_key(|&index| self.monitors[index].misfits(packing).len());
         self.chosen = self.chosen.or(best);
@@ -89,7 +91,14 @@ impl Chooser {
         for misfit in self.chosen.iter().flat_map(|&index| self.monitors[index].misfits(packing)) {
             widgets::message(ui, Palette::of(ui).severity(Severity::Warning), misfit);
         }
-        if frames > 1 {
+        if let Some(stepping) = Stepping::of(plan) {
+            ui.horizontal(|ui| {
+                ui.label("Step");
+                widgets::segments(ui, &mut self.by_time, &[(false, "By hand"), (true, "By time")]);
+            });
+            widgets::hint(ui, KEYS);
+            self.hold = (!self.by_time).then(|| stepping.after(0, Step::First));
+        } else if frames > 1 {
             ui.horizontal(|ui| {
                 let mut holds = self.hold.is_some();
                 ui.checkbox(&mut holds, "Stay on one frame");

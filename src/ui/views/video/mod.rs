@@ -1,6 +1,7 @@
 //! Video output: a full-screen window that plays the packed frames, pixel for pixel.
 
 mod chooser;
+mod stepping;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -14,9 +15,10 @@ use eframe::egui::{
     pos2, vec2,
 };
 use lucide_icons::Icon;
+use stepping::{Step, Stepping};
 
 use crate::pattern::frames::Packing;
-use crate::pattern::{Pattern, Shape};
+use crate::pattern::{Pattern, Shape, Size};
 use crate::projector::{Plan, Start};
 use crate::ui::action::Action;
 use crate::ui::widgets;
@@ -40,6 +42,10 @@ struct Player {
     hold: Option<usize>,
     /// It plays one pass, after some black, and then stays on its last frame.
     once: bool,
+    /// Set for a display that can be stepped by hand.
+    stepping: Option<Stepping>,
+    /// The frame that was painted last.
+    painted: usize,
     closed: bool,
 }
 
@@ -61,6 +67,8 @@ impl Video {
                     frames: HashMap::new(),
                     pace,
                     hold,
+                    stepping: Stepping::of(plan),
+                    painted: 0,
                     closed: false,
                 })),
             )
@@ -80,16 +88,32 @@ impl Video {
             }
             return;
         };
+        let (id, player) = (ViewportId::from_hash_of(("video", monitor)), Arc::clone(player));
         let (shown, late, hold) = {
             let player = player.lock();
             (player.pace.shown, player.pace.late, player.hold)
         };
-        if player.lock().once && widgets::button(ui, Icon::RotateCcw, "Play again", None).clicked() {
+        let stepping = player.lock().stepping.clone();
+        if stepping.is_none()
+            && player.lock().once
+            && widgets::button(ui, Icon::RotateCcw, "Play again", None).clicked()
+        {
             player.lock().play_again();
-            ui.request_repaint_of(ViewportId::from_hash_of(("video", monitor)));
+            ui.request_repaint_of(id);
         }
         if widgets::button(ui, Icon::MonitorX, "Close video", None).clicked() {
             self.close();
+        }
+        if let Some(step) = stepping.as_ref().and_then(|_| step_buttons(ui, hold.is_some())) {
+            player.lock().step(step);
+            ui.request_repaint_of(id);
+            ui.request_repaint();
+        }
+        if let Some((stepping, frame)) = stepping.zip(hold) {
+            let pattern = stepping.pattern_at(frame);
+            ui.label(format!("Picture {} of {}", pattern + 1, stepping.stops.len()))
+                .on_hover_text(stepping::KEYS);
+            return;
         }
         let palette = Palette::of(ui);
         let text = hold.map_or_else(
@@ -120,11 +144,15 @@ impl Video {
         };
         let is_new = player.packing != *packing
             || player.once != once
+            || player.stepping != Stepping::of(plan)
             || player.patterns.len() != played.len()
             || !player.patterns.iter().zip(&played).all(is_same);
         if is_new && obstacle(plan).is_none() {
             (player.packing, player.patterns, player.frames) = (packing.clone(), played, HashMap::new());
-            player.once = once;
+            (player.once, player.stepping) = (once, Stepping::of(plan));
+            if let Some((stepping, frame)) = player.stepping.as_ref().zip(player.hold) {
+                player.hold = Some(stepping.after(frame, Step::PlayOrPause));
+            }
             player.pace = Pace::new(packing.rate_hz);
             ctx.request_repaint_of(id);
         }
@@ -138,9 +166,27 @@ impl Video {
     }
 }
 
+/// Right to left. Returns the one that was pressed.
+fn step_buttons(ui: &mut Ui, is_held: bool) -> Option<Step> {
+    let (symbol, name) =
+        if is_held { (Icon::Play, "Play by time") } else { (Icon::Pause, "Pause the video") };
+    let buttons = [
+        (symbol, name, Step::PlayOrPause),
+        (Icon::ChevronRight, "Show the next pattern", Step::Next),
+        (Icon::ChevronLeft, "Show the pattern before", Step::Back),
+    ];
+    let mut pressed = None;
+    for (symbol, name, step) in buttons {
+        if widgets::icon_button(ui, symbol, name, None).clicked() {
+            pressed = Some(step);
+        }
+    }
+    pressed
+}
+
 /// The first frame is black, and stays for a second, while the window opens and the projector locks on to it.
-fn one_pass(painted: usize, frames: usize, rate_hz: f64) -> usize {
-    painted.saturating_sub(rate_hz as usize).min(frames - 1)
+fn one_pass(painted: usize, frames: usize, each: usize, rate_hz: f64) -> usize {
+    (painted.saturating_sub(rate_hz as usize) / each).min(frames - 1)
 }
 
 impl Player {
@@ -148,7 +194,19 @@ impl Player {
         self.pace = Pace::new(self.packing.rate_hz);
     }
 
+    /// Playing always begins anew, so that a recording holds the whole sequence.
+    fn step(&mut self, step: Step) {
+        let Some(stepping) = &self.stepping else { return };
+        let plays = step == Step::PlayOrPause && self.hold.is_some();
+        self.hold = (!plays).then(|| stepping.after(self.hold.unwrap_or(self.painted), step));
+        self.play_again();
+    }
+
     fn ui(&mut self, ui: &mut Ui) {
+        for step in ui.input(Step::pressed) {
+            self.step(step);
+            ui.request_repaint_of(ViewportId::ROOT);
+        }
         if ui.input(|input| input.key_pressed(Key::Escape) || input.viewport().close_requested()) {
             self.closed = true;
             ui.request_repaint_of(ViewportId::ROOT);
@@ -158,15 +216,22 @@ impl Player {
             Some(frame) => frame.min(count - 1),
             None => {
                 let frame = self.pace.frame_at(Instant::now());
-                let index =
-                    if self.once { one_pass(frame, count, self.packing.rate_hz) } else { frame % count };
+                let each = self.stepping.as_ref().map_or(1, |stepping| stepping.frames_each);
+                let index = if self.once {
+                    one_pass(frame, count, each, self.packing.rate_hz)
+                } else {
+                    frame / each % count
+                };
                 if !self.once || index + 1 < count {
                     ui.request_repaint();
                 }
                 index
             }
         };
-        let size = self.packing.size;
+        self.painted = index;
+        // What is too large for a texture lies beyond the edge of any monitor on this graphics card.
+        let longest = ui.input(|input| input.max_texture_side);
+        let size = Size::new(self.packing.size.width.min(longest), self.packing.size.height.min(longest));
         let texture = self.frames.get(&index).cloned().unwrap_or_else(|| {
             let frame = self.packing.frame(&self.patterns, index);
             let pixels = (0..size.area())
