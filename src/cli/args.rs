@@ -203,6 +203,9 @@ pub struct Decode {
     /// The folder for x.tiff and y.tiff
     #[arg(short, long, value_name = "DIR")]
     pub output: Option<PathBuf>,
+    /// Write a report as one HTML file
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]
     pub json: bool,

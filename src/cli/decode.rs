@@ -7,14 +7,22 @@ use super::args::Decode;
 use super::terminal::{Bar, complain, say};
 use crate::camera::captures::{self, Decoded, Finding};
 use crate::formats::captures::{Captures, write_maps};
+use crate::formats::report::{self, Study};
 use crate::preset::Preset;
-use crate::words;
+use crate::{files, words};
 
 fn decode(args: &Decode) -> Result<Decoded> {
     let plan = Preset::open(&args.preset)?.plan();
     let frames = Captures::open(&args.captures).map_err(Error::msg)?;
     frames.note.iter().for_each(|note| complain("note", note));
-    let decoded = captures::decode(&plan, &frames, &Bar::new().counting("frames")).map_err(Error::msg)?;
+    let decoded = if let Some(path) = &args.report {
+        let study = Study::new(&plan, &frames, &Bar::new().counting("frames")).map_err(Error::msg)?;
+        let [preset, source] = [&args.preset, &args.captures].map(|path| files::name_of(path));
+        complain("note", &report::write(&study, &preset, &source, path)?);
+        study.decoded
+    } else {
+        captures::decode(&plan, &frames, &Bar::new().counting("frames")).map_err(Error::msg)?
+    };
     if let Some(folder) = args.output.as_ref().filter(|_| !decoded.maps.is_empty()) {
         complain("note", &write_maps(&decoded, folder)?);
     }

@@ -6,4 +6,5 @@ pub mod export;
 pub mod images;
 pub mod import;
 pub mod read;
+pub mod report;
 pub mod timeline;

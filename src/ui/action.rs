@@ -7,19 +7,22 @@ use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 use crate::formats::export::Format;
 use crate::preset::Preset;
 use crate::projector::{Change, Model};
+use crate::ui::views::captures::Request;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum View {
     Patterns,
     Camera,
+    Captures,
     Learn,
     Console,
 }
 
 impl View {
-    pub const ALL: [(Self, &str); 4] = [
+    pub const ALL: [(Self, &str); 5] = [
         (Self::Patterns, "Patterns"),
         (Self::Camera, "Camera sync"),
+        (Self::Captures, "Captures"),
         (Self::Learn, "Learn"),
         (Self::Console, "Console"),
     ];
@@ -45,6 +48,7 @@ pub enum Action {
     Apply,
     Stop,
     Solve,
+    Captures(Request),
     Show(View),
     /// Enters the bench view, or leaves it.
     Bench,
@@ -61,7 +65,7 @@ pub enum Action {
 const SHIFT_COMMAND: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// A shortcut with more modifiers comes before one with fewer, which would otherwise take its key press.
-pub const KEYS: [(Action, &str, Modifiers, Key); 18] = [
+pub const KEYS: [(Action, &str, Modifiers, Key); 19] = [
     (Action::Apply, "Apply", Modifiers::COMMAND, Key::Enter),
     (Action::Stop, "Stop", Modifiers::COMMAND, Key::Period),
     (Action::New, "New", Modifiers::COMMAND, Key::N),
@@ -75,6 +79,7 @@ pub const KEYS: [(Action, &str, Modifiers, Key); 18] = [
     (Action::Show(View::Camera), "Camera sync", Modifiers::COMMAND, Key::Num2),
     (Action::Show(View::Learn), "Learn", Modifiers::COMMAND, Key::Num3),
     (Action::Show(View::Console), "Console", Modifiers::COMMAND, Key::Num4),
+    (Action::Show(View::Captures), "Captures", Modifiers::COMMAND, Key::Num5),
     (Action::Solve, "Solve the camera sync", Modifiers::COMMAND, Key::R),
     (Action::Bench, "Bench", Modifiers::COMMAND, Key::B),
     (Action::VideoOutput, "Video output…", Modifiers::COMMAND, Key::P),

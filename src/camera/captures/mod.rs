@@ -7,6 +7,7 @@ mod finding;
 mod light;
 mod maps;
 mod order;
+pub mod rehearsal;
 mod response;
 mod sample;
 #[cfg(test)]

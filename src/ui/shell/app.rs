@@ -22,6 +22,7 @@ use crate::ui::state::device::DeviceSession;
 use crate::ui::state::document::Document;
 use crate::ui::state::preferences::Preferences;
 use crate::ui::views::camera::CameraView;
+use crate::ui::views::captures::{CapturesView, Outcome};
 use crate::ui::views::checkup::Checkup;
 use crate::ui::views::console::Console;
 use crate::ui::views::learn::Learn;
@@ -49,6 +50,8 @@ pub struct App {
     pub view: View,
     pub patterns: Patterns,
     pub camera: CameraView,
+    pub captures: CapturesView,
+    pub decoding: Option<Job<Outcome>>,
     learn: Learn,
     pub console: Console,
     pub plot: TimingPlot,
@@ -104,6 +107,8 @@ impl App {
             view: View::Patterns,
             patterns: Patterns::new(&document.plan),
             camera: CameraView::new(desktop.home.clone()),
+            captures: CapturesView::default(),
+            decoding: None,
             learn: Learn::default(),
             console: Console::default(),
             plot: TimingPlot::default(),
@@ -208,6 +213,10 @@ impl App {
         CentralPanel::default().frame(Frame::new().fill(palette.panel)).show(ui, |ui| match self.view {
             View::Patterns => self.patterns.ui(ui, &mut self.document, &self.session, &mut self.actions),
             View::Camera => self.camera.ui(ui, &mut self.document, &mut self.actions, &mut self.notices),
+            View::Captures => {
+                let progress = self.decoding.as_ref().map(Job::progress);
+                self.captures.ui(ui, &mut self.document, progress, &mut self.actions)
+            }
             View::Learn => self.learn.ui(ui, &mut self.actions),
             View::Console => self.console.ui(ui, &mut self.session, self.document.plan.model),
         });
@@ -219,6 +228,7 @@ impl App {
         self.session.plan_lags = self.document.current_plan().is_none();
         panel.show(ui, |ui| settings::ui(ui, &mut self.document, &mut self.session));
         self.replan(ui);
+        self.plot.timing_error = self.captures.timing_error(&self.document.preset);
         let Document { plan, sync, preset, .. } = &mut self.document;
         let (room, least) = (ui.available_height(), self.plot.least_height(plan, sync.as_deref()));
         let tallest = (room - 260.0).max(140.0);
@@ -257,6 +267,7 @@ impl App {
                     self.patterns.tools_ui(ui, &mut self.document, &mut self.actions);
                 }
                 View::Camera => self.camera.tools_ui(ui, &self.document, &mut self.actions),
+                View::Captures => self.captures.tools_ui(ui, &self.document.preset, &mut self.actions),
                 View::Learn => {}
                 View::Console => self.console.tools_ui(ui, &mut self.actions),
             });
@@ -287,6 +298,7 @@ impl App {
         let before = self.work();
         self.take_stored();
         self.take_switched();
+        self.take_decoded();
         self.camera.take_solved(&mut self.document, &mut self.notices);
         self.replan(ctx);
         if !self.is_locked() {

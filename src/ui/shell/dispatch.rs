@@ -169,6 +169,7 @@ impl App {
                 }
                 self.video.close();
             }
+            Action::Captures(request) => self.take_request(ctx, request),
             Action::Show(view) => self.view = view,
             Action::VideoOutput => {
                 self.dialog = Some(Dialog::Video(crate::ui::views::video::Chooser::new(frame)))

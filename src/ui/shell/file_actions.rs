@@ -14,6 +14,7 @@ use crate::formats::export::Format;
 use crate::projector::{Batch, Imported};
 use crate::ui::action::{Action, View};
 use crate::ui::state::planner::Planned;
+use crate::ui::views::captures::Source;
 use crate::{files, words};
 
 impl App {
@@ -101,6 +102,7 @@ impl App {
                 self.notices.fail("drop one preset by itself, or any number of pattern files")
             }
             Some(preset) => self.actions.push(Action::OpenPath(preset.clone())),
+            None if !dropped.is_empty() && self.view == View::Captures => self.drop_captures(ui, &dropped),
             None if !dropped.is_empty() => self.import(ui, dropped),
             None => {}
         }
@@ -108,7 +110,10 @@ impl App {
             let painter =
                 ui.layer_painter(egui::LayerId::new(egui::Order::Tooltip, egui::Id::unique("drop")));
             painter.rect_filled(ui.content_rect(), 0, Color32::from_black_alpha(190));
-            let text = "Drop a preset to open it, or pattern files to add them";
+            let text = match self.view {
+                View::Captures => "Drop a folder of frames or a multi-page TIFF to decode it",
+                _ => "Drop a preset to open it, or pattern files to add them",
+            };
             painter.text(
                 ui.content_rect().center(),
                 Align2::CENTER_CENTER,
@@ -146,6 +151,9 @@ impl App {
                     Err(error) => self.notices.fail(error),
                 }
             }
+            Purpose::CapturesFolder | Purpose::CapturesFile => self.decode(ctx, Source::Path(path)),
+            Purpose::Maps => self.save_captures(ctx, path, false),
+            Purpose::CapturesReport => self.save_captures(ctx, path, true),
             Purpose::BenchFolder => self.enter_bench(ctx, Some(path)),
         }
     }

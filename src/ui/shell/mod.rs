@@ -3,6 +3,7 @@
 
 pub mod app;
 pub mod batch_file;
+mod captures;
 pub mod dialogs;
 pub mod dispatch;
 pub mod file_actions;

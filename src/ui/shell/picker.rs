@@ -26,6 +26,10 @@ pub enum Purpose {
     Report,
     BenchFolder,
     Batch,
+    CapturesFolder,
+    CapturesFile,
+    Maps,
+    CapturesReport,
 }
 
 impl Purpose {
@@ -37,7 +41,10 @@ impl Purpose {
             Self::Export(format) => (format.title, "Export"),
             Self::Batch => ("Open a batch file", "Open"),
             Self::SaveLog => ("Save the wire log", "Save"),
-            Self::Report => ("Save the report", "Save"),
+            Self::Report | Self::CapturesReport => ("Save the report", "Save"),
+            Self::CapturesFolder => ("Open a folder of frames", "Open"),
+            Self::CapturesFile => ("Open a multi-page TIFF", "Open"),
+            Self::Maps => ("Choose a folder for the maps", "Save"),
             Self::BenchFolder => ("Choose the folder of presets", "Choose"),
         }
     }
@@ -46,6 +53,8 @@ impl Purpose {
     fn writes(&self) -> Option<&'static str> {
         match self {
             Self::Open | Self::Import | Self::Batch | Self::BenchFolder => None,
+            Self::CapturesFolder | Self::CapturesFile | Self::Maps => None,
+            Self::CapturesReport => Some("html"),
             Self::Report => Some("txt"),
             Self::Save(_) => Some("ron"),
             Self::Export(format) => format.extension,
@@ -79,6 +88,7 @@ impl Picker {
         let name = match (&purpose, purpose.writes()) {
             (_, Some(extension)) => format!("{stem}.{extension}"),
             (Purpose::Export(format), None) => format!("{stem}-{}", format.name),
+            (Purpose::Maps, None) => format!("{stem}-maps"),
             _ => String::new(),
         };
         self.text = folder.join(&name).display().to_string();
@@ -98,7 +108,7 @@ impl Picker {
                     Purpose::Open => {
                         dialog.add_filter("Presets", &["ron"]).pick_file().await.map(|file| vec![file])
                     }
-                    Purpose::Batch => dialog.pick_file().await.map(|file| vec![file]),
+                    Purpose::Batch | Purpose::CapturesFile => dialog.pick_file().await.map(|file| vec![file]),
                     Purpose::Import => dialog.pick_files().await,
                     _ => dialog.pick_folder().await.map(|folder| vec![folder]),
                 }
@@ -152,7 +162,14 @@ fn typed_ui(ui: &Ui, purpose: &Purpose, text: &mut String, focused: &mut bool) -
         }
         // Replacing a file takes a click, not just Enter.
         let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) && !replaces;
-        let missing = matches!(purpose, Purpose::Open | Purpose::Import | Purpose::Batch) && !path.exists();
+        let missing = matches!(
+            purpose,
+            Purpose::Open
+                | Purpose::Import
+                | Purpose::Batch
+                | Purpose::CapturesFolder
+                | Purpose::CapturesFile
+        ) && !path.exists();
         let obstacle = text
             .trim()
             .is_empty()

@@ -2,6 +2,7 @@
 
 mod background;
 mod camera;
+mod captures;
 mod designer;
 mod dlpc347x;
 mod dlpc900;
@@ -100,7 +101,7 @@ impl Window {
                 let app = window.app();
                 let is_importing =
                     matches!(&app.dialog, Some(super::shell::dialogs::Dialog::Import(import)) if import.is_busy());
-                !is_importing && !app.session.is_busy() && app.job.is_none() && app.work().is_none()
+                !is_importing && !app.session.is_busy() && app.job.is_none() && app.decoding.is_none() && app.work().is_none()
             });
         }
         self.harness.step();

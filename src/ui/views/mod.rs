@@ -1,6 +1,7 @@
 //! The parts of the window that users work in.
 
 pub mod camera;
+pub mod captures;
 pub mod checkup;
 pub mod console;
 pub mod learn;

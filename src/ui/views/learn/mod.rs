@@ -1,5 +1,6 @@
 //! The Learn view: short lessons, each running on the plan of a real preset.
 
+mod captures;
 mod codes;
 mod light;
 mod video;
@@ -24,7 +25,7 @@ trait Lesson {
 type Start = fn() -> Box<dyn Lesson>;
 
 /// Each with its title, what it teaches, and what to try with its preset.
-const LESSONS: [(&str, &str, &str, Start); 6] = [
+const LESSONS: [(&str, &str, &str, Start); 7] = [
     (
         "Grey is time",
         "A mirror is only ever on or off. Each bit of a grey value gets a pulse of light, about twice as long as the bit below it, and the camera adds them up. These are the pulses of a Pico in its 8-bit mode.",
@@ -60,6 +61,12 @@ const LESSONS: [(&str, &str, &str, Start); 6] = [
         "An exposure that ends early loses whole bits, and not a little of each. The picture does not get dimmer: its greys get out of order. Shorten the exposure and watch a smooth ramp break up.",
         "raise the camera's Exposure time, or press Solve, until each frame holds a whole pattern",
         || Box::new(light::Exposure::new()),
+    ),
+    (
+        "Reading captures",
+        "A scan's frames check each other. A plane and its inverse add up to the same light everywhere, and fringes keep their shape. Each fault breaks such a rule in its own way. Choose one, and see what gives it away.",
+        "open Captures, use the virtual camera with a fault, and point at a pixel",
+        || Box::new(captures::Reading::default()),
     ),
 ];
 

@@ -4,7 +4,7 @@ use eframe::egui::{self, Align2, FontId, Painter, Rect, RichText, Ui, pos2, vec2
 
 use super::lanes::Lanes;
 use crate::camera::sync::SyncAnalysis;
-use crate::timing::{Time, Timeline};
+use crate::timing::{Span, Time, Timeline};
 use crate::ui::widgets::theme::Palette;
 
 const HATCH_PITCH: f32 = 5.0;
@@ -20,6 +20,7 @@ pub enum Mark {
     Skipped,
     Gap,
     Undocumented,
+    TimingError,
 }
 
 impl Mark {
@@ -33,6 +34,7 @@ impl Mark {
             Self::Missed => "Missed trigger",
             Self::Skipped => "Skipped repeat",
             Self::Gap => "Wait",
+            Self::TimingError => "Measured timing error",
             Self::Undocumented => "Timing not documented",
         }
     }
@@ -77,6 +79,10 @@ impl Mark {
             Self::Skipped => {
                 painter.circle_filled(rect.center(), 2.0, palette.text);
             }
+            Self::TimingError => {
+                let (wash, edge) = (palette.warning.gamma_multiply(0.45), (1.5, palette.warning));
+                painter.rect(rect, 0, wash, edge, egui::StrokeKind::Middle);
+            }
             Self::Gap => fill(palette.weak.gamma_multiply(0.18)),
             Self::Undocumented => {
                 let outline = [rect.left_bottom(), rect.left_top(), rect.right_top(), rect.right_bottom()];
@@ -100,8 +106,34 @@ fn hatch(painter: &Painter, rect: Rect, slant: f32, colour: egui::Color32) {
     }
 }
 
+/// Marks the light that the frame before or after takes in, on the first pattern in view that has such a neighbour.
+pub fn paint_timing_error(ui: &Ui, lanes: &Lanes, timeline: &Timeline, error: Time) {
+    let (palette, scale, is_late) = (Palette::of(ui), lanes.scale, error > Time::ZERO);
+    let taken = |showing: usize| {
+        let light = timeline.light_of(showing);
+        let start = if is_late { light.first()?.span.start } else { light.last()?.span.end + error };
+        Some(Span::new(start, error.abs()))
+    };
+    let mut spans = (usize::from(is_late)..timeline.showings.len()).filter_map(taken);
+    let Some(span) = spans.find(|span| span.end > scale.span.start) else { return };
+    let (painter, rect) = (ui.painter_at(scale.area), scale.rect(span, scale.area.y_range()));
+    Mark::TimingError.paint(&painter, palette, rect);
+    let text = format!("Measured: {} {}", error.abs(), if is_late { "late" } else { "early" });
+    let galley = painter.layout_no_wrap(text, FontId::proportional(12.0), palette.strong);
+    let label =
+        Rect::from_min_size(pos2(rect.right() + 2.0, lanes.rows(1).min), galley.size() + vec2(8.0, 2.0));
+    painter.rect(label, 2, palette.panel, (1.0, palette.warning), egui::StrokeKind::Inside);
+    painter.galley(label.min + vec2(4.0, 1.0), galley, palette.strong);
+}
+
 /// Every mark that the plot now has.
-pub fn legend_ui(ui: &mut Ui, timeline: &Timeline, lanes: Option<&Lanes>, sync: Option<&SyncAnalysis>) {
+pub fn legend_ui(
+    ui: &mut Ui,
+    timeline: &Timeline,
+    lanes: Option<&Lanes>,
+    sync: Option<&SyncAnalysis>,
+    timing_error: Option<Time>,
+) {
     let missed = |harmless| {
         sync.is_some_and(|sync| sync.capture.missed.iter().any(|missed| missed.harmless == harmless))
     };
@@ -113,6 +145,7 @@ pub fn legend_ui(ui: &mut Ui, timeline: &Timeline, lanes: Option<&Lanes>, sync: 
         (Mark::Readout, sync.is_some_and(|sync| sync.camera.reading() > Time::ZERO)),
         (Mark::Missed, missed(false)),
         (Mark::Skipped, missed(true)),
+        (Mark::TimingError, timing_error.is_some()),
         (Mark::Gap, !timeline.gaps.is_empty()),
         (
             Mark::Undocumented,

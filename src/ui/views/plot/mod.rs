@@ -49,6 +49,8 @@ pub struct TimingPlot {
     pub readout: Option<String>,
     /// The height that the window last chose for it.
     pub laid_out_for: Option<f32>,
+    /// How late the captures show the exposure to be; negative if it is early.
+    pub timing_error: Option<Time>,
     /// The cursor being dragged.
     held_cursor: Option<usize>,
     /// The last frame's place and scale.
@@ -65,7 +67,7 @@ impl TimingPlot {
             Layout::left_to_right(Align::Center),
             |ui| {
                 ui.add_space(LABELS_WIDTH);
-                marks::legend_ui(ui, timeline, self.drawn.as_ref(), sync);
+                marks::legend_ui(ui, timeline, self.drawn.as_ref(), sync, self.timing_error);
             },
         );
         let span = self.span(timeline);
@@ -101,6 +103,9 @@ impl TimingPlot {
         let lanes = Lanes::new(folding.shown, sync.is_some(), Scale { area, span });
         lanes.paint(ui, plan);
         sync.inspect(|sync| camera::paint(&ui.painter_at(area), palette, &lanes, timeline, sync));
+        if let Some(error) = self.timing_error {
+            marks::paint_timing_error(ui, &lanes, timeline, error);
+        }
         self.paint_cursors(ui, lanes.scale);
         self.respond(ui, &response, &lanes, plan, sync, preset);
         self.drawn = Some(lanes);
