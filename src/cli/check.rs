@@ -42,7 +42,7 @@ pub fn run(path: &Path, as_json: bool) -> Result<()> {
 }
 
 fn text(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> String {
-    let patterns = words::count(plan.slots.len(), "pattern");
+    let patterns = plan.count_in_words();
     let mut lines = vec![
         format!("{}: {patterns} at {} Hz", plan.model.title, words::decimal(plan.rate_hz, 1)),
         if plan.model.has_wire() {

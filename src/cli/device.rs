@@ -64,7 +64,7 @@ pub fn apply(args: &Apply) -> Result<()> {
         if plan.model.has_wire() { format!("Applied to {}", device.title) } else { "Simulated".to_owned() };
     say(&format!(
         "{verdict}: {} at {} Hz",
-        words::count(plan.slots.len(), "pattern"),
+        plan.count_in_words(),
         words::decimal(plan.rate_hz, 1)
     ))
 }

@@ -213,6 +213,15 @@ impl Plan {
         self.problems.first().filter(|problem| problem.severity == Severity::Error)
     }
 
+    /// "11 patterns", or "11 patterns and 1 lead-in".
+    pub fn count_in_words(&self) -> String {
+        let own = words::count(self.slots.len() - self.lead_ins.len(), "pattern");
+        match self.lead_ins.len() {
+            0 => own,
+            lead_ins => format!("{own} and {}", words::count(lead_ins, "lead-in")),
+        }
+    }
+
     pub fn warnings(&self) -> impl Iterator<Item = &Problem> {
         self.problems.iter().filter(|problem| problem.severity == Severity::Warning)
     }
