@@ -62,11 +62,7 @@ pub fn apply(args: &Apply) -> Result<()> {
     }
     let verdict =
         if plan.model.has_wire() { format!("Applied to {}", device.title) } else { "Simulated".to_owned() };
-    say(&format!(
-        "{verdict}: {} at {} Hz",
-        plan.count_in_words(),
-        words::decimal(plan.rate_hz, 1)
-    ))
+    say(&format!("{verdict}: {} at {} Hz", plan.count_in_words(), words::decimal(plan.rate_hz, 1)))
 }
 
 pub fn batch(args: &args::Batch) -> Result<()> {

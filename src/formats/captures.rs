@@ -1,13 +1,17 @@
 //! A camera's frames as files, and decoded maps as TIFF.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
+use super::grey_bmp::GreyBmp;
 use super::read::listing::{self, Kind};
 use super::read::picture::{format_of, rasters};
 use super::read::raster::{Raster, Samples};
 use crate::camera::captures::{Decoded, Frame, Frames};
 use crate::files::{self, FileError};
-use crate::pattern::{Axis, MAX_PATTERNS};
+use crate::pattern::{Axis, MAX_PATTERNS, Size};
 use crate::words;
 
 /// The pages of one file are held together.
@@ -112,6 +116,22 @@ impl Frames for Captures {
     }
 
     fn read(&self, index: usize) -> Result<Frame, String> {
+        self.plain_rows(index, &|height| (0..height).collect()).map_or_else(|| self.decode(index), Ok)
+    }
+
+    fn read_rows(&self, index: usize, pick: &dyn Fn(usize) -> Vec<usize>) -> Result<Frame, String> {
+        self.plain_rows(index, pick).map_or_else(|| Ok(self.decode(index)?.only_rows(pick)), Ok)
+    }
+}
+
+impl Captures {
+    fn plain_rows(&self, index: usize, pick: &dyn Fn(usize) -> Vec<usize>) -> Option<Frame> {
+        let Source::Files(paths) = &self.source else { return None };
+        let mut file = GreyBmp::open(&paths[index])?;
+        Some(Frame { size: file.size, maximum: 255, levels: file.rows(&pick(file.size.height))? })
+    }
+
+    fn decode(&self, index: usize) -> Result<Frame, String> {
         match &self.source {
             Source::Pages(_, pages) => Ok(grey(&pages[index])),
             Source::Files(paths) => match &pages(&paths[index])?[..] {
@@ -129,28 +149,31 @@ impl Frames for Captures {
 /// Writes `x.tiff` and `y.tiff`, as 32-bit floats. Returns their names, and that of an earlier map that was removed.
 pub fn write_maps(decoded: &Decoded, folder: &Path) -> Result<String, FileError> {
     std::fs::create_dir_all(folder).map_err(FileError::writing(folder))?;
-    let (mut written, mut removed) = (Vec::new(), String::new());
-    for (axis, name) in [(Axis::X, "x.tiff"), (Axis::Y, "y.tiff")] {
-        let path = folder.join(name);
-        if let Some(map) = decoded.maps.iter().find(|map| map.axis == axis) {
-            let file =
-                std::io::BufWriter::new(std::fs::File::create(&path).map_err(FileError::writing(&path))?);
-            let write = |mut file: std::io::BufWriter<std::fs::File>| {
-                let (width, height) = (decoded.size.width as u32, decoded.size.height as u32);
-                let mut encoder =
-                    tiff::encoder::TiffEncoder::new(&mut file).map_err(std::io::Error::other)?;
-                encoder
-                    .write_image::<tiff::encoder::colortype::Gray32Float>(width, height, &map.places)
-                    .map_err(std::io::Error::other)?;
-                std::io::Write::flush(&mut file)
-            };
-            write(file).map_err(FileError::writing(&path))?;
-            written.push(name);
-        } else if path.is_file() {
-            // It would pass for part of this scan.
-            std::fs::remove_file(&path).map_err(FileError::writing(&path))?;
-            removed = format!(" Removed the {name} of an earlier scan.");
-        }
+    let path_of = |axis: Axis| folder.join(if axis == Axis::X { "x.tiff" } else { "y.tiff" });
+    decoded.maps.par_iter().try_for_each(|map| {
+        let path = path_of(map.axis);
+        write_floats(&path, decoded.size, &map.places).map_err(FileError::writing(&path))
+    })?;
+    let written: Vec<String> = decoded.maps.iter().map(|map| files::name_of(&path_of(map.axis))).collect();
+    let mut report = format!("Wrote {} to {}.", written.join(" and "), folder.display());
+    // The other axis of an earlier scan would pass for part of this one.
+    let uncoded =
+        [Axis::X, Axis::Y].into_iter().filter(|&axis| decoded.maps.iter().all(|map| map.axis != axis));
+    for path in uncoded.map(path_of).filter(|path| path.is_file()) {
+        std::fs::remove_file(&path).map_err(FileError::writing(&path))?;
+        report += &format!(" Removed the {} of an earlier scan.", files::name_of(&path));
     }
-    Ok(format!("Wrote {} to {}.{removed}", written.join(" and "), folder.display()))
+    Ok(report)
+}
+
+fn write_floats(path: &Path, size: Size, values: &[f32]) -> io::Result<()> {
+    let mut file = io::BufWriter::new(std::fs::File::create(path)?);
+    let mut encoder = tiff::encoder::TiffEncoder::new(&mut file).map_err(io::Error::other)?;
+    let written = encoder.write_image::<tiff::encoder::colortype::Gray32Float>(
+        size.width as u32,
+        size.height as u32,
+        values,
+    );
+    written.map_err(io::Error::other)?;
+    file.flush()
 }

@@ -3,6 +3,7 @@
 
 pub mod captures;
 pub mod export;
+mod grey_bmp;
 pub mod images;
 pub mod import;
 pub mod read;

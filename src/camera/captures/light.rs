@@ -144,6 +144,7 @@ fn leak(evidence: &Evidence<'_>) -> Check {
     let error = Time::from_micros_f64(f64::from(share) * light.as_micros_f64()).whole_micros();
     let (neighbour, way) = if is_early { ("before", "opens") } else { ("after", "closes") };
     let remedy = match ((evidence.plan.model.rules.has_dark_time)(evidence.plan), is_early) {
+        _ if !evidence.plan.model.has_triggers() => "Take each frame while its pattern stands still",
         (true, true) => "Delay the trigger, or lengthen the dark time",
         (true, false) => "Shorten the camera's exposure, or lengthen the dark time",
         (false, true) => "Give the camera a TriggerDelay",

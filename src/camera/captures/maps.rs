@@ -80,9 +80,10 @@ impl Reader<'_> {
                 pair => pair.map(|levels| levels.unwrap_or_else(middles)),
             };
             let chunks = words.par_chunks_mut(CHUNK).zip(lit.par_chunks(CHUNK).zip(dark.par_chunks(CHUNK)));
-            chunks.for_each(|(words, (lit, dark))| {
+            let key = plane.key;
+            chunks.for_each(move |(words, (lit, dark))| {
                 for (word, (lit, dark)) in words.iter_mut().zip(lit.iter().zip(dark)) {
-                    *word ^= if lit > dark { plane.key } else { 0 };
+                    *word ^= key & u32::from(lit > dark).wrapping_neg();
                 }
             });
         }
@@ -118,7 +119,19 @@ impl Reader<'_> {
             code.sets.iter().map(|set| self.phases(set)).collect::<Result<_, _>>()?;
         if let Some((words, phases)) = self.words(code, ends)?.zip(phases) {
             let least = (LEAST_SWING * self.sample.full / 255.0) as u16;
+            let middles = code.middles();
             places.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, places)| {
+                if let Some(middles) = &middles {
+                    let first = chunk * CHUNK;
+                    let swings = ends.1[first..]
+                        .iter()
+                        .zip(&ends.0[first..])
+                        .map(|(high, low)| high.saturating_sub(*low));
+                    for ((place, &word), swing) in places.iter_mut().zip(&words[first..]).zip(swings) {
+                        *place = if swing >= least { middles[word as usize] } else { f32::NAN };
+                    }
+                    return;
+                }
                 let mut own: Vec<(f64, f64)> = code.sets.iter().map(|set| (0.0, 1.0 / set.period)).collect();
                 for (pixel, place) in (chunk * CHUNK..).zip(places) {
                     let is_lit =

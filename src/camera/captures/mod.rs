@@ -29,6 +29,13 @@ pub struct Frame {
     pub levels: Vec<u16>,
 }
 
+impl Frame {
+    pub fn only_rows(self, pick: &dyn Fn(usize) -> Vec<usize>) -> Self {
+        let row = |y: usize| &self.levels[y * self.size.width..][..self.size.width];
+        Self { levels: pick(self.size.height).into_iter().flat_map(row).copied().collect(), ..self }
+    }
+}
+
 /// Frames in the order in which they were taken.
 pub trait Frames: Sync {
     fn count(&self) -> usize;
@@ -37,6 +44,11 @@ pub trait Frames: Sync {
 
     /// Fails with the cause and the remedy.
     fn read(&self, index: usize) -> Result<Frame, String>;
+
+    /// The frame's size, but the levels of only those rows that `pick` gives for its height.
+    fn read_rows(&self, index: usize, pick: &dyn Fn(usize) -> Vec<usize>) -> Result<Frame, String> {
+        self.read(index).map(|frame| frame.only_rows(pick))
+    }
 }
 
 pub struct Decoded {
@@ -98,8 +110,13 @@ pub fn decode(
     report.findings.extend(ambiguity(&expected));
     report.findings.sort_by_key(|finding| finding.severity);
 
-    let decodes = |&pixel: &usize| !maps.is_empty() && maps.iter().all(|map| map.places[pixel].is_finite());
-    let decoded = (0..sample.size.area()).filter(decodes).count() as f64 / sample.size.area() as f64;
+    let count = match &maps[..] {
+        [] => 0,
+        [first, .., last] | [first @ last] => {
+            (first.places.iter().zip(&last.places)).filter(|(x, y)| (*x + *y).is_finite()).count()
+        }
+    };
+    let decoded = count as f64 / sample.size.area() as f64;
     Ok(Decoded {
         size: sample.size,
         maps,

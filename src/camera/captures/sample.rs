@@ -30,11 +30,24 @@ impl<'a> Watch<'a> {
 
     /// `like` is the size and the depth that it must have.
     pub fn read(&self, index: usize, like: Option<(Size, u16)>) -> Result<Frame, String> {
+        self.checked(index, like, || self.frames.read(index))
+    }
+
+    fn read_grid_rows(&self, index: usize, like: Option<(Size, u16)>) -> Result<Frame, String> {
+        self.checked(index, like, || self.frames.read_rows(index, &|height| spread(height, ROWS).collect()))
+    }
+
+    fn checked(
+        &self,
+        index: usize,
+        like: Option<(Size, u16)>,
+        read: impl Fn() -> Result<Frame, String>,
+    ) -> Result<Frame, String> {
         let (done, total) = (self.done.fetch_add(1, Ordering::Relaxed), 2 * self.frames.count());
         if !(self.progress)(done.min(total), total) {
             return Err("decoding was cancelled".to_owned());
         }
-        let frame = self.frames.read(index)?;
+        let frame = read()?;
         let [name, first] = [index, 0].map(|index| self.frames.name(index));
         match like {
             Some((size, _)) if size != frame.size => Err(format!(
@@ -70,19 +83,19 @@ fn spread(length: usize, most: usize) -> impl Iterator<Item = usize> {
 
 impl Sample {
     pub fn take(watch: &Watch<'_>) -> Result<Self, String> {
-        let first = watch.read(0, None)?;
+        let first = watch.read_grid_rows(0, None)?;
         let (size, maximum) = (first.size, first.maximum);
         let columns: Vec<usize> = spread(size.width.div_ceil(2), PAIRS_IN_A_ROW)
             .flat_map(|pair| [2 * pair, (2 * pair + 1).min(size.width - 1)])
             .collect();
         let pick = |frame: Frame| {
-            let rows = spread(size.height, ROWS).map(|y| &frame.levels[y * size.width..]);
+            let rows = frame.levels.chunks(size.width);
             let levels: Vec<f32> = rows.flat_map(|row| columns.iter().map(|&x| f32::from(row[x]))).collect();
             (levels, if maximum > 255 { frame.levels.iter().copied().fold(0, u16::max) } else { maximum })
         };
         let rest = (1..watch.frames.count())
             .into_par_iter()
-            .map(|index| watch.read(index, Some((size, maximum))).map(pick));
+            .map(|index| watch.read_grid_rows(index, Some((size, maximum))).map(pick));
         let (mut levels, peaks): (Vec<Vec<f32>>, Vec<u16>) =
             std::iter::once(pick(first)).chain(rest.collect::<Result<Vec<_>, _>>()?).unzip();
         // Cameras store 10, 12 or 14 bits in the low end of 16.

@@ -157,6 +157,13 @@ impl Code {
         Some(Place { at, cell: 1.0, in_cell: within.min_by_key(|place| place.abs_diff(nearest))? })
     }
 
+    /// The place of every word, or NaN, for a code of planes alone that is short enough to list.
+    pub fn middles(&self) -> Option<Vec<f32>> {
+        let middle = |word| self.place(word, &[]).map_or(f32::NAN, |place| place.at as f32);
+        (self.sets.is_empty() && self.planes.len() <= INDEXED_PLANES)
+            .then(|| (0..1 << self.planes.len()).map(middle).collect())
+    }
+
     /// Where a pixel is, from its level under each pattern. Planes with no inverse are read against `middle`.
     pub fn read(&self, level: impl Fn(usize) -> f32, middle: f32) -> Option<Place> {
         let lit = self.planes.iter().filter(|plane| level(plane.lit) > plane.inverse.map_or(middle, &level));

@@ -40,8 +40,10 @@ impl App {
                     words::decimal(plan.rate_hz, 1)
                 ));
             }
-            ui.separator();
-            ui.weak(format!("Upload: {}", plan.program.cost()));
+            if plan.model.has_wire() {
+                ui.separator();
+                ui.weak(format!("Upload: {}", plan.program.cost()));
+            }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.activity_ui(ui));
         });
     }

@@ -166,7 +166,9 @@ impl CameraView {
             }
         };
         list(ui, faults);
-        readout::ui(ui, plan, sync, outcome.and_then(|outcome| outcome.as_ref().ok()));
+        if plan.model.has_triggers() {
+            readout::ui(ui, plan, sync, outcome.and_then(|outcome| outcome.as_ref().ok()));
+        }
         list(ui, remarks);
     }
 }
