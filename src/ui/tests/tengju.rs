@@ -28,7 +28,7 @@ fn live_follows_settings_and_leaves_patterns_for_apply() {
     window.enter("Steps", "5");
     assert!(window.shows("New patterns wait for Apply") && !has_sent(&window, "MB 5"));
     window.click("Apply");
-    assert!(window.shows("Running on Simulator") && has_sent(&window, "MB 5"));
+    assert!(window.shows("Paused on Simulator") && has_sent(&window, "MB 5"));
 }
 
 #[test]
