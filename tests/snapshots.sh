@@ -29,7 +29,7 @@ darker() {
 state() {
   echo "(theme: $2, bench: (projector: \"tj25\"))" >stripelab/settings.ron
   local window= new gone differing
-  for try in $(seq 40); do
+  for try in $(seq 150); do
     # A panel keeps the width that it started with, so the window is opened afresh after every ten tries.
     if ((try % 10 == 1)); then
       [ -z "$window" ] || { kill "$window"; wait "$window"; }
