@@ -18,25 +18,13 @@ mkdir stripelab presets
 cp "$tests"/../presets/{tj25,a41}-*.ron presets
 echo '(version: 1, projector: tj26())' >presets/mistyped.ron
 
-# Counts the pixels that are darker in one picture than anything within a pixel to the left or right in the other.
-# The side panels' widths vary by a fraction of a pixel between runs, which moves some text and lines by a whole one.
-darker() {
-  convert "$1" \( "$2" -morphology Erode Rectangle:3x1 \) -alpha off -compose MinusDst -composite \
-    -separate -evaluate-sequence Max -threshold 25% -format '%[fx:round(mean*w*h)]' info:
-}
-
 # Usage: state NAME THEME SIZE KEY ARGUMENTS...
 state() {
   echo "(theme: $2, bench: (projector: \"tj25\"))" >stripelab/settings.ron
-  local window= new gone differing
-  for try in $(seq 150); do
-    # A panel keeps the width that it started with, so the window is opened afresh after every ten tries.
-    if ((try % 10 == 1)); then
-      [ -z "$window" ] || { kill "$window"; wait "$window"; }
-      "$stripelab" "${@:5}" &
-      window=$!
-      timeout 60 xdotool search --sync --onlyvisible --name Stripelab windowsize "${3%x*}" "${3#*x}" windowmove 0 0 windowfocus
-    fi
+  "$stripelab" "${@:5}" &
+  local window=$! differing
+  timeout 60 xdotool search --sync --onlyvisible --name Stripelab windowsize "${3%x*}" "${3#*x}" windowmove 0 0 windowfocus
+  for try in $(seq 40); do
     xdotool key "$4"
     sleep 0.5
     import -window root -crop "$3+0+0" +repage "$1.png"
@@ -44,10 +32,8 @@ state() {
     [[ $1 != console* ]] || convert "$1.png" -fill gray -draw "rectangle 305,66 420,1080" "$1.png"
     [ -z "${UPDATE:-}" ] || [ "$try" -lt 8 ] || convert "$1.png" -strip "$tests/snapshots/$1.png"
     # The allowance is for a text cursor and for rounding in the graphics driver; one changed word exceeds it.
-    new=$(darker "$1.png" "$tests/snapshots/$1.png")
-    gone=$(darker "$tests/snapshots/$1.png" "$1.png")
-    differing=$((new + gone))
-    if [ "$differing" -le 60 ]; then
+    differing=$(compare -metric AE -fuzz 25% "$1.png" "$tests/snapshots/$1.png" null: 2>&1) || true
+    if [[ $differing =~ ^[0-9]+$ ]] && [ "$differing" -le 60 ]; then
       kill "$window"
       wait "$window"
       return

@@ -226,7 +226,7 @@ impl App {
         let frame = Palette::of(ui).frame(Palette::of(ui).panel);
         let panel = Panel::left("settings").frame(frame).default_size(304.0).size_range(296.0..=440.0);
         self.session.plan_lags = self.document.current_plan().is_none();
-        panel.show(ui, |ui| settings::ui(ui, &mut self.document, &mut self.session));
+        widgets::steady_panel(ui, panel, |ui| settings::ui(ui, &mut self.document, &mut self.session));
         self.replan(ui);
         self.plot.timing_error = self.captures.timing_error(&self.document.preset);
         let Document { plan, sync, preset, .. } = &mut self.document;
@@ -247,7 +247,9 @@ impl App {
             least.min(tallest).min(self.plot.laid_out_for.unwrap_or(least))..=tallest
         };
         let timing = Panel::bottom("timing").frame(frame).resizable(true).default_size(wanted);
-        timing.size_range(range).show(ui, |ui| self.plot.ui(ui, plan, sync.as_deref(), preset));
+        widgets::steady_panel(ui, timing.size_range(range), |ui| {
+            self.plot.ui(ui, plan, sync.as_deref(), preset)
+        });
     }
 
     fn tabs_ui(&mut self, ui: &mut Ui) {

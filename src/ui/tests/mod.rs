@@ -8,6 +8,7 @@ mod dlpc347x;
 mod dlpc900;
 mod files;
 mod import;
+mod layout;
 mod learn;
 mod operator;
 mod outline;

@@ -183,6 +183,17 @@ pub fn tabs<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T, &str
     });
 }
 
+/// Shows a panel that only a drag resizes. egui remembers the size that a panel's content took, and a scroll
+/// area overflows by a fraction of a pixel while its bar fades. That would widen the panel for good, by an amount
+/// that depends on when the frames were drawn.
+pub fn steady_panel(ui: &mut Ui, panel: egui::Panel, content: impl FnOnce(&mut Ui)) {
+    panel.show(ui, |ui| {
+        let room = ui.max_rect();
+        content(&mut ui.new_child(egui::UiBuilder::new().max_rect(room)));
+        ui.expand_to_include_rect(room);
+    });
+}
+
 /// Names a part of the window that is painted by hand.
 pub fn painted(response: Response, name: &str) -> Response {
     response.widget_info(|| egui::WidgetInfo::labeled(egui::accesskit::Role::Image, true, name));

@@ -30,6 +30,7 @@ use crate::projector::Plan;
 use crate::ui::action::Action;
 use crate::ui::state::device::DeviceSession;
 use crate::ui::state::document::Document;
+use crate::ui::widgets;
 use crate::ui::widgets::theme::Palette;
 
 /// A view narrower than this gives the outline's room to the table, which names the patterns too.
@@ -125,7 +126,7 @@ impl Patterns {
                 .frame(palette.frame(palette.panel))
                 .default_size(310.0)
                 .size_range(290.0..=460.0);
-            side.show(ui, |ui| inspector.ui(ui, editor));
+            widgets::steady_panel(ui, side, |ui| inspector.ui(ui, editor));
             if !editor.sets.all.is_empty() {
                 let height = filmstrip::height(view);
                 let strip = Panel::bottom("filmstrip")
@@ -139,7 +140,7 @@ impl Patterns {
                     let (name, width) = if is_roomy { ("wide outline", 260.0) } else { ("outline", 190.0) };
                     let frame = palette.frame(palette.panel).inner_margin(egui::Margin::symmetric(6, 5));
                     let side = Panel::left(name).frame(frame).default_size(width).size_range(150.0..=360.0);
-                    side.show(ui, |ui| outline.ui(ui, editor));
+                    widgets::steady_panel(ui, side, |ui| outline.ui(ui, editor));
                 }
             }
             let centre = CentralPanel::default().frame(egui::Frame::new().fill(palette.panel));
