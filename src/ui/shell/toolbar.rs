@@ -34,6 +34,9 @@ impl App {
             }
             ui.separator();
             self.actions.extend(projector_ui(ui, self.document.plan.model).map(Action::SwitchTo));
+            if !self.document.plan.model.has_wire() {
+                return self.display_ui(ui);
+            }
             device_ui(ui, &mut self.session);
             // Laid out left to right, so that Tab goes through them in reading order.
             ui.add_space((ui.available_width() - SEND_WIDTH).max(0.0));
@@ -41,6 +44,30 @@ impl App {
             ui.separator();
             state_ui(ui, self.session.run_state);
             self.playback_ui(ui);
+        });
+    }
+
+    /// A display has no device and takes no commands, so all that it does is what the video output does.
+    fn display_ui(&mut self, ui: &mut Ui) {
+        let palette = Palette::of(ui);
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            let is_open = self.video.is_open();
+            let stop = widgets::button(
+                ui,
+                Icon::Square,
+                "Stop",
+                (!is_open).then_some("The video output is closed."),
+            );
+            if stop.on_hover_text(tip(ui, &Action::Stop, "Close the video output")).clicked() {
+                self.actions.push(Action::Stop);
+            }
+            let (symbol, colour, word) = if is_open {
+                (Icon::Sun, palette.good, "Video output is open")
+            } else {
+                (Icon::Moon, palette.weak, "Video output is closed")
+            };
+            ui.label(RichText::new(word).color(colour));
+            ui.label(widgets::icon(symbol).color(colour));
         });
     }
 

@@ -36,7 +36,7 @@ pub fn ui(ui: &mut Ui, settings: &mut Settings, sequence: &mut Sequence) {
     widgets::section(ui, "Scanning", true, |ui| {
         widgets::hint(
             ui,
-            "There is no trigger, and Apply sends nothing. Open the video output in the Patterns view, step with the arrow keys, and take one picture of each pattern.",
+            "There is no trigger. Open the video output in the Patterns view, step with the arrow keys, and take one picture of each pattern. Then check the pictures in the Captures view.",
         );
     });
 }

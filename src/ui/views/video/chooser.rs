@@ -92,6 +92,12 @@ impl Chooser {
             widgets::message(ui, Palette::of(ui).severity(Severity::Warning), misfit);
         }
         if let Some(stepping) = Stepping::of(plan) {
+            if self.chosen.is_some_and(|index| self.monitors[index].size != packing.size) {
+                widgets::hint(
+                    ui,
+                    "To fill this monitor as it is set, type its size into Width and Height instead.",
+                );
+            }
             ui.horizontal(|ui| {
                 ui.label("Step");
                 widgets::segments(ui, &mut self.by_time, &[(false, "By hand"), (true, "By time")]);

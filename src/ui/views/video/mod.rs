@@ -15,7 +15,7 @@ use eframe::egui::{
     pos2, vec2,
 };
 use lucide_icons::Icon;
-use stepping::{Step, Stepping};
+use stepping::{Metronome, Step, Stepping};
 
 use crate::pattern::frames::Packing;
 use crate::pattern::{Pattern, Shape, Size};
@@ -38,6 +38,7 @@ struct Player {
     patterns: Vec<Pattern>,
     frames: HashMap<usize, TextureHandle>,
     pace: Pace,
+    metronome: Metronome,
     /// The frame to stay on, if it is not to loop.
     hold: Option<usize>,
     /// It plays one pass, after some black, and then stays on its last frame.
@@ -66,6 +67,7 @@ impl Video {
                     once: plan.playback.start == Start::Once,
                     frames: HashMap::new(),
                     pace,
+                    metronome: Metronome::default(),
                     hold,
                     stepping: Stepping::of(plan),
                     painted: 0,
@@ -73,6 +75,10 @@ impl Video {
                 })),
             )
         });
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.open.is_some()
     }
 
     pub fn close(&mut self) {
@@ -115,6 +121,10 @@ impl Video {
                 .on_hover_text(stepping::KEYS);
             return;
         }
+        if player.lock().frames_each() > 1 {
+            ui.label("Playing by time").on_hover_text(stepping::KEYS);
+            return;
+        }
         let palette = Palette::of(ui);
         let text = hold.map_or_else(
             || format!("{late} of {shown} frames late"),
@@ -153,7 +163,7 @@ impl Video {
             if let Some((stepping, frame)) = player.stepping.as_ref().zip(player.hold) {
                 player.hold = Some(stepping.after(frame, Step::PlayOrPause));
             }
-            player.pace = Pace::new(packing.rate_hz);
+            player.play_again();
             ctx.request_repaint_of(id);
         }
         drop(player);
@@ -185,13 +195,25 @@ fn step_buttons(ui: &mut Ui, is_held: bool) -> Option<Step> {
 }
 
 /// The first frame is black, and stays for a second, while the window opens and the projector locks on to it.
-fn one_pass(painted: usize, frames: usize, each: usize, rate_hz: f64) -> usize {
-    (painted.saturating_sub(rate_hz as usize) / each).min(frames - 1)
+fn one_pass(painted: usize, frames: usize, rate_hz: f64) -> usize {
+    painted.saturating_sub(rate_hz.ceil() as usize).min(frames - 1)
 }
 
 impl Player {
     fn play_again(&mut self) {
-        self.pace = Pace::new(self.packing.rate_hz);
+        (self.pace, self.metronome) = (Pace::new(self.packing.rate_hz), Metronome::default());
+    }
+
+    /// How many frames have gone by since playing began.
+    fn frames_gone(&mut self, now: Instant) -> usize {
+        match self.frames_each() {
+            1 => self.pace.frame_at(now),
+            each => self.metronome.frame_at(now, each, self.packing.rate_hz),
+        }
+    }
+
+    fn frames_each(&self) -> usize {
+        self.stepping.as_ref().map_or(1, |stepping| stepping.frames_each)
     }
 
     /// Playing always begins anew, so that a recording holds the whole sequence.
@@ -215,12 +237,11 @@ impl Player {
         let index = match self.hold {
             Some(frame) => frame.min(count - 1),
             None => {
-                let frame = self.pace.frame_at(Instant::now());
-                let each = self.stepping.as_ref().map_or(1, |stepping| stepping.frames_each);
+                let frame = self.frames_gone(Instant::now());
                 let index = if self.once {
-                    one_pass(frame, count, each, self.packing.rate_hz)
+                    one_pass(frame, count, self.packing.rate_hz / self.frames_each() as f64)
                 } else {
-                    frame / each % count
+                    frame % count
                 };
                 if !self.once || index + 1 < count {
                     ui.request_repaint();

@@ -1,5 +1,7 @@
 //! Stepping through the patterns of a display that has no triggers.
 
+use std::time::{Duration, Instant};
+
 use eframe::egui::{InputState, Key};
 
 use crate::projector::generic::Setup;
@@ -68,11 +70,60 @@ impl Stepping {
     }
 }
 
+/// Steps by the clock, so that a slow display or a missed refresh does not stretch the patterns' time.
+#[derive(Default)]
+pub struct Metronome {
+    frame: usize,
+    /// When that frame was due.
+    since: Option<Instant>,
+}
+
+impl Metronome {
+    /// The frame to paint now, if each stays for `each` refreshes. None is skipped.
+    pub fn frame_at(&mut self, now: Instant, each: usize, rate_hz: f64) -> usize {
+        let refresh = Duration::from_secs_f64(1.0 / rate_hz);
+        let stay = refresh * each as u32;
+        let due = *self.since.get_or_insert(now) + stay;
+        if now + refresh / 2 >= due {
+            self.frame += 1;
+            // After a stall the next frame gets its whole time, and is not cut short to catch up.
+            self.since = Some(if now > due + stay / 4 { now } else { due });
+        }
+        self.frame
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::projector::{Playback, Start};
     use crate::rigs::testing::preset;
+
+    /// The milliseconds at which a new frame is first painted, with 30 refreshes of 60 Hz for each.
+    fn changes(paints: impl Iterator<Item = u64>) -> Vec<u64> {
+        let (start, mut metronome, mut changes) = (Instant::now(), Metronome::default(), Vec::new());
+        for at in paints {
+            let frame = metronome.frame_at(start + Duration::from_millis(at), 30, 60.0);
+            changes.resize(frame, at);
+        }
+        changes
+    }
+
+    #[test]
+    fn each_pattern_stays_for_its_time_however_often_the_output_is_painted() {
+        for gap in [1, 7, 17, 33, 90] {
+            let changes = changes((0..10_200).step_by(gap));
+            assert_eq!(changes.len(), 20, "{gap}");
+            for (at, due) in changes.into_iter().zip((500..).step_by(500)) {
+                assert!(at.abs_diff(due) <= gap.max(9) as u64, "{gap}: {at} for {due}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_stall_skips_no_pattern_and_shortens_none() {
+        assert_eq!(changes((0..600).chain(3000..4100).step_by(20)), [500, 3000, 3500, 4000]);
+    }
 
     #[test]
     fn a_hand_meets_each_pattern_once_and_stays_at_the_ends() {
