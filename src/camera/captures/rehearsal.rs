@@ -4,7 +4,10 @@ use super::{Frame, Frames};
 use crate::camera::Camera;
 use crate::camera::scene::{Object, SENSOR, Scene};
 use crate::camera::sync::SyncAnalysis;
+use crate::camera::virtual_scan::Scan;
+use crate::pattern::Slot;
 use crate::projector::Plan;
+use crate::timing::Span;
 
 /// The share of a late exposure that falls on the next pattern.
 const LEAKED: f32 = 0.2;
@@ -57,7 +60,11 @@ impl Rehearsal {
         }
         let blur = if fault == Fault::Blur { 24.0 } else { 0.3 };
         let scene = Scene { object: Object::Sphere, blur, noise: 1.0, ambient: 2.0 };
-        let mut frames = SyncAnalysis::new(plan, &camera).scan(plan, scene).frames;
+        let mut frames = if plan.model.has_triggers() {
+            SyncAnalysis::new(plan, &camera).scan(plan, scene).frames
+        } else {
+            by_hand(plan, scene, fault)
+        };
         let count = frames.len();
         match fault {
             _ if count == 0 => {
@@ -88,6 +95,18 @@ impl Rehearsal {
             Fault::None | Fault::Count | Fault::Order | Fault::Cut | Fault::Blur => level,
         }
     }
+}
+
+/// With no trigger, one picture is taken of each pattern while it stands still.
+fn by_hand(plan: &Plan, scene: Scene, fault: Fault) -> Vec<Vec<u8>> {
+    let (timeline, subjects) = (&plan.timeline, plan.subjects());
+    let exposure = |&pattern: &usize| {
+        let span = timeline.showings.iter().find(|showing| showing.pattern == Some(pattern))?.span;
+        Some(if fault == Fault::Cut { Span::new(span.start, span.length() * 3 / 5) } else { span })
+    };
+    let exposures: Vec<Span> = subjects.iter().filter_map(exposure).collect();
+    let expected: Vec<Slot> = subjects.iter().map(|&pattern| plan.slots[pattern].clone()).collect();
+    Scan::new(timeline, &plan.slots, &expected, &Camera::default(), &exposures, scene).frames
 }
 
 impl Frames for Rehearsal {

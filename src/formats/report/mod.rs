@@ -14,7 +14,8 @@ const FRAME_SIDE: usize = 240;
 /// Later frames are listed without pictures.
 const MOST_PICTURED: usize = 128;
 const STYLE: &str = "body{font:15px/1.5 system-ui,sans-serif;max-width:70em;margin:2em auto;padding:0 1em}\
-    figure{display:inline-block;margin:0 1em 1em 0}img{max-width:100%}td,th{text-align:left;padding:.2em 1em .2em 0}";
+    figure{display:inline-block;vertical-align:top;width:min(33em,100%);margin:0 1em 1em 0}\
+    figure img{width:100%}img{outline:1px solid #bbb}td,th{text-align:left;padding:.2em 1em .2em 0}";
 
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
@@ -39,7 +40,7 @@ fn diagnosis(study: &Study) -> Vec<String> {
     let decoded = &study.decoded;
     let mut lines = Vec::new();
     for finding in &decoded.findings {
-        lines.push(format!("<h3>{}: {}</h3>", finding.severity.word(), finding.kind.name()));
+        lines.push(format!("<h2>{:?} ({})</h2>", finding.kind, finding.severity.word()));
         lines.push(format!("<p>{}</p>", escaped(&finding.message)));
         if !finding.frames.is_empty() {
             lines.push(format!("<p>Frames: {}</p>", words::list(&finding.frames)));
@@ -49,7 +50,7 @@ fn diagnosis(study: &Study) -> Vec<String> {
         lines.push("<h2>Not checked</h2>".to_owned());
     }
     for (kind, reason) in &decoded.not_checked {
-        lines.push(format!("<p><b>{}</b>: {}</p>", kind.name(), escaped(reason)));
+        lines.push(format!("<p><b>{kind:?}</b>: {}</p>", escaped(reason)));
     }
     if !decoded.response.is_empty() {
         lines.push("<h2>Response</h2><table><tr><th>Level<th>Share of white less black".to_owned());

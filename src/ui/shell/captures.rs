@@ -11,6 +11,7 @@ use super::job::{Done, Job};
 use super::picker::Purpose;
 use crate::formats::captures::{Captures, write_maps};
 use crate::formats::report::{self, Study};
+use crate::ui::action::View;
 use crate::ui::views::captures::{Outcome, Request, Source, rehearse};
 use crate::words;
 
@@ -20,7 +21,14 @@ impl App {
             Request::OpenFolder => self.ask_for(ctx, Purpose::CapturesFolder),
             Request::OpenFile => self.ask_for(ctx, Purpose::CapturesFile),
             Request::Decode(source) => self.decode(ctx, source),
-            Request::Cancel => self.stop_decoding(),
+            Request::Cancel => {
+                self.stop_decoding();
+                self.notices.success("Decoding was cancelled.");
+            }
+            Request::Solve(error) => {
+                self.camera.solve_corrected(&self.document.preset, error, &self.gate);
+                self.view = View::Camera;
+            }
             Request::SaveMaps => self.ask_for(ctx, Purpose::Maps),
             Request::SaveReport => self.ask_for(ctx, Purpose::CapturesReport),
         }

@@ -1,4 +1,6 @@
-use eframe::egui::{Key, Modifiers};
+use std::time::Duration;
+
+use eframe::egui::{self, Key, Modifiers};
 
 use super::Window;
 use crate::camera::captures::Frames;
@@ -6,6 +8,7 @@ use crate::camera::captures::rehearsal::Fault;
 use crate::formats::report::Study;
 use crate::preset::Preset;
 use crate::rigs::testing::preset;
+use crate::ui::shell::job::Job;
 use crate::ui::views::captures::rehearse;
 
 fn scan() -> Preset {
@@ -63,8 +66,13 @@ fn a_leak_is_marked_on_the_timing_plot_and_offers_solve() {
         window.click(button);
         assert!(window.shows(caption), "{button}");
     }
+    let error = window.app().captures.timing_error(&scan()).unwrap();
     window.click("Solve");
+    assert_eq!(window.app().document.preset.camera.as_ref().unwrap().latency, error);
+    assert!(window.shows(&format!("to {error}. Apply")) && window.shows("Camera latency"));
     assert!(window.shows("In sync") && window.app().view == crate::ui::action::View::Camera);
+    window.press(Modifiers::COMMAND, Key::Z);
+    assert!(window.app().document.preset == scan());
 }
 
 #[test]
@@ -102,4 +110,64 @@ fn the_lesson_names_the_fault_that_is_chosen() {
     assert!(window.shows("No fault was found"));
     window.choose("Fault", Fault::Gamma.title());
     assert!(window.shows("together have a gamma of 2."));
+}
+
+#[test]
+fn a_generic_display_has_no_device_and_is_photographed_by_hand() {
+    let patterns = ["gray:cell=32,inverse=true", "phase:period=128,steps=4", "white", "black"];
+    let mut window = Window::with(preset("generic", "video", &patterns));
+    assert!(window.shows("Video output is closed") && window.is_disabled("Stop"));
+    assert!(!window.shows("Running") && !window.shows("Connected"));
+    window.click("Captures");
+    window.click("Use the virtual camera");
+    assert!(window.shows("No fault was found") && window.shows("18 frames"));
+    window.choose("Virtual camera", Fault::Leak.title());
+    assert!(window.shows("while its pattern stands still") && !window.shows("Solve"));
+}
+
+#[test]
+fn the_wheel_zooms_over_either_picture_and_a_drag_pans_beyond_its_edge() {
+    let mut window = rehearsed(Fault::None);
+    for picture in ["Captured frame", "Beside the frame"] {
+        window.harness.hover_at(window.node(picture).rect().center());
+        window.harness.event(egui::Event::Zoom(2.0));
+        window.settle();
+    }
+    assert!(window.shows("Zoom 400%"));
+    // Dragged far beyond the picture's edge, the view comes to rest in the corner.
+    let middle = window.node("Captured frame").rect().center();
+    window.drag(middle, middle + egui::vec2(900.0, 900.0));
+    window.harness.hover_at(middle);
+    window.settle();
+    assert!(window.shows("Pixel 30, 16") || window.shows("Pixel 29, 16"));
+}
+
+#[test]
+fn cancel_ends_the_decoding_and_keeps_the_last_result() {
+    let mut window = rehearsed(Fault::None);
+    let (ended, has_ended) = std::sync::mpsc::channel();
+    let endless = Job::start(&window.harness.ctx, "Decoding", move |progress| {
+        while progress(1, 2) {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        ended.send(())?;
+        anyhow::bail!("it was cancelled")
+    });
+    window.harness.state_mut().decoding = Some(endless);
+    window.harness.run_steps(2);
+    assert!(!window.shows("No fault was found"));
+    window.click("Cancel");
+    has_ended.recv_timeout(Duration::from_secs(60)).unwrap();
+    assert!(window.shows("Decoding was cancelled") && window.shows("No fault was found"));
+}
+
+#[test]
+fn greys_alone_open_on_their_response_and_a_lit_frame() {
+    let mut window = Window::with(
+        Preset::new(crate::projector::Model::named("generic").unwrap(), &Default::default(), None).unwrap(),
+    );
+    window.choose("Recipes", "Measure response");
+    window.click("Captures");
+    window.click("Use the virtual camera");
+    assert!(window.shows("Percent of white for each level") && !window.shows("Frame 0:"));
 }

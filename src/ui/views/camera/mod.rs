@@ -1,19 +1,22 @@
 //! The Camera sync view: the camera's figures, what is wrong with its sync, and what it would see.
 
+mod correction;
 mod form;
 mod pictures;
 mod readout;
 
 use std::path::PathBuf;
 
+use correction::Answer;
 use eframe::egui::{self, Align, CentralPanel, Layout, Panel, RichText, Ui};
 use lucide_icons::Icon;
 pub use pictures::{heights, texture};
 
 use crate::camera::PROFILES;
 use crate::camera::sync::{Keep, SyncAnalysis};
-use crate::preset::{Preset, Solved};
+use crate::preset::Preset;
 use crate::projector::{Change, Plan, Problem, Severity};
+use crate::timing::Time;
 use crate::ui::action::Action;
 use crate::ui::state::background;
 use crate::ui::state::background::{Gate, Task};
@@ -32,9 +35,9 @@ pub struct CameraView {
     pub pictures: pictures::Pictures,
     keep_exposure: bool,
     /// What Solve last said, and the preset that it holds for.
-    outcome: Option<(Preset, Result<Solved, String>)>,
+    outcome: Option<(Preset, Answer)>,
     /// With the preset that it was given.
-    solving: Option<(Preset, Task<Result<Solved, String>>)>,
+    solving: Option<(Preset, Task<Answer>)>,
 }
 
 impl CameraView {
@@ -54,8 +57,22 @@ impl CameraView {
     }
 
     pub fn solve(&mut self, preset: &Preset, gate: &Gate) {
+        self.start(preset, gate, |preset, keep| Answer { solved: preset.solve(keep), correction: None });
+    }
+
+    /// `error` is the timing error that captures have shown.
+    pub fn solve_corrected(&mut self, preset: &Preset, error: Time, gate: &Gate) {
+        self.start(preset, gate, move |preset, keep| correction::solve(preset, error, keep));
+    }
+
+    fn start(
+        &mut self,
+        preset: &Preset,
+        gate: &Gate,
+        solve: impl FnOnce(&Preset, Keep) -> Answer + Send + 'static,
+    ) {
         let (copy, keep) = (preset.clone(), Keep { exposure: self.keep_exposure, period: false });
-        self.solving = Some((preset.clone(), background::start(gate, move || copy.solve(keep))));
+        self.solving = Some((preset.clone(), background::start(gate, move || solve(&copy, keep))));
     }
 
     pub fn is_solving(&self) -> bool {
@@ -73,7 +90,7 @@ impl CameraView {
             return notices
                 .warn("Solve changed nothing, because you edited the preset meanwhile. Solve again");
         }
-        if let Ok(solved) = &outcome {
+        if let Ok(solved) = &outcome.solved {
             document.preset = solved.preset.clone();
         }
         self.outcome = Some((document.preset.clone(), outcome));
@@ -146,7 +163,11 @@ impl CameraView {
 
     /// What is wrong comes before the tables, and what is only worth knowing after them.
     fn readout_ui(&self, ui: &mut Ui, plan: &Plan, sync: &SyncAnalysis, actions: &mut Vec<Action>) {
-        let outcome = self.outcome.as_ref().map(|(_, outcome)| outcome);
+        let answer = self.outcome.as_ref().map(|(_, answer)| answer);
+        if let Some(correction) = answer.and_then(|answer| answer.correction.as_deref()) {
+            widgets::message(ui, Palette::of(ui).severity(Severity::Note), correction);
+        }
+        let outcome = answer.map(|answer| &answer.solved);
         if let Some(Err(reason)) = outcome {
             widgets::message(
                 ui,

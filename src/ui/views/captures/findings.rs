@@ -7,6 +7,7 @@ use super::{Outcome, Request};
 use crate::camera::captures::{Finding, Kind};
 use crate::pattern::{Role, Slot};
 use crate::projector::Severity;
+use crate::timing::Time;
 use crate::ui::action::Action;
 use crate::ui::state::document::Document;
 use crate::ui::state::planner::plan_alike;
@@ -48,7 +49,9 @@ pub fn ui(
         widgets::message(ui, palette.severity(finding.severity), title);
         ui.label(&finding.message);
         match (finding.kind, study.decoded.gamma) {
-            (Kind::Count | Kind::Leak | Kind::Cut | Kind::Bands, _) => solve_ui(ui, document, actions),
+            (Kind::Count | Kind::Leak | Kind::Cut | Kind::Bands, _) if document.plan.model.has_triggers() => {
+                solve_ui(ui, document, finding.timing_error, actions)
+            }
             (Kind::Gamma, Some(gamma)) => cancel_gamma_ui(ui, document, gamma),
             _ => {}
         }
@@ -67,8 +70,9 @@ fn title(kind: Kind) -> String {
     format!("{kind:?}")
 }
 
-fn solve_ui(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
+fn solve_ui(ui: &mut Ui, document: &Document, error: Option<Time>, actions: &mut Vec<Action>) {
     let help = match document.preset.camera {
+        _ if error.is_some() => "Correct the camera's latency by the measured timing error, and then solve",
         Some(_) => {
             "Solve from the figures in Camera sync. If that view is in sync already, correct its figures"
         }
@@ -77,7 +81,7 @@ fn solve_ui(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
         }
     };
     if widgets::primary(ui, "Solve", None).on_hover_text(help).clicked() {
-        actions.push(Action::Solve);
+        actions.push(error.map_or(Action::Solve, |error| Action::Captures(Request::Solve(error))));
     }
 }
 

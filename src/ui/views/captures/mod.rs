@@ -48,6 +48,9 @@ pub fn rehearse(preset: &Preset, fault: Fault) -> Result<Rehearsal, String> {
     if let Some(error) = plan.first_error() {
         return Err(format!("the virtual camera needs a preset that can run. {}", error.message));
     }
+    if !plan.model.has_triggers() {
+        return Rehearsal::new(&plan, Camera::default(), fault);
+    }
     if let Some(camera) = &preset.camera {
         return Rehearsal::new(&plan, camera.clone(), fault);
     }
@@ -63,6 +66,8 @@ pub enum Request {
     OpenFile,
     Decode(Source),
     Cancel,
+    /// Corrects the camera's latency by this timing error, and then solves.
+    Solve(Time),
     SaveMaps,
     SaveReport,
 }
@@ -90,7 +95,12 @@ impl CapturesView {
     pub fn take(&mut self, result: Result<Outcome, String>) {
         self.failure = result.as_ref().err().cloned();
         self.outcome = result.ok();
-        self.pictures = pictures::Pictures::default();
+        let Some(Outcome { study, .. }) = &self.outcome else { return };
+        self.pictures = pictures::Pictures::of(study);
+        // A sequence of greys alone was projected for its curve.
+        if study.decoded.maps.is_empty() {
+            self.graph = graphs::Graph::Response;
+        }
     }
 
     /// The result, if it holds for this preset.

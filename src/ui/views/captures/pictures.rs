@@ -3,11 +3,14 @@
 use eframe::egui::{self, Color32, ColorImage, Pos2, Rect, Sense, TextureHandle, Ui, Vec2, pos2, vec2};
 
 use crate::formats::report::{Layer, Picture, Study};
+use crate::pattern::Shape;
 use crate::ui::widgets;
 use crate::ui::widgets::theme::Palette;
 
 const LONGEST_SIDE: usize = 2048;
 const MOST_ZOOM: f32 = 64.0;
+/// Scrolling this far zooms by a factor of e.
+const WHEEL_POINTS: f32 = 250.0;
 const WHOLE: Rect = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
 
 pub fn texture(ui: &Ui, study: &Study, layer: Layer) -> TextureHandle {
@@ -47,6 +50,14 @@ impl Default for Pictures {
 }
 
 impl Pictures {
+    /// Starts on a frame with stripes, or else on the last, since the first is often plain black.
+    pub fn of(study: &Study) -> Self {
+        let decoded = &study.decoded;
+        let mut taken = decoded.patterns.iter().zip(&decoded.frames);
+        let striped = taken.find_map(|(pattern, frame)| frame.filter(|_| pattern.shape() != Shape::Flat));
+        Self { frame: striped.unwrap_or(study.names.len() - 1), ..Self::default() }
+    }
+
     /// The pixel of the reduced copies that the graphs are for.
     pub fn pixel(&self, study: &Study) -> usize {
         let along = |share: f32, length: usize| ((share * length as f32) as usize).min(length - 1);
@@ -65,6 +76,15 @@ impl Pictures {
                 widgets::segments(ui, &mut self.beside, &options);
             });
         });
+        let hint = if self.view == WHOLE {
+            "The wheel zooms both pictures, and a click pins the pixel of the graphs.".to_owned()
+        } else {
+            format!(
+                "Zoom {:.0}%. A drag pans, and a double click shows the whole.",
+                100.0 / self.view.width()
+            )
+        };
+        ui.add(egui::Label::new(egui::RichText::new(hint).small().weak()).truncate());
         let layers = [Layer::Frame(self.frame), self.beside.unwrap_or(Layer::Pattern(self.frame))];
         ui.columns(2, |columns| {
             for (side, ui) in columns.iter_mut().enumerate() {
@@ -85,11 +105,16 @@ impl Pictures {
         let area = Rect::from_center_size(room.center(), size * (room.size() / size).min_elem());
         // A pattern's pixels are the projector's, and not the camera's.
         let is_camera_s = !matches!(layer, Layer::Pattern(_));
-        if let Some(pointer) = response.hover_pos().filter(|pointer| area.contains(*pointer)) {
+        // A drag goes on when the pointer leaves the picture.
+        if response.dragged() {
+            self.move_view(self.view.min, 1.0, response.drag_delta() / area.size());
+            ui.request_repaint();
+        } else if let Some(pointer) = response.hover_pos().filter(|pointer| area.contains(*pointer)) {
             let under = self.view.min + (pointer - area.min) / area.size() * self.view.size();
-            let factor = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 100.0).exp());
+            let factor =
+                ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / WHEEL_POINTS).exp());
             let before = (self.view, self.point);
-            self.move_view(under, factor, response.drag_delta() / area.size());
+            self.move_view(under, factor, Vec2::ZERO);
             if is_camera_s {
                 self.pinned ^= response.clicked();
                 self.point = if self.pinned && !response.clicked() { self.point } else { under };
