@@ -1,29 +1,32 @@
 //! A camera's frames as files, and decoded maps as TIFF.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
 use super::grey_bmp::GreyBmp;
 use super::read::listing::{self, Kind};
-use super::read::picture::{format_of, rasters};
+use super::read::picture::{Format, format_of, rasters};
 use super::read::raster::{Raster, Samples};
+use super::read::tiff::Pages;
 use crate::camera::captures::{Decoded, Frame, Frames};
 use crate::files::{self, FileError};
 use crate::pattern::{Axis, MAX_PATTERNS, Size};
 use crate::words;
 
-/// The pages of one file are held together.
+/// The pictures of one file that is no TIFF are held together.
 const MOST_HELD_BYTES: usize = 2 << 30;
 
 enum Source {
     Files(Vec<PathBuf>),
-    Pages(String, Vec<Raster>),
+    Tiff(String, Pages),
+    Held(String, Vec<Raster>),
 }
 
 pub struct Captures {
     source: Source,
+    has_row_access: bool,
     /// What was passed over, in a sentence.
     pub note: Option<String>,
 }
@@ -51,10 +54,12 @@ impl Captures {
                     path.display()
                 ));
             }
-            [only] => Source::Pages(words::one_line(&files::name_of(&only.path)), pages(&only.path)?),
+            [only] => one_file(&only.path)?,
             _ => Source::Files(images.into_iter().map(|file| file.path).collect()),
         };
-        let captures = Self { source, note };
+        let has_row_access =
+            matches!(&source, Source::Files(paths) if paths.iter().all(|path| GreyBmp::open(path).is_some()));
+        let captures = Self { source, has_row_access, note };
         match captures.count() {
             0 => Err(format!("{} holds no picture. Choose another file", path.display())),
             1..=MAX_PATTERNS => Ok(captures),
@@ -63,6 +68,17 @@ impl Captures {
             )),
         }
     }
+}
+
+fn one_file(path: &Path) -> Result<Source, String> {
+    let (name, mut head) = (words::one_line(&files::name_of(path)), Vec::new());
+    // A file that cannot be read is reported by the other way.
+    let _ = std::fs::File::open(path).and_then(|file| file.take(512).read_to_end(&mut head));
+    if !matches!(format_of(&head), Some(Format::Tiff)) {
+        return Ok(Source::Held(name, pages(path)?));
+    }
+    let pages = Pages::open(path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+    Ok(Source::Tiff(name, pages))
 }
 
 fn pages(path: &Path) -> Result<Vec<Raster>, String> {
@@ -104,14 +120,15 @@ impl Frames for Captures {
     fn count(&self) -> usize {
         match &self.source {
             Source::Files(paths) => paths.len(),
-            Source::Pages(_, pages) => pages.len(),
+            Source::Tiff(_, pages) => pages.count(),
+            Source::Held(_, pages) => pages.len(),
         }
     }
 
     fn name(&self, index: usize) -> String {
         match &self.source {
             Source::Files(paths) => words::one_line(&files::name_of(&paths[index])),
-            Source::Pages(name, _) => format!("page {index} of {name}"),
+            Source::Tiff(name, _) | Source::Held(name, _) => format!("page {index} of {name}"),
         }
     }
 
@@ -121,6 +138,10 @@ impl Frames for Captures {
 
     fn read_rows(&self, index: usize, pick: &dyn Fn(usize) -> Vec<usize>) -> Result<Frame, String> {
         self.plain_rows(index, pick).map_or_else(|| Ok(self.decode(index)?.only_rows(pick)), Ok)
+    }
+
+    fn has_row_access(&self) -> bool {
+        self.has_row_access
     }
 }
 
@@ -133,7 +154,11 @@ impl Captures {
 
     fn decode(&self, index: usize) -> Result<Frame, String> {
         match &self.source {
-            Source::Pages(_, pages) => Ok(grey(&pages[index])),
+            Source::Tiff(_, pages) => {
+                let page = pages.read(index);
+                Ok(grey(&page.map_err(|cause| format!("cannot read {}: {cause}", self.name(index)))?))
+            }
+            Source::Held(_, pages) => Ok(grey(&pages[index])),
             Source::Files(paths) => match &pages(&paths[index])?[..] {
                 [only] => Ok(grey(only)),
                 all => Err(format!(

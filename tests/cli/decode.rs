@@ -41,3 +41,21 @@ fn frames_that_cannot_belong_together_are_refused_by_name() {
     shell.ok("new --projector pico2 --mode 6 --add checkerboard -o b.ron");
     assert_eq!(shell.json("decode b.ron frames --json")["ok"], false);
 }
+
+#[test]
+fn a_folder_of_grey_bmp_files_and_a_tiff_with_a_page_for_each_frame_give_the_maps_of_png_files() {
+    let shell = scanned();
+    std::fs::create_dir(shell.path("bmp")).unwrap();
+    let mut stack =
+        tiff::encoder::TiffEncoder::new(std::fs::File::create(shell.path("stack.tif")).unwrap()).unwrap();
+    for index in 0..20 {
+        let frame = image::open(shell.path(&format!("frames/pattern_{index:04}.png"))).unwrap().into_luma8();
+        frame.save(shell.path(&format!("bmp/{index}.bmp"))).unwrap();
+        stack.write_image::<tiff::encoder::colortype::Gray8>(480, 320, &frame).unwrap();
+    }
+    let [png, bmp, tiff] = ["frames", "bmp", "stack.tif"].map(|source| {
+        shell.ok(&format!("decode a.ron {source} -o maps"));
+        ["x", "y"].map(|axis| std::fs::read(shell.path(&format!("maps/{axis}.tiff"))).unwrap())
+    });
+    assert!(png == bmp && png == tiff);
+}

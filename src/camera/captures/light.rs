@@ -232,27 +232,45 @@ fn flicker(evidence: &Evidence<'_>, sums: &PairSums) -> Check {
     Ok((worst > most).then(|| Finding::warning(Kind::Flicker, frames, message)))
 }
 
-fn bands(evidence: &Evidence<'_>, sums: &PairSums) -> Check {
+/// The rms by which the rows' gains differ. `gains` has one for each pixel of the evidence that can tell.
+fn row_spread(evidence: &Evidence<'_>, gains: &[Option<f32>]) -> Option<f32> {
     let row_of = |pixel: &Pixel| pixel.index / evidence.sample.row_length;
-    let spread = |gains: &Vec<f32>| {
-        let mut rest = &gains[..];
-        let rows = evidence.pixels.chunk_by(|a, b| row_of(a) == row_of(b)).filter_map(|row| {
-            let gains = rest.split_off(..row.len())?;
-            median(gains.iter().copied()).filter(|_| row.len() >= 8)
-        });
-        let rows: Vec<f32> = rows.collect();
-        let mean = rows.iter().sum::<f32>() / rows.len() as f32;
-        (rows.len() >= 8).then(|| {
-            (rows.iter().map(|gain| (gain / mean - 1.0).powi(2)).sum::<f32>() / rows.len() as f32).sqrt()
-        })
+    let mut rest = gains;
+    let rows = evidence.pixels.chunk_by(|a, b| row_of(a) == row_of(b)).filter_map(|row| {
+        let gains: Vec<f32> = rest.split_off(..row.len())?.iter().flatten().copied().collect();
+        (gains.len() >= 8).then(|| median(gains)).flatten()
+    });
+    let rows: Vec<f32> = rows.collect();
+    let mean = rows.iter().sum::<f32>() / rows.len() as f32;
+    let squares: f32 = rows.iter().map(|gain| (gain / mean - 1.0).powi(2)).sum();
+    (rows.len() >= 8).then(|| (squares / rows.len() as f32).sqrt())
+}
+
+fn bands(evidence: &Evidence<'_>, sums: &PairSums) -> Check {
+    let of_pair = |(gains, pair): (&Vec<f32>, &[usize; 2])| {
+        Some((row_spread(evidence, &gains.iter().copied().map(Some).collect::<Vec<_>>())?, pair.to_vec()))
     };
-    let spreads: Vec<Option<f32>> = sums.gains.iter().map(spread).collect();
-    let usual = median(spreads.iter().flatten().copied())
+    // With no inverse, only a plane's lit pixels tell, and scattered light makes them less even.
+    let of_plane = |plane: &CodePlane| {
+        let frame = evidence.frame(plane.lit).filter(|_| plane.stripe >= 16.0)?;
+        let gain = |pixel: &Pixel| {
+            (evidence.solid(plane.lit, pixel) == Some(true))
+                .then(|| evidence.sample.share(frame, pixel.index))
+        };
+        Some((row_spread(evidence, &evidence.pixels.iter().map(gain).collect::<Vec<_>>())?, vec![frame]))
+    };
+    let (spreads, most): (Vec<(f32, Vec<usize>)>, f32) = if sums.frames.len() >= 3 {
+        (sums.gains.iter().zip(&sums.frames).filter_map(of_pair).collect(), MOST_UNEVEN)
+    } else {
+        (planes(evidence).filter_map(of_plane).collect(), 2.0 * MOST_UNEVEN)
+    };
+    let usual = median(spreads.iter().map(|(spread, _)| *spread))
         .filter(|_| spreads.len() >= 3)
-        .ok_or("It takes three planes with their inverses.")?;
+        .ok_or("It takes three planes with their inverses, or three with wide stripes.")?;
     let message = format!(
         "the brightness differs from row to row by {} rms, and differently in each frame. A rolling shutter does that when its rows get unequal light: expose for the row skew and the whole pattern",
         percent(usual)
     );
-    Ok((usual > MOST_UNEVEN).then(|| Finding::warning(Kind::Bands, sums.frames.concat(), message)))
+    let frames = spreads.into_iter().flat_map(|(_, frames)| frames).collect();
+    Ok((usual > most).then(|| Finding::warning(Kind::Bands, frames, message)))
 }

@@ -1,16 +1,21 @@
 //! Decoding every pixel. Frames are read two at a time and folded into a word and phases for each pixel, so memory
-//! does not grow with their number.
+//! does not grow with their number. Where the files allow it, that is done for one band of rows at a time, which stays
+//! in the processor's cache.
+
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::Expected;
 use super::order::Order;
 use super::sample::{LEAST_SWING, Sample, Watch};
-use crate::pattern::Axis;
 use crate::pattern::proof::{Code, PhaseSet};
+use crate::pattern::{Axis, Size};
 
 /// Pixels that one thread takes at a time.
-const CHUNK: usize = 1 << 15;
+pub const CHUNK: usize = 1 << 15;
+/// About how many pixels a band has.
+const BAND: usize = 1 << 17;
 /// Of 255. A fainter fringe has no phase worth the name.
 const LEAST_AMPLITUDE: f32 = 2.5;
 /// A phase is kept as a share of this, and this itself means that there is none.
@@ -26,14 +31,19 @@ struct Reader<'a> {
     order: &'a Order,
     sample: &'a Sample,
     watch: &'a Watch<'a>,
+    rows: Range<usize>,
 }
 
 /// Each pixel's darkest and brightest level.
 struct Ends(Vec<u16>, Vec<u16>);
 
 impl Reader<'_> {
+    fn area(&self) -> usize {
+        self.rows.len() * self.sample.size.width
+    }
+
     fn levels(&self, pattern: Option<usize>) -> Result<Option<Vec<u16>>, String> {
-        let read = |frame| self.watch.read(frame, Some((self.sample.size, self.sample.maximum)));
+        let read = |frame| self.watch.read_band(frame, &self.rows, (self.sample.size, self.sample.maximum));
         Ok(pattern
             .and_then(|pattern| self.order.frames[pattern])
             .map(read)
@@ -42,7 +52,10 @@ impl Reader<'_> {
     }
 
     fn two(&self, first: usize, second: Option<usize>) -> Result<[Option<Vec<u16>>; 2], String> {
-        let (first, second) = rayon::join(|| self.levels(Some(first)), || self.levels(second));
+        let (first, second) = (|| self.levels(Some(first)), || self.levels(second));
+        // Bands keep the threads busy by themselves.
+        let (first, second) =
+            if self.area() <= BAND { (first(), second()) } else { rayon::join(first, second) };
         Ok([first?, second?])
     }
 
@@ -59,7 +72,7 @@ impl Reader<'_> {
             (None, Some(pairs)) => pairs[..pairs.len().min(2)].concat(),
             (None, None) => (0..expected.slots.len()).collect(),
         };
-        let area = self.sample.size.area();
+        let area = self.area();
         let mut ends = Ends(vec![u16::MAX; area], vec![0; area]);
         for two in patterns.chunks(2) {
             for levels in self.two(two[0], two.get(1).copied())?.into_iter().flatten() {
@@ -72,14 +85,14 @@ impl Reader<'_> {
 
     /// `None` if a plane has no frame at all.
     fn words(&self, code: &Code, ends: &Ends) -> Result<Option<Vec<u32>>, String> {
-        let mut words = vec![0; self.sample.size.area()];
+        let mut words = vec![0; self.area()];
         let middles = || ends.0.iter().zip(&ends.1).map(|(&low, &high)| low.midpoint(high)).collect();
         for plane in &code.planes {
             let [lit, dark]: [Vec<u16>; 2] = match self.two(plane.lit, plane.inverse)? {
                 [None, None] => return Ok(None),
                 pair => pair.map(|levels| levels.unwrap_or_else(middles)),
             };
-            let chunks = words.par_chunks_mut(CHUNK).zip(lit.par_chunks(CHUNK).zip(dark.par_chunks(CHUNK)));
+            let chunks = words.par_chunks_mut(BAND).zip(lit.par_chunks(BAND).zip(dark.par_chunks(BAND)));
             let key = plane.key;
             chunks.for_each(move |(words, (lit, dark))| {
                 for (word, (lit, dark)) in words.iter_mut().zip(lit.iter().zip(dark)) {
@@ -92,13 +105,13 @@ impl Reader<'_> {
 
     /// `None` if a step has no frame.
     fn phases(&self, set: &PhaseSet) -> Result<Option<Vec<u16>>, String> {
-        let mut sums = vec![[0.0_f32; 2]; self.sample.size.area()];
+        let mut sums = vec![[0.0_f32; 2]; self.area()];
         for two in set.steps.chunks(2) {
             for (levels, (_, [cos, sin])) in
                 self.two(two[0].0, two.get(1).map(|step| step.0))?.into_iter().zip(two)
             {
                 let Some(levels) = levels else { return Ok(None) };
-                sums.par_chunks_mut(CHUNK).zip(levels.par_chunks(CHUNK)).for_each(|(sums, levels)| {
+                sums.par_chunks_mut(BAND).zip(levels.par_chunks(BAND)).for_each(|(sums, levels)| {
                     for (sum, &level) in sums.iter_mut().zip(levels) {
                         *sum = [sum[0] + cos * f32::from(level), sum[1] + sin * f32::from(level)];
                     }
@@ -113,15 +126,21 @@ impl Reader<'_> {
         Ok(Some(sums.par_iter().with_min_len(CHUNK).map(phase).collect()))
     }
 
-    fn map(&self, code: &Code, ends: &Ends) -> Result<Map, String> {
-        let mut places = vec![f32::NAN; self.sample.size.area()];
+    /// `middles` are the code's own.
+    fn fill(
+        &self,
+        places: &mut [f32],
+        code: &Code,
+        middles: Option<&[f32]>,
+        ends: &Ends,
+    ) -> Result<(), String> {
+        places.fill(f32::NAN);
         let phases: Option<Vec<Vec<u16>>> =
             code.sets.iter().map(|set| self.phases(set)).collect::<Result<_, _>>()?;
         if let Some((words, phases)) = self.words(code, ends)?.zip(phases) {
             let least = (LEAST_SWING * self.sample.full / 255.0) as u16;
-            let middles = code.middles();
             places.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, places)| {
-                if let Some(middles) = &middles {
+                if let Some(middles) = middles {
                     let first = chunk * CHUNK;
                     let swings = ends.1[first..]
                         .iter()
@@ -145,7 +164,7 @@ impl Reader<'_> {
                 }
             });
         }
-        Ok(Map { axis: code.axis, places })
+        Ok(())
     }
 }
 
@@ -155,7 +174,25 @@ pub fn decode(
     sample: &Sample,
     watch: &Watch<'_>,
 ) -> Result<Vec<Map>, String> {
-    let reader = Reader { order, sample, watch };
-    let ends = reader.ends(expected)?;
-    expected.codes.iter().map(|code| reader.map(code, &ends)).collect()
+    let Size { width, height } = sample.size;
+    let band_rows = if watch.has_row_access() { (BAND / width).clamp(1, height) } else { height };
+    let blank = |code: &Code| Map { axis: code.axis, places: vec![0.0; sample.size.area()] };
+    let mut maps: Vec<Map> = expected.codes.iter().map(blank).collect();
+    let middles: Vec<Option<Vec<f32>>> = expected.codes.iter().map(Code::middles).collect();
+    // For each band, its part of every map.
+    let mut bands: Vec<Vec<&mut [f32]>> = (0..height.div_ceil(band_rows)).map(|_| Vec::new()).collect();
+    for map in &mut maps {
+        bands
+            .iter_mut()
+            .zip(map.places.chunks_mut(band_rows * width))
+            .for_each(|(band, part)| band.push(part));
+    }
+    bands.into_par_iter().enumerate().try_for_each(|(band, parts)| {
+        let rows = band * band_rows..height.min((band + 1) * band_rows);
+        let reader = Reader { order, sample, watch, rows };
+        let ends = reader.ends(expected)?;
+        let mut codes = parts.into_iter().zip(expected.codes.iter().zip(&middles));
+        codes.try_for_each(|(places, (code, middles))| reader.fill(places, code, middles.as_deref(), &ends))
+    })?;
+    Ok(maps)
 }

@@ -16,6 +16,8 @@ mod tests;
 pub use finding::{Finding, Kind};
 pub use maps::Map;
 
+use rayon::prelude::*;
+
 use crate::pattern::proof::{self, Code};
 use crate::pattern::{Axis, Pattern, Size, Slot};
 use crate::projector::{Plan, Severity};
@@ -48,6 +50,11 @@ pub trait Frames: Sync {
     /// The frame's size, but the levels of only those rows that `pick` gives for its height.
     fn read_rows(&self, index: usize, pick: &dyn Fn(usize) -> Vec<usize>) -> Result<Frame, String> {
         self.read(index).map(|frame| frame.only_rows(pick))
+    }
+
+    /// Whether some rows of every frame can be read without the cost of the rest.
+    fn has_row_access(&self) -> bool {
+        false
     }
 }
 
@@ -113,7 +120,9 @@ pub fn decode(
     let count = match &maps[..] {
         [] => 0,
         [first, .., last] | [first @ last] => {
-            (first.places.iter().zip(&last.places)).filter(|(x, y)| (*x + *y).is_finite()).count()
+            let both =
+                |(x, y): (&[f32], &[f32])| x.iter().zip(y).filter(|(x, y)| (*x + *y).is_finite()).count();
+            first.places.par_chunks(maps::CHUNK).zip(last.places.par_chunks(maps::CHUNK)).map(both).sum()
         }
     };
     let decoded = count as f64 / sample.size.area() as f64;

@@ -1,5 +1,6 @@
 //! A grid of the frames' pixels, which stands for them all in the diagnosis.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
@@ -16,10 +17,14 @@ const PAIRS_IN_A_ROW: usize = 64;
 /// A pixel whose levels span less, of 255, is taken to be unlit.
 pub const LEAST_SWING: f32 = 8.0;
 
+/// Progress is counted in this many parts of a frame.
+const PARTS: usize = 1 << 14;
+
 /// Reads frames, and tells of progress.
 pub struct Watch<'a> {
     frames: &'a dyn Frames,
     progress: &'a (dyn Fn(usize, usize) -> bool + Sync),
+    /// In parts of a frame.
     done: AtomicUsize,
 }
 
@@ -28,22 +33,35 @@ impl<'a> Watch<'a> {
         Self { frames, progress, done: AtomicUsize::new(0) }
     }
 
-    /// `like` is the size and the depth that it must have.
-    pub fn read(&self, index: usize, like: Option<(Size, u16)>) -> Result<Frame, String> {
-        self.checked(index, like, || self.frames.read(index))
+    pub fn has_row_access(&self) -> bool {
+        self.frames.has_row_access()
+    }
+
+    /// `like` is the size and the depth that the frame must have.
+    pub fn read_band(&self, index: usize, rows: &Range<usize>, like: (Size, u16)) -> Result<Frame, String> {
+        let pick = |height: usize| (rows.start..rows.end.min(height)).collect();
+        self.checked(index, Some(like), PARTS * rows.len() / like.0.height, || {
+            match rows.len() == like.0.height {
+                true => self.frames.read(index),
+                false => self.frames.read_rows(index, &pick),
+            }
+        })
     }
 
     fn read_grid_rows(&self, index: usize, like: Option<(Size, u16)>) -> Result<Frame, String> {
-        self.checked(index, like, || self.frames.read_rows(index, &|height| spread(height, ROWS).collect()))
+        self.checked(index, like, PARTS, || {
+            self.frames.read_rows(index, &|height| spread(height, ROWS).collect())
+        })
     }
 
     fn checked(
         &self,
         index: usize,
         like: Option<(Size, u16)>,
+        parts: usize,
         read: impl Fn() -> Result<Frame, String>,
     ) -> Result<Frame, String> {
-        let (done, total) = (self.done.fetch_add(1, Ordering::Relaxed), 2 * self.frames.count());
+        let (done, total) = (self.done.fetch_add(parts, Ordering::Relaxed) / PARTS, 2 * self.frames.count());
         if !(self.progress)(done.min(total), total) {
             return Err("decoding was cancelled".to_owned());
         }

@@ -101,8 +101,64 @@ fn codes_decode_without_inverses_or_references_and_say_what_they_cannot_reveal()
             "{spec}: {:?}",
             decoded.findings
         );
-        assert!(decoded.not_checked.iter().any(|(kind, _)| *kind == Kind::Bands), "{spec}");
+        let is_unchecked = decoded.not_checked.iter().any(|(kind, _)| *kind == Kind::Bands);
+        assert_eq!(is_unchecked, spec.starts_with("heterodyne"), "{spec}");
     }
+}
+
+#[test]
+fn bands_are_found_in_planes_that_have_no_inverse() {
+    let preset = dlp5500(&["gray:cell=8"], 0, 5000);
+    let mut frames = photograph(&preset, 0.3);
+    for (number, frame) in frames.iter_mut().enumerate() {
+        for (row, levels) in frame.chunks_mut(SENSOR.width).enumerate() {
+            let gain = 0.85 + 0.15 * (row as f32 / 6.0 + 0.9 * number as f32).sin();
+            levels.iter_mut().for_each(|level| *level *= gain);
+        }
+    }
+    assert_eq!(kinds(&decoded(&preset, frames)), [Kind::Bands]);
+}
+
+/// Each frame three times as high and wide, so that it takes several bands.
+struct Enlarged(Taken, bool);
+
+impl Frames for Enlarged {
+    fn count(&self) -> usize {
+        self.0.count()
+    }
+
+    fn name(&self, index: usize) -> String {
+        self.0.name(index)
+    }
+
+    fn read(&self, index: usize) -> Result<Frame, String> {
+        self.read_rows(index, &|height| (0..height).collect())
+    }
+
+    fn read_rows(&self, index: usize, pick: &dyn Fn(usize) -> Vec<usize>) -> Result<Frame, String> {
+        let size = Size::new(3 * SENSOR.width, 3 * SENSOR.height);
+        let row = |y: usize| self.0.0[index][y / 3 * SENSOR.width..][..SENSOR.width].iter();
+        let levels = pick(size.height).into_iter().flat_map(row).flat_map(|&level| [level as u16; 3]);
+        Ok(Frame { size, maximum: 255, levels: levels.collect() })
+    }
+
+    fn has_row_access(&self) -> bool {
+        self.1
+    }
+}
+
+#[test]
+fn decoding_band_by_band_gives_the_maps_of_whole_frames() {
+    let preset =
+        dlp5500(&["gray:cell=64", "phase:period=64,steps=3", "gray:axis=y,cell=64,inverse=true"], 0, 5000);
+    let frames = photograph(&preset, 0.3);
+    let [whole, banded] = [false, true].map(|in_bands| {
+        let frames = Enlarged(Taken(frames.clone(), 255), in_bands);
+        let decoded = decode(&preset.plan(), &frames, &|_, _| true).unwrap();
+        assert!(decoded.decoded > 0.9 && decoded.maps.len() == 2 && decoded.size.area() > 1 << 18);
+        decoded.maps.iter().flat_map(|map| &map.places).map(|place| place.to_bits()).collect::<Vec<_>>()
+    });
+    assert!(whole == banded);
 }
 
 #[test]

@@ -19,8 +19,9 @@ mod rows;
 mod shield;
 #[cfg(test)]
 mod tests;
-mod tiff;
+pub mod tiff;
 mod tiff_chunks;
+mod tiff_file;
 pub mod tjimg;
 
 use std::path::{Path, PathBuf};

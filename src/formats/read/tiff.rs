@@ -1,6 +1,7 @@
 //! TIFF, one picture for each page: what its tags make of its samples.
 
-use std::io::Cursor;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use tiff::TiffError;
 use tiff::decoder::Decoder;
@@ -9,10 +10,12 @@ use tiff::tags::Tag;
 use super::numbers::{Kind, Number};
 use super::picture::{LOSSY, check_size, damaged, unsupported};
 use super::raster::{Alpha, Raster, Samples};
+use super::shield::shielded;
 use super::tiff_chunks::{JPEG, Storage};
+use super::tiff_file::{Stream, TiffFile};
 use crate::pattern::MAX_PATTERNS;
 
-pub type Page<'a> = Decoder<Cursor<&'a [u8]>>;
+pub type Page<'a> = Decoder<Box<dyn Stream + 'a>>;
 
 const WHITE_IS_ZERO: u32 = 0;
 const BLACK_IS_ZERO: u32 = 1;
@@ -21,18 +24,11 @@ const PALETTE: u32 = 3;
 const Y_CB_CR: u32 = 6;
 
 pub fn read(bytes: &[u8], keep: &mut dyn FnMut(Raster)) -> Result<Vec<String>, String> {
-    let mut pictures = 0;
-    each_picture(bytes, |page| {
-        pictures += 1;
-        let (width, height) = page.dimensions().map_err(refusal)?;
-        check_size(width, height)
-    })?;
-    if pictures == 0 {
-        return Err(damaged("it holds only previews and masks"));
-    }
+    let file = TiffFile::Bytes(bytes);
+    pictures(file)?;
     let (mut warnings, mut scales) = (Vec::new(), Vec::new());
-    each_picture(bytes, |page| {
-        let storage = Storage::of(page, bytes)?;
+    each_picture(file, |_, page| {
+        let storage = Storage::of(page, file)?;
         warnings.extend((storage.compression == JPEG).then(|| LOSSY.to_owned()));
         decode(page, &storage, &mut scales).map(&mut *keep)
     })?;
@@ -42,6 +38,50 @@ pub fn read(bytes: &[u8], keep: &mut dyn FnMut(Raster)) -> Result<Vec<String>, S
         );
     }
     Ok(warnings)
+}
+
+/// The numbers of the pages that hold pictures.
+fn pictures(file: TiffFile<'_>) -> Result<Vec<usize>, String> {
+    let mut numbers = Vec::new();
+    each_picture(file, |number, page| {
+        numbers.push(number);
+        let (width, height) = page.dimensions().map_err(refusal)?;
+        check_size(width, height)
+    })?;
+    if numbers.is_empty() { Err(damaged("it holds only previews and masks")) } else { Ok(numbers) }
+}
+
+/// A file whose pages are read when they are wanted, so that its size does not matter.
+pub struct Pages {
+    path: PathBuf,
+    numbers: Vec<usize>,
+    /// Decoders that are not in use. Each remembers where the pages lie.
+    idle: Mutex<Vec<Page<'static>>>,
+}
+
+impl Pages {
+    pub fn open(path: &Path) -> Result<Self, String> {
+        let numbers = shielded(|| pictures(TiffFile::Path(path)))?;
+        Ok(Self { path: path.to_owned(), numbers, idle: Mutex::default() })
+    }
+
+    pub fn count(&self) -> usize {
+        self.numbers.len()
+    }
+
+    pub fn read(&self, index: usize) -> Result<Raster, String> {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        shielded(|| {
+            let used = idle().pop();
+            let fresh = || Decoder::new(TiffFile::on_disk(&self.path)?).map_err(refusal);
+            let mut page = used.map_or_else(fresh, Ok)?;
+            page.seek_to_image(self.numbers[index]).map_err(refusal)?;
+            let storage = Storage::of(&mut page, TiffFile::Path(&self.path))?;
+            let raster = decode(&mut page, &storage, &mut Vec::new())?;
+            idle().push(page);
+            Ok(raster)
+        })
+    }
 }
 
 pub fn refusal(error: TiffError) -> String {
@@ -58,14 +98,14 @@ pub fn tag(page: &mut Page<'_>, tag: Tag, default: u32) -> Result<u32, String> {
 }
 
 fn each_picture(
-    bytes: &[u8],
-    mut visit: impl FnMut(&mut Page<'_>) -> Result<(), String>,
+    file: TiffFile<'_>,
+    mut visit: impl FnMut(usize, &mut Page<'_>) -> Result<(), String>,
 ) -> Result<(), String> {
-    let mut pages = Decoder::new(Cursor::new(bytes)).map_err(refusal)?;
-    for _ in 0..MAX_PATTERNS {
+    let mut pages = Decoder::new(file.stream()?).map_err(refusal)?;
+    for number in 0..MAX_PATTERNS {
         // The previews (bit 0) and masks (bit 2) that scanners and editors add are not patterns.
         if tag(&mut pages, Tag::NewSubfileType, 0).unwrap_or(0) & 0b101 == 0 {
-            visit(&mut pages)?;
+            visit(number, &mut pages)?;
         }
         if !pages.more_images() {
             return Ok(());

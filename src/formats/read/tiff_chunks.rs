@@ -3,7 +3,6 @@
 //! The tiff crate cannot assemble every layout: it lacks palettes, odd depths and the reversed bit order, and
 //! panics on tiles in planes. So it is given one strip or tile at a time, as a plain grey TIFF of its own.
 
-use std::borrow::Cow;
 use std::io::Cursor;
 
 use tiff::decoder::{ChunkType, Decoder, Limits};
@@ -12,6 +11,7 @@ use tiff::tags::Tag;
 use super::bitmap::check_jpeg;
 use super::picture::{checked_size, damaged, unsupported};
 use super::tiff::{Page, refusal, tag};
+use super::tiff_file::TiffFile;
 use crate::pattern::Size;
 
 const UNCOMPRESSED: u32 = 1;
@@ -25,7 +25,8 @@ pub struct Storage<'a> {
     pub bits: usize,
     pub sample_format: u32,
     pub compression: u32,
-    file: &'a [u8],
+    file: TiffFile<'a>,
+    little_endian: bool,
     predictor: u32,
     reversed_bits: bool,
     /// The channels in one strip or tile: all, or one.
@@ -55,7 +56,7 @@ fn check_compression(compression: u32) -> Result<(), String> {
 }
 
 impl<'a> Storage<'a> {
-    pub fn of(page: &mut Page<'_>, file: &'a [u8]) -> Result<Self, String> {
+    pub fn of(page: &mut Page<'_>, file: TiffFile<'a>) -> Result<Self, String> {
         let compression = tag(page, Tag::Compression, UNCOMPRESSED)?;
         check_compression(compression)?;
         let (channels, bits) =
@@ -75,6 +76,7 @@ impl<'a> Storage<'a> {
             sample_format: tag(page, Tag::SampleFormat, 1)?,
             compression,
             file,
+            little_endian: file.part(0, 1).is_some_and(|mark| *mark == *b"I"),
             // Only LZW and Deflate use a predictor.
             predictor: if matches!(compression, 5 | 8 | 32946) { tag(page, Tag::Predictor, 1)? } else { 1 },
             reversed_bits: compression != JPEG && tag(page, Tag::FillOrder, 1)? == 2,
@@ -126,9 +128,11 @@ impl<'a> Storage<'a> {
             UNCOMPRESSED => stride * rows,
             _ => length.min(8 * stride * self.chunk.height + 4096),
         };
-        let stored =
-            self.file.get(offset..).filter(|_| offset > 0).ok_or_else(|| damaged("a part is missing"))?;
-        let mut data = Cow::Borrowed(&stored[..length.min(stored.len())]);
+        let mut data = self
+            .file
+            .part(offset, length)
+            .filter(|_| offset > 0)
+            .ok_or_else(|| damaged("a part is missing"))?;
         if self.reversed_bits {
             data.to_mut().iter_mut().for_each(|byte| *byte = byte.reverse_bits());
         }
@@ -176,13 +180,15 @@ impl<'a> Storage<'a> {
             (Tag::Predictor, self.predictor as usize),
             (Tag::SampleFormat, if self.sample_format == 3 { 3 } else { 1 }),
         ];
-        let little = self.file[0] == b'I';
+        let little = self.little_endian;
         let short = |value: u16| if little { value.to_le_bytes() } else { value.to_be_bytes() };
         let long =
             |value: usize| if little { (value as u32).to_le_bytes() } else { (value as u32).to_be_bytes() };
         // The directory comes first, so that data which is cut short ends with the file.
         let start = 8 + 2 + 12 * entries.len() + 4;
-        let mut file = [&self.file[..2], &short(42), &long(8), &short(entries.len() as u16)].concat();
+        let mut file =
+            [&(if little { b"II" } else { b"MM" })[..], &short(42), &long(8), &short(entries.len() as u16)]
+                .concat();
         for (tag, value) in entries {
             let value = if tag == Tag::StripOffsets { start } else { value };
             match u16::try_from(value) {

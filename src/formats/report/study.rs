@@ -93,6 +93,25 @@ impl Frames for Keeping<'_> {
         });
         Ok(frame)
     }
+
+    fn read_rows(&self, index: usize, pick: &dyn Fn(usize) -> Vec<usize>) -> Result<Frame, String> {
+        if !self.has_row_access() {
+            return self.read(index).map(|frame| frame.only_rows(pick));
+        }
+        let frame = self.frames.read_rows(index, pick)?;
+        if self.copies[index].get().is_none() {
+            let step = step_for(frame.size, self.count());
+            let kept = self.frames.read_rows(index, &|height| (0..height).step_by(step).collect())?;
+            let rows = kept.levels.chunks(kept.size.width);
+            self.copies[index]
+                .get_or_init(|| rows.flat_map(|row| row.iter().step_by(step).copied()).collect());
+        }
+        Ok(frame)
+    }
+
+    fn has_row_access(&self) -> bool {
+        self.frames.has_row_access()
+    }
 }
 
 pub struct Study {
