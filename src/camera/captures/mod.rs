@@ -104,19 +104,11 @@ pub fn decode(
     let mut sample = sample::Sample::take(&watch)?;
     let order = order::find(&expected, &sample);
     sample.find_ends(order.frames.iter().flatten().copied());
-    let maps = maps::decode(&expected, &order, &sample, &watch)?;
-
-    let mut report =
-        finding::Report { findings: order.findings(&expected, &sample), not_checked: Vec::new() };
-    let pixels = sample.decoded(&expected, &order);
-    let evidence =
-        sample::Evidence { plan, expected: &expected, sample: &sample, order: &order, pixels: &pixels };
-    light::diagnose(&evidence, &mut report);
-    let response = response::curve(&evidence);
-    let gamma = response::diagnose(&evidence, &response, &mut report);
-    report.findings.extend(ambiguity(&expected));
-    report.findings.sort_by_key(|finding| finding.severity);
-
+    let (maps, (report, response, gamma)) = rayon::join(
+        || maps::decode(&expected, &order, &sample, &watch),
+        || diagnose(plan, &expected, &sample, &order),
+    );
+    let maps = maps?;
     let count = match &maps[..] {
         [] => 0,
         [first, .., last] | [first @ last] => {
@@ -138,6 +130,24 @@ pub fn decode(
         findings: report.findings,
         not_checked: report.not_checked,
     })
+}
+
+/// The findings, the response curve and the gamma.
+fn diagnose(
+    plan: &Plan,
+    expected: &Expected,
+    sample: &sample::Sample,
+    order: &order::Order,
+) -> (finding::Report, Vec<(u8, f64)>, Option<f64>) {
+    let mut report = finding::Report { findings: order.findings(expected, sample), not_checked: Vec::new() };
+    let pixels = sample.decoded(expected, order);
+    let evidence = sample::Evidence { plan, expected, sample, order, pixels: &pixels };
+    light::diagnose(&evidence, &mut report);
+    let response = response::curve(&evidence);
+    let gamma = response::diagnose(&evidence, &response, &mut report);
+    report.findings.extend(ambiguity(expected));
+    report.findings.sort_by_key(|finding| finding.severity);
+    (report, response, gamma)
 }
 
 fn expected(plan: &Plan) -> Result<Expected, String> {
