@@ -3,7 +3,7 @@
 use super::finding::{Finding, Kind, Report, median, percent, quantile};
 use super::sample::{Evidence, Pixel};
 use crate::pattern::proof::CodePlane;
-use crate::timing::Time;
+use crate::timing::{Time, Timeline, extent};
 use crate::words;
 
 type Check = Result<Option<Finding>, &'static str>;
@@ -28,7 +28,7 @@ pub fn diagnose(evidence: &Evidence<'_>, report: &mut Report) {
         () if !evidence.order.is_sound() => Err("The frames do not match their patterns."),
         () => Ok(()),
     };
-    report.add(Kind::Blur, obstacle(report).map(|()| blur(evidence)));
+    report.add(Kind::Blur, obstacle(report).and_then(|()| blur(evidence)));
     report.add(Kind::Leak, obstacle(report).and_then(|()| leak(evidence)));
     let obstacle =
         obstacle(report).and(if report.has(Kind::Leak) { Err("The leak hides it.") } else { Ok(()) });
@@ -73,7 +73,10 @@ fn saturated(evidence: &Evidence<'_>) -> Check {
     Ok((share > MOST_CLIPPED).then(|| Finding::warning(Kind::Saturated, frames, message)))
 }
 
-fn blur(evidence: &Evidence<'_>) -> Option<Finding> {
+fn blur(evidence: &Evidence<'_>) -> Check {
+    if evidence.expected.codes.is_empty() {
+        return Err("It takes stripes or fringes.");
+    }
     let sample = evidence.sample;
     let of_plane = |plane: &CodePlane| {
         let (frame, inverse) =
@@ -101,12 +104,14 @@ fn blur(evidence: &Evidence<'_>) -> Option<Finding> {
         .chain(sets)
         .filter(|(contrast, _)| *contrast < LEAST_CONTRAST)
         .collect();
-    let (least, frame) = faint.iter().copied().min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let Some((least, frame)) = faint.iter().copied().min_by(|a, b| a.0.total_cmp(&b.0)) else {
+        return Ok(None);
+    };
     let message = format!(
         "the finest patterns are lost: frame {frame} keeps {} of the contrast, where 35% is normal. Focus the projector and the camera, or use wider cells or periods",
         percent(least)
     );
-    Some(Finding::warning(Kind::Blur, faint.into_iter().map(|(_, frame)| frame).collect(), message))
+    Ok(Some(Finding::warning(Kind::Blur, faint.into_iter().map(|(_, frame)| frame).collect(), message)))
 }
 
 /// How much brighter a frame is where another pattern is lit, among pixels at which its own is the same.
@@ -125,6 +130,13 @@ fn trace_of(evidence: &Evidence<'_>, pattern: usize, other: usize) -> Option<f32
     (!steps.is_empty()).then(|| steps.iter().sum::<f32>() / steps.len() as f32)
 }
 
+/// The shortest time from one pattern's light to the next one's.
+fn dark_time(timeline: &Timeline) -> Time {
+    let lights: Vec<_> =
+        (0..timeline.showings.len()).filter_map(|showing| extent(timeline.light_of(showing))).collect();
+    lights.windows(2).map(|pair| pair[1].start - pair[0].end).min().unwrap_or_default()
+}
+
 fn leak(evidence: &Evidence<'_>) -> Check {
     let count = evidence.expected.slots.len();
     let is_striped = |pattern: usize| {
@@ -141,7 +153,11 @@ fn leak(evidence: &Evidence<'_>) -> Check {
     let is_early = before > after;
     let (least, share) = if is_early { before } else { after };
     let light = evidence.plan.timeline.longest_light().unwrap_or_default();
-    let error = Time::from_micros_f64(f64::from(share) * light.as_micros_f64()).whole_micros();
+    let dark = dark_time(&evidence.plan.timeline);
+    // An exposure as long as the light spends the dark time in the dark.
+    let held = (light - dark).max(light / 2);
+    let reach = Time::from_micros_f64(f64::from(share) * held.as_micros_f64()).whole_micros();
+    let error = reach + dark.whole_micros();
     let (neighbour, way) = if is_early { ("before", "opens") } else { ("after", "closes") };
     let remedy = match ((evidence.plan.model.rules.has_dark_time)(evidence.plan), is_early) {
         _ if !evidence.plan.model.has_triggers() => "Take each frame while its pattern stands still",
@@ -151,7 +167,7 @@ fn leak(evidence: &Evidence<'_>) -> Check {
         (false, false) => "Shorten the camera's exposure",
     };
     let message = format!(
-        "each frame holds about {} of the pattern {neighbour} it, so the camera {way} about {error} inside that pattern's light. {remedy}",
+        "each frame holds about {} of the pattern {neighbour} it, so the camera {way} about {reach} inside that pattern's light. {remedy}",
         percent(share)
     );
     let finding =

@@ -7,8 +7,10 @@ use std::collections::BTreeMap;
 
 use super::finding::{Finding, Kind, Report, median, percent};
 use super::sample::{Evidence, Pixel};
+use crate::camera::virtual_scan::Response;
 use crate::pattern::proof::{Code, PhaseSet};
 use crate::pattern::{Pattern, Shape, Slot};
+use crate::timing::{Span, Time, extent};
 use crate::words;
 
 const BINS: usize = 48;
@@ -24,6 +26,8 @@ struct Fit {
     distortion: f32,
     frames: Vec<usize>,
     cancelled: f64,
+    /// For fringes that fit no power law: how late an exposure explains them, if one does.
+    cut: Option<Time>,
 }
 
 /// For each bin of the decoded phase, each step's level less the steps' mean.
@@ -77,16 +81,18 @@ fn fit(evidence: &Evidence<'_>, code: &Code, set: &PhaseSet) -> Option<Fit> {
     let shares = |pixel: &Pixel| frames.iter().map(|&frame| sample.share(frame, pixel.index)).collect();
     let seen = profile(set, evidence.pixels.iter().map(shares), 10);
     let span = set.period.min(code.length as f64 - 2.0);
-    let between = |at: f64| -> Vec<f32> {
-        let (index, part) = (at as usize, at.fract() as f32);
-        let level = |pattern: &&Pattern| {
-            let [left, right] = [index, index + 1].map(|index| f32::from(pattern.value(index)[0]) / 255.0);
-            left + (right - left) * part
+    let through = |response: &dyn Fn(u8) -> f32| -> Vec<Vec<f32>> {
+        let between = |at: f64| {
+            let (index, part) = (at as usize, at.fract() as f32);
+            let level = |pattern: &&Pattern| {
+                let [left, right] = [index, index + 1].map(|index| response(pattern.value(index)[0]));
+                left + (right - left) * part
+            };
+            patterns.iter().map(level).collect()
         };
-        patterns.iter().map(level).collect()
+        (0..8 * BINS).map(|step| between(span * step as f64 / (8 * BINS) as f64)).collect()
     };
-    let designed: Vec<Vec<f32>> =
-        (0..8 * BINS).map(|step| between(span * step as f64 / (8 * BINS) as f64)).collect();
+    let designed = through(&|level| f32::from(level) / 255.0);
     let tried = |gamma: f64| {
         let raised =
             designed.iter().map(|levels| levels.iter().map(|level| level.powf(gamma as f32)).collect());
@@ -95,8 +101,35 @@ fn fit(evidence: &Evidence<'_>, code: &Code, set: &PhaseSet) -> Option<Fit> {
     let best =
         |gammas: &mut dyn Iterator<Item = f64>| gammas.filter_map(tried).min_by(|a, b| a.0.total_cmp(&b.0));
     let (_, coarse) = best(&mut (-10..=15).map(|step| 1.1_f64.powi(step)))?;
-    let (distortion, gamma) = best(&mut (-9..=9).map(|step| coarse * 1.01_f64.powi(step)))?;
-    Some(Fit { gamma, distortion, frames, cancelled: set.gamma })
+    let (left, gamma) = best(&mut (-9..=9).map(|step| coarse * 1.01_f64.powi(step)))?;
+    let misfit = |response: &Response| {
+        let levels = through(&|level| response.of([level; 3]));
+        distortion(&seen, &profile(set, levels.into_iter(), 1))
+    };
+    let cut = (left > MOST_DISTORTION).then(|| cut_by(evidence, set, misfit, left)).flatten();
+    Some(Fit { gamma, distortion: left, frames, cancelled: set.gamma, cut })
+}
+
+/// The shift of the exposure whose share of the bit planes fits best, if it fits far better than any gamma.
+fn cut_by(
+    evidence: &Evidence<'_>,
+    set: &PhaseSet,
+    misfit: impl Fn(&Response) -> Option<f32>,
+    of_gamma: f32,
+) -> Option<Time> {
+    const STEPS: i64 = 50;
+    let (plan, slot) = (evidence.plan, &evidence.expected.slots[set.steps[0].0]);
+    let is_own =
+        |pattern: usize| (plan.slots[pattern].entry, plan.slots[pattern].image) == (slot.entry, slot.image);
+    let showing = plan.timeline.showings.iter().position(|showing| showing.pattern.is_some_and(is_own))?;
+    let light = extent(plan.timeline.once(showing)).filter(|_| !plan.timeline.is_plain_video())?;
+    let tried = |step: i64| {
+        let shift = (light.length() * step / STEPS).whole_micros();
+        let window = Span::new(light.start + shift, light.length()).within(light);
+        Some((misfit(&Response::new(&plan.timeline, showing, window, &slot.pattern))?, shift))
+    };
+    let (left, shift) = (1 - STEPS..STEPS).filter_map(tried).min_by(|a, b| a.0.total_cmp(&b.0))?;
+    (left < of_gamma / 2.0).then_some(shift)
 }
 
 /// The fewest flat levels that make a curve.
@@ -144,7 +177,7 @@ fn fit_curve(evidence: &Evidence<'_>, curve: &[(u8, f64)]) -> Option<Fit> {
     let frames = greys.into_values().filter_map(|pattern| evidence.frame(pattern)).collect();
     // An sRGB curve is no power law either, but only a cut exposure makes a brighter level darker.
     let falls = curve.windows(2).any(|pair| pair[1].1 < pair[0].1 - 0.02);
-    Some(Fit { gamma, distortion: if falls { error(gamma) } else { 0.0 }, frames, cancelled: 1.0 })
+    Some(Fit { gamma, distortion: if falls { error(gamma) } else { 0.0 }, frames, cancelled: 1.0, cut: None })
 }
 
 /// Returns the gamma of projector and camera together.
@@ -170,15 +203,18 @@ pub fn diagnose(evidence: &Evidence<'_>, curve: &[(u8, f64)], report: &mut Repor
     }
     let distortion = median(fits.iter().map(|fit| fit.distortion))?;
     if distortion > MOST_DISTORTION {
+        let timing_error = fits.iter().find_map(|fit| fit.cut);
+        let estimate = timing_error.map_or_else(String::new, |error| {
+            let way = if error > Time::ZERO { "opens" } else { "closes" };
+            let side = if error > Time::ZERO { "late" } else { "early" };
+            format!(" With the planes in the order of the timing plot, or else the heaviest first, the camera {way} about {} {side}.", error.abs())
+        });
         let message = format!(
-            "the grey levels differ by {} from any smooth response, as they do when the exposure cuts into a pattern's bit planes. Open the camera before the light and close it after, as Solve does",
+            "the grey levels differ by {} from any smooth response, as they do when the exposure cuts into a pattern's bit planes.{estimate} Open the camera before the light and close it after, as Solve does",
             percent(distortion)
         );
-        report.findings.push(Finding::warning(
-            Kind::Cut,
-            fits.iter().flat_map(|fit| fit.frames.clone()).collect(),
-            message,
-        ));
+        let frames = fits.iter().flat_map(|fit| fit.frames.clone()).collect();
+        report.findings.push(Finding { timing_error, ..Finding::warning(Kind::Cut, frames, message) });
         report.not_checked.push((Kind::Gamma, "The cut exposure hides it."));
         return None;
     }

@@ -232,8 +232,23 @@ fn a_late_exposure_is_a_leak_of_its_own_length_and_a_short_one_is_a_cut() {
         "{:?}",
         found.findings
     );
-    let short = dlp5500(&SCAN, 0, 3000);
-    assert_eq!(kinds(&decoded(&short, photograph(&short, 0.5))), [Kind::Cut]);
+    // The camera closes 2 ms early, and then it opens 1 ms late.
+    for (latency, exposure, error) in [(0, 3000, -2000), (1000, 4000, 1000)] {
+        let short = dlp5500(&SCAN, latency, exposure);
+        let found = decoded(&short, photograph(&short, 0.5));
+        assert_eq!(kinds(&found), [Kind::Cut]);
+        let off = found.findings[0].timing_error.unwrap() - Time::micros(error);
+        assert!(off.abs() <= Time::micros(5000) / 10, "{:?}", found.findings);
+    }
+}
+
+#[test]
+fn the_error_of_a_leak_includes_the_dark_time_that_it_crossed() {
+    let mut late = dlp5500(&SCAN[..1], 2000, 5000);
+    crate::projector::dlpc900::settings::Settings::within(&mut late.projector).unwrap().dark =
+        Time::micros(1000);
+    let found = decoded(&late, photograph(&late, 0.5)).findings;
+    assert!((found[0].timing_error.unwrap() - Time::micros(2000)).abs() < Time::micros(150), "{found:?}");
 }
 
 #[test]

@@ -106,7 +106,7 @@ fn hatch(painter: &Painter, rect: Rect, slant: f32, colour: egui::Color32) {
     }
 }
 
-/// Marks the light that the frame before or after takes in, on the first pattern in view that has such a neighbour.
+/// Marks how far the exposure is shifted from the light, on the first pattern in view.
 pub fn paint_timing_error(ui: &Ui, lanes: &Lanes, timeline: &Timeline, error: Time) {
     let (palette, scale, is_late) = (Palette::of(ui), lanes.scale, error > Time::ZERO);
     let taken = |showing: usize| {
@@ -114,7 +114,7 @@ pub fn paint_timing_error(ui: &Ui, lanes: &Lanes, timeline: &Timeline, error: Ti
         let start = if is_late { light.first()?.span.start } else { light.last()?.span.end + error };
         Some(Span::new(start, error.abs()))
     };
-    let mut spans = (usize::from(is_late)..timeline.showings.len()).filter_map(taken);
+    let mut spans = (0..timeline.showings.len()).filter_map(taken);
     let Some(span) = spans.find(|span| span.end > scale.span.start) else { return };
     let (painter, rect) = (ui.painter_at(scale.area), scale.rect(span, scale.area.y_range()));
     Mark::TimingError.paint(&painter, palette, rect);
