@@ -2,6 +2,7 @@
 
 mod capture;
 pub mod captures;
+pub mod live;
 mod model;
 mod profiles;
 pub mod saved;

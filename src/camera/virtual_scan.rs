@@ -52,6 +52,19 @@ impl Response {
         Self((0..pattern.channels()).map(curve).collect())
     }
 
+    /// In microseconds of light, and not in whole patterns.
+    pub fn in_micros(timeline: &Timeline, showing: usize, window: Span, pattern: &Pattern) -> Self {
+        let whole = timeline.light_once(showing) * f64::from(timeline.wholes(showing, window));
+        let mut response = Self::new(timeline, showing, window, pattern);
+        response.0.iter_mut().flatten().for_each(|share| *share *= whole as f32);
+        response
+    }
+
+    /// `other` is of the same pattern.
+    pub fn add(&mut self, other: &Self) {
+        self.0.iter_mut().flatten().zip(other.0.iter().flatten()).for_each(|(sum, more)| *sum += more);
+    }
+
     pub fn of(&self, rgb: [u8; 3]) -> f32 {
         self.0.iter().zip(rgb).map(|(curve, level)| curve[usize::from(level)]).sum()
     }
@@ -146,38 +159,43 @@ fn gather(timeline: &Timeline, slots: &[Slot], window: Span, spots: &[Spot], blu
         else {
             continue;
         };
-        let (response, size) = (Response::new(timeline, showing, window, pattern), pattern.size());
-        let mut add = |value: &dyn Fn((usize, usize)) -> f32| {
-            light.iter_mut().zip(spots).for_each(|(sum, spot)| *sum += value(spot.lit_by))
-        };
-        match pattern.shape() {
-            _ if response.of([255; 3]) == 0.0 => {}
-            Shape::Unknown => {}
-            Shape::Flat => add(&|_| response.of(pattern.value(0))),
-            Shape::Line(axis) => {
-                let line: Vec<f32> =
-                    (0..axis.length(size)).map(|index| response.of(pattern.value(index))).collect();
-                let line = blurred(&line, blur);
-                add(&|(x, y)| line[axis.index(size, x, y)]);
-            }
-            // Three points along each axis have the mean and the spread of the Gaussian.
-            Shape::Picture => {
-                let reach = (blur * 3_f64.sqrt()).round() as isize;
-                let taps = [(-reach, 1.0 / 6.0), (0, 2.0 / 3.0), (reach, 1.0 / 6.0)];
-                let near = |at: usize, length: usize| {
-                    taps.map(|(by, weight)| (at.saturating_add_signed(by).min(length - 1), weight))
-                };
-                add(&|(x, y)| {
-                    let row = |(y, down): (usize, f32)| {
-                        down * near(x, size.width)
-                            .iter()
-                            .map(|&(x, across)| across * response.of(pattern.rgb(x, y)))
-                            .sum::<f32>()
-                    };
-                    near(y, size.height).map(row).iter().sum()
-                });
-            }
-        }
+        add_light(&mut light, spots, pattern, &Response::new(timeline, showing, window, pattern), blur);
     }
     light
+}
+
+/// Adds one pattern's light to each spot's.
+pub fn add_light(light: &mut [f32], spots: &[Spot], pattern: &Pattern, response: &Response, blur: f64) {
+    let size = pattern.size();
+    let mut add = |value: &dyn Fn((usize, usize)) -> f32| {
+        light.iter_mut().zip(spots).for_each(|(sum, spot)| *sum += value(spot.lit_by))
+    };
+    match pattern.shape() {
+        _ if response.of([255; 3]) == 0.0 => {}
+        Shape::Unknown => {}
+        Shape::Flat => add(&|_| response.of(pattern.value(0))),
+        Shape::Line(axis) => {
+            let line: Vec<f32> =
+                (0..axis.length(size)).map(|index| response.of(pattern.value(index))).collect();
+            let line = blurred(&line, blur);
+            add(&|(x, y)| line[axis.index(size, x, y)]);
+        }
+        // Three points along each axis have the mean and the spread of the Gaussian.
+        Shape::Picture => {
+            let reach = (blur * 3_f64.sqrt()).round() as isize;
+            let taps = [(-reach, 1.0 / 6.0), (0, 2.0 / 3.0), (reach, 1.0 / 6.0)];
+            let near = |at: usize, length: usize| {
+                taps.map(|(by, weight)| (at.saturating_add_signed(by).min(length - 1), weight))
+            };
+            add(&|(x, y)| {
+                let row = |(y, down): (usize, f32)| {
+                    down * near(x, size.width)
+                        .iter()
+                        .map(|&(x, across)| across * response.of(pattern.rgb(x, y)))
+                        .sum::<f32>()
+                };
+                near(y, size.height).map(row).iter().sum()
+            });
+        }
+    }
 }

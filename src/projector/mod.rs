@@ -13,12 +13,14 @@ mod plan;
 mod playback;
 mod problem;
 mod roomier;
+mod screen;
 mod script;
 mod simulator;
 pub mod tengju;
 #[cfg(test)]
 mod tests;
 pub mod triggering;
+pub mod tuning;
 
 use crate::pattern::is_default;
 pub use batch::{Batch, Explained};
@@ -31,6 +33,7 @@ pub use playback::{Place, Playback, Start, Stream};
 use problem::Findings;
 pub use problem::{CameraFix, Change, FrameFix, Problem, Severity};
 use roomier::Roomier;
+pub use screen::{Screen, Thrown};
 pub use simulator::{Lighting, Seen, Simulation, Simulator, Variant};
 
 /// For leaving the usual video rate out of a preset.

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::triggering::{Need, Port, Proposal, Rules};
+use super::tuning::Tunable;
 use super::{Draft, Driver, Explained, MODELS, Plan, Settings, Simulator};
 use crate::pattern::{Canvas, Entry, Pattern, Sequence, Size, Slot};
 use crate::timing::{Edge, Time};
@@ -168,7 +169,7 @@ impl NewSettings {
 }
 
 /// Implemented by each family's settings.
-pub trait Family {
+pub trait Family: Tunable {
     fn canvas(&self, model: &Model) -> Canvas;
 
     /// Judges the settings and the patterns, and works out what to send and what will happen.

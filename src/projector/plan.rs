@@ -81,6 +81,11 @@ pub trait Program: Any + Send + Sync {
 
     fn controls(&self) -> super::Controls;
 
+    /// On the family's own scale, if the preset states it.
+    fn led_drive(&self) -> Option<f64> {
+        None
+    }
+
     /// Whether Live goes from `earlier` to this without starting the sequence anew, so that a pause holds.
     fn continues(&self, _earlier: &Plan) -> bool {
         false

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use super::Plan;
 use crate::pattern::Pattern;
 use crate::timing::{Leds, Time};
 use crate::transport::{Bus, Faults, Link, LinkError};
@@ -107,6 +108,21 @@ impl Simulation {
 
     pub fn seen(&self, video: &mut dyn Iterator<Item = Pattern>) -> Seen {
         self.lock().seen(video)
+    }
+
+    /// What it shows with `plan`'s frames on its video input. It stops unpacking them once `wanted` says no.
+    pub fn showing(&self, plan: Option<&Plan>, wanted: &dyn Fn() -> bool) -> Seen {
+        let Some((plan, packing)) = plan.and_then(|plan| Some((plan, plan.packing.as_ref()?))) else {
+            return self.seen(&mut std::iter::empty());
+        };
+        let patterns = plan.played();
+        let frames = (0..packing.frame_count(patterns.len())).take_while(|_| wanted());
+        let mut seen = self.seen(&mut frames.map(|index| packing.frame(&patterns, index)));
+        // The black that fills up the last frame is not part of the sequence.
+        let black = Pattern::flat(plan.canvas.size, 0);
+        while seen.patterns.len() > patterns.len() && seen.patterns.pop_if(|last| *last == black).is_some() {}
+        seen.lighting.truncate(seen.patterns.len());
+        seen
     }
 
     fn lock(&self) -> MutexGuard<'_, Box<dyn Simulator>> {

@@ -1,11 +1,11 @@
 //! One open projector: its wire, its driver and, if it is simulated, the simulator. Every call blocks.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use crate::pattern::Pattern;
 use crate::projector::{
-    ApplyOptions, Batch, Consent, Driver, DriverError, Model, Plan, Progress, Reply, Run, Seen, Simulation,
+    ApplyOptions, Batch, Consent, Driver, DriverError, Model, Plan, Progress, Reply, Run, Screen, Seen,
+    Simulation,
 };
 use crate::transport::{Device, Link, LinkError, LogLine, Route, Wire};
 
@@ -18,6 +18,7 @@ pub struct Connection {
     simulation: Option<Simulation>,
     /// The plan whose frames are on the simulator's video input.
     video: Option<Arc<Plan>>,
+    screen: Screen,
 }
 
 impl Connection {
@@ -45,7 +46,13 @@ impl Connection {
         model: &Model,
         log: impl FnMut(LogLine) + Send + 'static,
     ) -> Self {
-        Self { wire: Wire::new(link, log), driver: (model.driver)(), simulation, video: None }
+        Self {
+            wire: Wire::new(link, log),
+            driver: (model.driver)(),
+            simulation,
+            video: None,
+            screen: Screen::default(),
+        }
     }
 
     /// Goes on with the same projector after its device has come back.
@@ -67,6 +74,7 @@ impl Connection {
         let mut run = Run::new(&mut self.wire, watch);
         self.driver.apply(&mut run, plan, options)?;
         self.video = Some(Arc::clone(plan));
+        self.screen.applied(plan);
         Ok(run.notes)
     }
 
@@ -75,6 +83,7 @@ impl Connection {
         let mut always = |_| true;
         let mut run = Run::new(&mut self.wire, &mut always);
         self.driver.stop(&mut run)?;
+        self.screen.stopped();
         Ok(run.notes)
     }
 
@@ -87,6 +96,7 @@ impl Connection {
         consent.erase_flash |= self.simulation.is_some();
         let reply = self.driver.raw(&mut Run::new(&mut self.wire, watch), command, consent)?;
         self.wire.comment(reply.text.as_str());
+        self.screen.commanded(command);
         Ok(reply)
     }
 
@@ -119,6 +129,7 @@ impl Connection {
             })?;
             let reply =
                 self.driver.raw(&mut run, &command.text, consent).map_err(|error| command.blame(error))?;
+            self.screen.commanded(&command.text);
             if command.answers {
                 text += &format!("\nLine {}: {}", command.number, reply.text);
             }
@@ -140,21 +151,21 @@ impl Connection {
 
     /// What the simulator shows; `None` on real hardware. It stops unpacking video once `wanted` says no.
     pub fn seen_while(&self, wanted: &dyn Fn() -> bool) -> Option<Seen> {
-        let simulation = self.simulation.as_ref()?;
-        let Some((plan, packing)) = self.video.as_ref().and_then(|plan| Some((plan, plan.packing.as_ref()?)))
-        else {
-            return Some(simulation.seen(&mut std::iter::empty()));
-        };
-        let patterns = plan.played();
-        let mut seen = simulation.seen(
-            &mut (0..packing.frame_count(patterns.len()))
-                .take_while(|_| wanted())
-                .map(|index| packing.frame(&patterns, index)),
-        );
-        // The black that fills up the last frame is not part of the sequence.
-        let black = Pattern::flat(plan.canvas.size, 0);
-        while seen.patterns.len() > patterns.len() && seen.patterns.pop_if(|last| *last == black).is_some() {}
-        seen.lighting.truncate(seen.patterns.len());
-        Some(seen)
+        Some(self.simulation.as_ref()?.showing(self.video.as_deref(), wanted))
+    }
+
+    pub fn is_simulated(&self) -> bool {
+        self.simulation.is_some()
+    }
+
+    /// From now on, a simulator's light falls on `screen`.
+    pub fn throw_on(&mut self, screen: &Screen) {
+        screen.face(self.simulation.clone());
+        self.screen = screen.clone();
+    }
+
+    /// A pause that can be cancelled. On a simulator it takes no time.
+    pub fn rest(&mut self, time: Duration, watch: Watch<'_>) -> Result<(), DriverError> {
+        Run::new(&mut self.wire, watch).rest(time)
     }
 }

@@ -13,7 +13,7 @@ mod sample;
 #[cfg(test)]
 mod tests;
 
-pub use finding::{Finding, Kind};
+pub use finding::{Finding, Kind, quantile};
 pub use maps::Map;
 
 use rayon::prelude::*;

@@ -27,6 +27,7 @@ mod table;
 mod tests;
 mod timeline;
 mod times;
+mod tuning;
 
 pub use current::LedDriver;
 pub use limits::Evm;

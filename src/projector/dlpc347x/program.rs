@@ -121,6 +121,10 @@ impl Program for Setup {
         earlier.program::<Self>().is_some_and(|earlier| commands(earlier) == commands(self))
     }
 
+    fn led_drive(&self) -> Option<f64> {
+        self.codes().map(|codes| codes.into_iter().map(f64::from).sum())
+    }
+
     fn controls(&self) -> Controls {
         if self.settings.mode != Mode::Internal {
             return Controls::none("Only internal patterns can be paused and stepped through.");

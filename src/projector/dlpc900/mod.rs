@@ -25,6 +25,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod tuning;
 mod video_plan;
 mod video_table;
 

@@ -216,6 +216,10 @@ impl Program for Setup {
         })
     }
 
+    fn led_drive(&self) -> Option<f64> {
+        self.settings.current.map(|codes| codes.into_iter().map(f64::from).sum())
+    }
+
     fn controls(&self) -> Controls {
         if self.settings.mode == Mode::Video {
             return Controls::none("Video mode has no sequence to pause or step through.");

@@ -7,6 +7,7 @@ use crate::pattern::frames::{Packing, Place};
 use crate::pattern::{Canvas, Sequence, Shape, Showable, Slot};
 use crate::projector::plan::numbers;
 use crate::projector::triggering::{Need, Proposal};
+use crate::projector::tuning::{Probe, Tunable};
 use crate::projector::{
     Controls, Cost, Draft, Exported, Family, Model, NativeFormat, Plan, Problem, Program, VIDEO_RATES,
     video_frame,
@@ -34,6 +35,19 @@ impl Program for Setup {
 
     fn controls(&self) -> Controls {
         Controls::none("A generic display is stepped in the video output, in the Patterns view.")
+    }
+}
+
+impl Tunable for Settings {
+    fn probe(
+        &self,
+        _: &Plan,
+        _: &str,
+        _: Probe,
+    ) -> Result<(crate::projector::Settings, Sequence), &'static str> {
+        Err(
+            "A generic display has no triggers, so there is no sync to tune. A scan steps through its patterns",
+        )
     }
 }
 

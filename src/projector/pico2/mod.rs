@@ -20,6 +20,7 @@ mod sync;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod tuning;
 
 pub use settings::Settings;
 

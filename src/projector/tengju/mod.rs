@@ -20,6 +20,7 @@ mod sync;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod tuning;
 mod variants;
 
 pub use limits::Engine;

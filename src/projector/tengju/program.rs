@@ -123,6 +123,10 @@ impl Setup {
 }
 
 impl Program for Setup {
+    fn led_drive(&self) -> Option<f64> {
+        Some(self.settings.per_led.unwrap_or([self.settings.brightness; 3]).into_iter().map(f64::from).sum())
+    }
+
     fn controls(&self) -> Controls {
         Controls {
             start: Some(commands::START.to_owned()),
