@@ -53,6 +53,12 @@ pub enum Command {
     Sync(SyncArgs),
     /// Decode a camera's frames, and say what is wrong with them; exits with 1 if anything is
     Decode(Decode),
+    /// List the cameras that are attached, or try one
+    Cameras(Cameras),
+    /// Run a preset once before a camera, and save its frames; exits with 1 if any is lost
+    Capture(Capture),
+    /// Measure a camera, solve a preset for it, and confirm that with a scan
+    Tune(Tune),
     /// Make a projector dark
     Stop {
         #[arg(long, value_name = "NAME", value_parser = model())]
@@ -206,6 +212,76 @@ pub struct Decode {
     /// Write a report as one HTML file
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Cameras {
+    /// Search the network for GigE Vision cameras too
+    #[arg(long)]
+    pub network: bool,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Open this camera, print its features, and take three frames
+    #[arg(long, value_name = "CAMERA", conflicts_with_all = ["network", "json"])]
+    pub grab: Option<String>,
+    /// Save the last of those frames as PNG
+    #[arg(short, long, value_name = "FILE", requires = "grab")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct Devices {
+    /// `sim`, or an ID printed by `devices`
+    #[arg(long, value_name = "ID")]
+    pub device: String,
+    /// An ID printed by `cameras`, `gige:ADDRESS`, or `sim[:latency=T,readout=T,gamma=G]`
+    #[arg(long, value_name = "CAMERA")]
+    pub camera_device: String,
+    /// Write the projector's wire log to this file
+    #[arg(long, value_name = "FILE")]
+    pub log: Option<PathBuf>,
+    /// Agree to erasing a real device's flash
+    #[arg(long)]
+    pub yes: bool,
+    /// Agree to an LED drive above the safe limit
+    #[arg(long)]
+    pub unlock_leds: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Capture {
+    pub preset: PathBuf,
+    #[command(flatten)]
+    pub devices: Devices,
+    /// The folder for the frames and the preset
+    #[arg(short, long, value_name = "DIR")]
+    pub output: PathBuf,
+    /// There is no trigger wire: step through the patterns, and wait for each picture to settle
+    #[arg(long)]
+    pub step: bool,
+    /// The camera's exposure time when stepping; without it, the one that the camera has
+    #[arg(long, value_name = "T", requires = "step")]
+    pub camera_exposure: Option<Time>,
+    /// Leave the projector's stored patterns alone
+    #[arg(long)]
+    pub keep_patterns: bool,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Tune {
+    pub preset: PathBuf,
+    #[command(flatten)]
+    pub devices: Devices,
+    /// The tuned preset to write
+    #[arg(short, long, value_name = "PRESET")]
+    pub output: PathBuf,
     /// Print JSON
     #[arg(long)]
     pub json: bool,

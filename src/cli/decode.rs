@@ -29,7 +29,7 @@ fn decode(args: &Decode) -> Result<Decoded> {
     Ok(decoded)
 }
 
-fn finding_json(finding: &Finding) -> serde_json::Value {
+pub fn finding_json(finding: &Finding) -> serde_json::Value {
     let Finding { kind, severity, frames, message, timing_error } = finding;
     let timing_error_us = timing_error.map(crate::timing::Time::as_micros_f64);
     json!({ "kind": kind, "severity": severity, "frames": frames, "message": message, "timing_error_us": timing_error_us })

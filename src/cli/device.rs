@@ -129,12 +129,12 @@ pub fn stop(model: &Model, id: &str, log: Option<&Path>) -> Result<()> {
 }
 
 /// Runs `work` on an open device. Ctrl-C only sets a flag, so that the driver ends at a safe point.
-fn connected(
+pub fn connected<T>(
     device: &Device,
     model: &Model,
     log: Option<&Path>,
-    work: impl FnOnce(&mut Connection, &AtomicBool) -> Result<()>,
-) -> Result<()> {
+    work: impl FnOnce(&mut Connection, &AtomicBool) -> Result<T>,
+) -> Result<T> {
     static INTERRUPTED: AtomicBool = AtomicBool::new(false);
     ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::SeqCst))?;
     if let Some(obstacle) = &device.obstacle {
@@ -152,6 +152,7 @@ fn connected(
         .map_err(|cause| anyhow!("cannot open {}: {cause}", device.title))
         .and_then(|mut connection| work(&mut connection, &INTERRUPTED));
     let logged = logger.join().unwrap_or_else(|_| Err(io::Error::other("the log writer failed")));
-    outcome?;
-    Ok(logged.map_err(FileError::writing(log.unwrap_or(Path::new("the log"))))?)
+    let outcome = outcome?;
+    logged.map_err(FileError::writing(log.unwrap_or(Path::new("the log"))))?;
+    Ok(outcome)
 }

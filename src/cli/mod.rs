@@ -1,6 +1,7 @@
 //! The command line: a thin face on the same calls as the window.
 
 mod args;
+mod camera;
 mod check;
 mod decode;
 mod device;
@@ -42,6 +43,9 @@ pub fn run() -> ExitCode {
         Some(Command::Apply(args)) => device::apply(&args),
         Some(Command::Sync(args)) => sync::run(&args),
         Some(Command::Decode(args)) => decode::run(&args),
+        Some(Command::Cameras(args)) => camera::list(&args),
+        Some(Command::Capture(args)) => camera::capture(&args),
+        Some(Command::Tune(args)) => camera::tune(&args),
         Some(Command::Batch(args)) => device::batch(&args),
         Some(Command::Stop { projector, device, log }) => device::stop(projector, &device, log.as_deref()),
         Some(Command::Export { preset, format, output, unlock_leds }) => {

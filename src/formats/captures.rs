@@ -10,6 +10,7 @@ use super::read::listing::{self, Kind};
 use super::read::picture::{Format, format_of, rasters};
 use super::read::raster::{Raster, Samples};
 use super::read::tiff::Pages;
+use super::scan;
 use crate::camera::captures::{Decoded, Frame, Frames};
 use crate::files::{self, FileError};
 use crate::pattern::{Axis, MAX_PATTERNS, Size};
@@ -40,6 +41,7 @@ impl Captures {
         let names: Vec<String> = others
             .iter()
             .map(|file| &file.path)
+            .filter(|path| !path.ends_with(scan::PRESET_NAME))
             .chain(&listed.folders)
             .map(|path| words::one_line(&files::name_of(path)))
             .collect();
@@ -137,11 +139,17 @@ impl Frames for Captures {
     }
 
     fn read_rows(&self, index: usize, pick: &dyn Fn(usize) -> Vec<usize>) -> Result<Frame, String> {
-        self.plain_rows(index, pick).map_or_else(|| Ok(self.decode(index)?.only_rows(pick)), Ok)
+        self.plain_rows(index, pick).map_or_else(|| Ok(self.decode(index)?.rows(pick)), Ok)
     }
 
     fn has_row_access(&self) -> bool {
         self.has_row_access
+    }
+
+    fn patterns(&self) -> Option<Vec<usize>> {
+        let Source::Files(paths) = &self.source else { return None };
+        let is_scan = paths[0].with_file_name(scan::PRESET_NAME).is_file();
+        paths.iter().map(|path| scan::pattern_of(path).filter(|_| is_scan)).collect()
     }
 }
 

@@ -42,7 +42,7 @@ impl Series {
         Self("pattern", if format == ImageFormat::Png { "png" } else { "bmp" })
     }
 
-    fn path(self, folder: &Path, index: usize) -> PathBuf {
+    pub fn path(self, folder: &Path, index: usize) -> PathBuf {
         folder.join(format!("{}_{index:04}.{}", self.0, self.1))
     }
 

@@ -8,4 +8,5 @@ pub mod images;
 pub mod import;
 pub mod read;
 pub mod report;
+pub mod scan;
 pub mod timeline;

@@ -42,6 +42,19 @@ impl Preset {
         solve(&given, keep).map(|(solution, margin)| self.with(solution, margin))
     }
 
+    /// A solution of another preset, with all in which it differs from this one.
+    pub fn compared_with(&self, solved: Solved) -> Solved {
+        let Self { projector: settings, sequence, playback, camera, .. } = solved.preset;
+        let before = Self {
+            camera: self.camera.clone().or_else(|| Some(self.plan().fit(Camera::default(), None))),
+            ..self.clone()
+        };
+        before.with(
+            Solution { settings, sequence, playback, camera: camera.unwrap_or_default() },
+            solved.margin,
+        )
+    }
+
     fn with(&self, Solution { settings, sequence, playback, camera }: Solution, margin: Margin) -> Solved {
         let preset =
             Self { projector: settings, sequence, playback, camera: Some(camera.clone()), ..self.clone() };

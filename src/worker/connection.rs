@@ -154,6 +154,11 @@ impl Connection {
         Some(self.simulation.as_ref()?.showing(self.video.as_deref(), wanted))
     }
 
+    /// The last plan that got through.
+    pub fn applied(&self) -> Option<&Arc<Plan>> {
+        self.video.as_ref()
+    }
+
     pub fn is_simulated(&self) -> bool {
         self.simulation.is_some()
     }

@@ -1,6 +1,7 @@
 //! The one thread that owns the connection: commands in, events out. Its caller never waits on a device.
 
 mod connection;
+pub mod rig;
 #[cfg(test)]
 mod tests;
 mod thread;

@@ -24,6 +24,7 @@ use crate::projector::{Plan, Severity};
 use crate::words;
 
 /// One grey picture, row by row.
+#[derive(Clone)]
 pub struct Frame {
     pub size: Size,
     /// The highest level that its file can hold.
@@ -32,9 +33,9 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn only_rows(self, pick: &dyn Fn(usize) -> Vec<usize>) -> Self {
+    pub fn rows(&self, pick: &dyn Fn(usize) -> Vec<usize>) -> Self {
         let row = |y: usize| &self.levels[y * self.size.width..][..self.size.width];
-        Self { levels: pick(self.size.height).into_iter().flat_map(row).copied().collect(), ..self }
+        Self { levels: pick(self.size.height).into_iter().flat_map(row).copied().collect(), ..*self }
     }
 }
 
@@ -49,12 +50,17 @@ pub trait Frames: Sync {
 
     /// The frame's size, but the levels of only those rows that `pick` gives for its height.
     fn read_rows(&self, index: usize, pick: &dyn Fn(usize) -> Vec<usize>) -> Result<Frame, String> {
-        self.read(index).map(|frame| frame.only_rows(pick))
+        self.read(index).map(|frame| frame.rows(pick))
     }
 
     /// Whether some rows of every frame can be read without the cost of the rest.
     fn has_row_access(&self) -> bool {
         false
+    }
+
+    /// The number of each frame's pattern, where a scan has recorded that.
+    fn patterns(&self) -> Option<Vec<usize>> {
+        None
     }
 }
 
@@ -102,7 +108,7 @@ pub fn decode(
     let expected = expected(plan)?;
     let watch = sample::Watch::new(frames, progress);
     let mut sample = sample::Sample::take(&watch)?;
-    let order = order::find(&expected, &sample);
+    let order = order::find(&expected, &sample, frames.patterns());
     sample.find_ends(order.frames.iter().flatten().copied());
     let (maps, (report, response, gamma)) = rayon::join(
         || maps::decode(&expected, &order, &sample, &watch),
@@ -148,6 +154,19 @@ fn diagnose(
     report.findings.extend(ambiguity(expected));
     report.findings.sort_by_key(|finding| finding.severity);
     (report, response, gamma)
+}
+
+/// Whether the sequence codes columns or rows.
+pub fn has_code(plan: &Plan) -> bool {
+    expected(plan).is_ok_and(|expected| !expected.codes.is_empty())
+}
+
+/// For each order, which gives each pattern's frame: 0 if the frames look like their patterns, and about 1 if not at
+/// all. `None` if the sequence has no code.
+pub fn misfits(plan: &Plan, frames: &dyn Frames, orders: &[Vec<Option<usize>>]) -> Option<Vec<f32>> {
+    let expected = expected(plan).ok().filter(|expected| !expected.codes.is_empty())?;
+    let sample = sample::Sample::take(&sample::Watch::new(frames, &|_, _| true)).ok()?;
+    Some(order::misfits(&expected, &sample, orders))
 }
 
 fn expected(plan: &Plan) -> Result<Expected, String> {

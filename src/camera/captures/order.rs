@@ -63,14 +63,32 @@ pub struct Order {
     misfit: f32,
 }
 
-pub fn find(expected: &Expected, sample: &Sample) -> Order {
-    let (patterns, lit) = (expected.slots.len(), sample.lit());
+/// The first of each two lit pixels side by side on which an order is tried.
+fn trial_pairs(sample: &Sample) -> Vec<usize> {
+    let lit = sample.lit();
     let pairs: Vec<usize> = lit
         .windows(2)
         .filter(|pair| pair[0] % 2 == 0 && pair[1] == pair[0] + 1)
         .map(|pair| pair[0])
         .collect();
-    let pairs: Vec<usize> = pairs.iter().copied().step_by((pairs.len() / TRIAL_PAIRS) | 1).collect();
+    pairs.iter().copied().step_by((pairs.len() / TRIAL_PAIRS) | 1).collect()
+}
+
+pub fn misfits(expected: &Expected, sample: &Sample, orders: &[Vec<Option<usize>>]) -> Vec<f32> {
+    let pairs = trial_pairs(sample);
+    orders.par_iter().map(|frames| misfit(expected, sample, frames, &pairs)).collect()
+}
+
+/// `known` is each frame's pattern, where a scan has recorded that. It is used where frames are missing.
+pub fn find(expected: &Expected, sample: &Sample, known: Option<Vec<usize>>) -> Order {
+    let (patterns, pairs) = (expected.slots.len(), trial_pairs(sample));
+    if let Some(known) =
+        known.filter(|known| known.len() < patterns && known.iter().all(|&pattern| pattern < patterns))
+    {
+        let frames: Vec<Option<usize>> =
+            (0..patterns).map(|pattern| known.iter().position(|&own| own == pattern)).collect();
+        return Order { misfit: misfit(expected, sample, &frames, &pairs), frames, slip: Slip::Starts(0) };
+    }
     let tried = |slip: Slip| {
         let frames = slip.frames(patterns, sample.levels.len());
         Order { misfit: misfit(expected, sample, &frames, &pairs), frames, slip }

@@ -4,7 +4,7 @@
 //! both give triggers there is a curve for each, and a frame is held against the nearest.
 
 use crate::projector::Plan;
-use crate::timing::{Span, Time};
+use crate::timing::{Span, Time, extent};
 
 /// The room's light, as a share of the pattern's. It bends a power law.
 const AMBIENTS: [f64; 3] = [0.01, 0.06, 0.4];
@@ -97,14 +97,10 @@ impl Curves {
     }
 
     /// The first lit pattern's light, from the first trigger's anchor.
-    pub fn first_light(&self) -> Span {
-        let round = &self.light[self.light.len() / 4..self.light.len() / 2];
-        let next_anchor = self.anchors.get(1).copied().unwrap_or(round[0].start + self.exposure * 2);
-        let last = round
-            .iter()
-            .take_while(|span| span.start < next_anchor.min(round[0].start + self.exposure))
-            .last();
-        Span { start: round[0].start - self.anchors[0], end: last.unwrap_or(&round[0]).end - self.anchors[0] }
+    pub fn first_light(&self, plan: &Plan) -> Span {
+        let start = self.light[self.light.len() / 4].start;
+        let light = extent(plan.timeline.once(plan.timeline.showing_at(start))).unwrap_or_default();
+        Span::new(light.start - self.anchors[0], light.length())
     }
 
     pub fn count(&self) -> usize {

@@ -36,7 +36,7 @@ fn elapsed(from: Stamp, to: Stamp) -> Option<Time> {
 }
 
 impl Schedule {
-    fn intervals(&self) -> impl Iterator<Item = Time> {
+    pub fn intervals(&self) -> impl Iterator<Item = Time> {
         let wrap = self
             .cycle
             .zip(self.times.first().zip(self.times.last()))
@@ -73,6 +73,11 @@ impl Schedule {
         !is_taken.contains(&false) || places.iter().flatten().any(|&place| place >= 2 * count)
     }
 
+    /// The frames that came between two triggers of a sequence that runs freely.
+    pub fn strays(&self, stamps: &[Stamp]) -> usize {
+        self.places(stamps).iter().filter(|place| place.is_none()).count()
+    }
+
     /// How many triggers after the first frame's each one was taken, or `None` for one that came between two.
     fn places(&self, stamps: &[Stamp]) -> Vec<Option<usize>> {
         let shortest = self.intervals().min().unwrap_or_default();
@@ -83,7 +88,8 @@ impl Schedule {
             if let Some(before) = last {
                 let by_id = id_step(before, stamp).saturating_sub(strays).max(1);
                 place += match elapsed(before, stamp) {
-                    Some(time) if time < shortest * 3 / 4 => {
+                    // A camera that takes every repeat must not creep ahead.
+                    Some(time) if time < shortest * if strays > 0 { 199 } else { 150 } / 200 => {
                         strays += 1;
                         return None;
                     }

@@ -4,6 +4,7 @@ pub mod catalog;
 pub mod curve;
 pub mod matching;
 pub mod meter;
+pub mod scan;
 mod session;
 mod simulated;
 

@@ -171,14 +171,15 @@ impl Solver<'_> {
         for need in needs {
             let spacing = frame.zip(need.per_frame).map(|(frame, count)| frame / i64::from(count));
             let mut proposals = settings.family().propose(plan, sequence, need);
-            // Outputs differ only in their voltage, so the first that suits the camera will do.
+            // Outputs differ only in their voltage, so the camera's own will do, or else the first that suits it.
             let suits = |name| {
                 plan.model
                     .ports
                     .iter()
                     .any(|port| port.name == name && port.volts.is_none_or(|volts| camera.takes(volts)))
             };
-            let output = proposals.iter().map(|proposal| proposal.output).find(|&name| suits(name));
+            let outputs = proposals.iter().map(|proposal| proposal.output).filter(|&name| suits(name));
+            let output = outputs.min_by_key(|&name| camera.output.as_deref() != Some(name));
             proposals.retain(|proposal| output.is_none_or(|output| proposal.output == output));
             for proposal in proposals {
                 self.try_proposal(proposal, spacing, margin);

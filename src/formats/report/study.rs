@@ -96,7 +96,7 @@ impl Frames for Keeping<'_> {
 
     fn read_rows(&self, index: usize, pick: &dyn Fn(usize) -> Vec<usize>) -> Result<Frame, String> {
         if !self.has_row_access() {
-            return self.read(index).map(|frame| frame.only_rows(pick));
+            return self.read(index).map(|frame| frame.rows(pick));
         }
         let frame = self.frames.read_rows(index, pick)?;
         if self.copies[index].get().is_none() {
@@ -111,6 +111,10 @@ impl Frames for Keeping<'_> {
 
     fn has_row_access(&self) -> bool {
         self.frames.has_row_access()
+    }
+
+    fn patterns(&self) -> Option<Vec<usize>> {
+        self.frames.patterns()
     }
 }
 

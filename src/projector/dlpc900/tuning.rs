@@ -45,12 +45,9 @@ impl Tunable for Settings {
         let lead_in = Entry { cue: cue(black, Time::ZERO, true), ..Entry::new(Source::Black) };
         let white = Entry { cue: cue(light, dark, black == Time::ZERO), ..Entry::new(Source::White) };
         let entries = (black > Time::ZERO).then_some(lead_in).into_iter().chain([white]).collect();
-        // Wide enough for an opto input, and over before the next pattern.
-        let out2 = Output {
-            lead: Time::ZERO,
-            trail: (least / 2 - PULSE).whole_micros().max(Time::ZERO),
-            invert: false,
-        };
+        // Wide enough for an opto input, and over before the next trigger.
+        let width = ((black + light + dark) / 2).min(Time::micros(200)).whole_micros();
+        let out2 = Output { lead: Time::ZERO, trail: (width - PULSE).max(Time::ZERO), invert: false };
         let settings = Self {
             mode: Mode::OnTheFly,
             passes: 0,

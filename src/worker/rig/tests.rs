@@ -1,0 +1,1 @@
+//! Scans and Tune, with the simulated camera before each simulated projector.
