@@ -22,6 +22,7 @@ pub struct Card {
     pub hash: String,
     /// Or why the file cannot be read.
     pub plan: Result<Arc<Plan>, String>,
+    pub preset: Option<Arc<Preset>>,
     stamp: Option<(SystemTime, u64)>,
     /// Its file has left the folder. It keeps its place, so that no other card moves.
     is_gone: bool,
@@ -48,7 +49,8 @@ impl Card {
         Self {
             name: words::one_line(&name.map_or_else(|| files::name_of(&path), str::to_owned)),
             notes: preset.as_ref().map(|preset| words::one_line(&preset.notes)).unwrap_or_default(),
-            plan: preset.map(|preset| Arc::new(preset.plan())),
+            plan: preset.as_ref().map(|preset| Arc::new(preset.plan())).map_err(String::clone),
+            preset: preset.ok().map(Arc::new),
             path,
             hash,
             stamp,

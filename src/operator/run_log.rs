@@ -16,11 +16,13 @@ fn as_text(cell: &str) -> String {
     if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell }
 }
 
+/// `verified` if the apply was to end with a scan that decodes.
 pub fn append(
     path: &Path,
     card: &Card,
     device: &Device,
     result: &Result<String, String>,
+    verified: bool,
 ) -> Result<(), FileError> {
     let write = || -> io::Result<()> {
         std::fs::create_dir_all(path.parent().unwrap_or(path))?;
@@ -40,6 +42,14 @@ pub fn append(
             std::path::absolute(&card.path).unwrap_or_else(|_| card.path.clone()).display().to_string(),
         );
         let (word, message) = result.as_ref().map_or_else(|cause| ("failed", cause), |text| ("ok", text));
+        let scan = if !verified {
+            ""
+        } else if result.is_ok() {
+            "Verified. "
+        } else {
+            "Not verified. "
+        };
+        let message = &format!("{scan}{message}");
         line.write_record(
             [
                 time.as_str(),

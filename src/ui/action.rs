@@ -8,6 +8,7 @@ use crate::formats::export::Format;
 use crate::preset::Preset;
 use crate::projector::{Change, Model};
 use crate::ui::views::captures::Request;
+use crate::worker::camera::Task;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum View {
@@ -48,6 +49,8 @@ pub enum Action {
     Apply,
     Stop,
     Solve,
+    /// With the live camera.
+    Run(Task),
     Captures(Request),
     Show(View),
     /// Enters the bench view, or leaves it.

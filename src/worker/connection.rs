@@ -18,6 +18,9 @@ pub struct Connection {
     simulation: Option<Simulation>,
     /// The plan whose frames are on the simulator's video input.
     video: Option<Arc<Plan>>,
+    /// Whether the projector is known to have that plan still.
+    holds_it: bool,
+    is_stopped: bool,
     screen: Screen,
 }
 
@@ -51,6 +54,8 @@ impl Connection {
             driver: (model.driver)(),
             simulation,
             video: None,
+            holds_it: false,
+            is_stopped: false,
             screen: Screen::default(),
         }
     }
@@ -58,6 +63,7 @@ impl Connection {
     /// Goes on with the same projector after its device has come back.
     pub fn resume(&mut self, fresh: Self) {
         self.wire = fresh.wire;
+        self.holds_it = false;
         self.driver.forget();
         self.rescue();
     }
@@ -72,8 +78,10 @@ impl Connection {
         plan.permit(options.consent).map_err(DriverError::Refused)?;
         options.consent.erase_flash |= self.simulation.is_some();
         let mut run = Run::new(&mut self.wire, watch);
-        self.driver.apply(&mut run, plan, options)?;
-        self.video = Some(Arc::clone(plan));
+        let applied = self.driver.apply(&mut run, plan, options);
+        self.holds_it &= matches!(applied, Err(DriverError::WouldErase(_) | DriverError::WaitsForApply));
+        applied?;
+        (self.video, self.holds_it, self.is_stopped) = (Some(Arc::clone(plan)), true, false);
         self.screen.applied(plan);
         Ok(run.notes)
     }
@@ -83,6 +91,7 @@ impl Connection {
         let mut always = |_| true;
         let mut run = Run::new(&mut self.wire, &mut always);
         self.driver.stop(&mut run)?;
+        self.is_stopped = true;
         self.screen.stopped();
         Ok(run.notes)
     }
@@ -154,9 +163,13 @@ impl Connection {
         Some(self.simulation.as_ref()?.showing(self.video.as_deref(), wanted))
     }
 
-    /// The last plan that got through.
+    /// The plan that the projector has, unless an apply has failed since or the link was lost.
     pub fn applied(&self) -> Option<&Arc<Plan>> {
-        self.video.as_ref()
+        self.video.as_ref().filter(|_| self.holds_it)
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.is_stopped
     }
 
     pub fn is_simulated(&self) -> bool {

@@ -1,6 +1,8 @@
 //! The one thread that owns the connection: commands in, events out. Its caller never waits on a device.
 
+pub mod camera;
 mod connection;
+mod loan;
 pub mod rig;
 #[cfg(test)]
 mod tests;
@@ -12,8 +14,11 @@ use std::time::Duration;
 
 pub use connection::Connection;
 use crossbeam_channel::{Receiver, Sender};
+pub use loan::{Borrowed, Lender, loan};
 
-use crate::projector::{ApplyOptions, Batch, Consent, DriverError, Model, Plan, Progress, Reply, Seen};
+use crate::projector::{
+    ApplyOptions, Batch, Consent, DriverError, Model, Plan, Progress, Reply, Screen, Seen,
+};
 use crate::transport::{self, Device, LinkError, LogLine};
 
 /// Longer than any block that a driver will not cancel.
@@ -27,6 +32,8 @@ pub enum Command {
     Stop,
     Raw(String, Consent),
     Batch(Arc<Batch>, Consent),
+    /// Later commands wait until the projector is given back.
+    Lend(Lender),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -45,6 +52,8 @@ pub enum Outcome {
     Stopped(Vec<String>),
     /// With the command.
     Replied(String, Reply),
+    /// A loan has ended: the plan that the projector has, and whether it has been stopped since.
+    Returned(Option<Arc<Plan>>, bool),
 }
 
 pub enum Event {
@@ -98,12 +107,13 @@ pub struct Worker {
 }
 
 impl Worker {
-    /// `wake` is called whenever there is something new to see.
-    pub fn spawn(devices: impl Devices, wake: impl Fn() + Send + Sync + 'static) -> Self {
+    /// `wake` is called whenever there is something new to see. A simulator's light falls on `screen`.
+    pub fn spawn(devices: impl Devices, screen: Screen, wake: impl Fn() + Send + Sync + 'static) -> Self {
         let (command_tx, command_rx) = crossbeam_channel::unbounded();
         let (event_tx, event_rx) = crossbeam_channel::unbounded();
         let counters = Arc::<Counters>::default();
-        let thread = thread::Thread::new(Box::new(devices), event_tx, Arc::new(wake), Arc::clone(&counters));
+        let thread =
+            thread::Thread::new(Box::new(devices), screen, event_tx, Arc::new(wake), Arc::clone(&counters));
         std::thread::spawn(move || thread.run(&command_rx));
         Self { commands: Some(command_tx), events: event_rx, counters, sent: 0 }
     }

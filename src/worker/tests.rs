@@ -9,7 +9,7 @@ use crate::rigs::testing::hex;
 use crate::timing::Time;
 
 fn connected(hardware: &StandIn) -> Worker {
-    let mut worker = Worker::spawn(hardware.clone(), || ());
+    let mut worker = Worker::spawn(hardware.clone(), crate::projector::Screen::default(), || ());
     worker.send(Command::Connect(hardware.device(), &pico2::MODEL));
     until(&worker, |event| matches!(event, Event::Status(Status::Connected)).then_some(()));
     worker

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
 use super::connection::Watch;
-use super::{Command, Connection, Counters, Devices, Event, Outcome, Status};
-use crate::projector::{DriverError, Model, Progress};
+use super::{Command, Connection, Counters, Devices, Event, Lender, Outcome, Status};
+use crate::projector::{DriverError, Model, Progress, Screen};
 use crate::transport::{Device, LinkError};
 
 /// How often an idle worker looks whether its device has gone or come back.
@@ -37,6 +37,7 @@ impl Outbox {
 
 pub struct Thread {
     devices: Box<dyn Devices>,
+    screen: Screen,
     counters: Arc<Counters>,
     picked: Option<(Device, &'static Model)>,
     connection: Option<Connection>,
@@ -49,6 +50,7 @@ pub struct Thread {
 impl Thread {
     pub fn new(
         devices: Box<dyn Devices>,
+        screen: Screen,
         events: Sender<Event>,
         wake: Arc<dyn Fn() + Send + Sync>,
         counters: Arc<Counters>,
@@ -56,6 +58,7 @@ impl Thread {
         let outbox = Outbox { events, wake };
         Self {
             devices,
+            screen,
             counters,
             picked: None,
             connection: None,
@@ -121,6 +124,7 @@ impl Thread {
                     .apply(&plan, options, watch)
                     .map(|notes| Outcome::Applied(Arc::clone(&plan), notes))
             }),
+            Command::Lend(lender) => self.lend(lender),
             Command::Stop => self.operate(number, |connection, _| connection.stop().map(Outcome::Stopped)),
             Command::Batch(batch, consent) => self.operate(number, |connection, watch| {
                 connection
@@ -133,6 +137,20 @@ impl Thread {
                 });
             }
         }
+    }
+
+    /// Without a connection the lender is dropped, which tells the borrower.
+    fn lend(&mut self, lender: Lender) {
+        let Some(connection) = self.connection.take_if(|_| self.status == Status::Connected) else { return };
+        self.connection = lender.lend(connection);
+        match &self.connection {
+            Some(back) => self
+                .outbox
+                .send(Event::Finished(Ok(Outcome::Returned(back.applied().cloned(), back.is_stopped())))),
+            None => self.set_status(Status::Lost),
+        }
+        self.notice_loss();
+        self.report_danger();
     }
 
     fn operate(
@@ -197,7 +215,7 @@ impl Thread {
         };
         match (opened, &mut self.connection) {
             (Ok(fresh), Some(connection)) => connection.resume(fresh),
-            (Ok(fresh), None) => self.connection = Some(fresh),
+            (Ok(fresh), None) => self.connection.insert(fresh).throw_on(&self.screen),
             (Err(cause), _) => return self.set_status(Status::Failed(cause)),
         }
         self.set_status(Status::Connected);

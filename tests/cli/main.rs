@@ -1,5 +1,6 @@
 //! The command line, run as a script would run it.
 
+mod camera;
 mod contract;
 mod decode;
 mod dlpc347x;

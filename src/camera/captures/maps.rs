@@ -2,7 +2,7 @@
 //! does not grow with their number. Where the files allow it, that is done for one band of rows at a time, which stays
 //! in the processor's cache.
 
-use std::ops::Range;
+use std::ops::{BitXorAssign, Range};
 
 use rayon::prelude::*;
 
@@ -26,6 +26,12 @@ pub struct Map {
     /// For each pixel, row by row: the projector's column or row, or NaN.
     pub places: Vec<f32>,
 }
+
+/// A pixel's code word. Vector instructions take twice as many of 16 bits at a time.
+trait Word: Copy + Default + Send + Sync + BitXorAssign + TryFrom<u32> {}
+
+impl Word for u16 {}
+impl Word for u32 {}
 
 struct Reader<'a> {
     order: &'a Order,
@@ -84,8 +90,8 @@ impl Reader<'_> {
     }
 
     /// `None` if a plane has no frame at all.
-    fn words(&self, code: &Code, ends: &Ends) -> Result<Option<Vec<u32>>, String> {
-        let mut words = vec![0; self.area()];
+    fn words<W: Word>(&self, code: &Code, ends: &Ends) -> Result<Option<Vec<W>>, String> {
+        let mut words = vec![W::default(); self.area()];
         let middles = || ends.0.iter().zip(&ends.1).map(|(&low, &high)| low.midpoint(high)).collect();
         for plane in &code.planes {
             let [lit, dark]: [Vec<u16>; 2] = match self.two(plane.lit, plane.inverse)? {
@@ -93,10 +99,10 @@ impl Reader<'_> {
                 pair => pair.map(|levels| levels.unwrap_or_else(middles)),
             };
             let chunks = words.par_chunks_mut(BAND).zip(lit.par_chunks(BAND).zip(dark.par_chunks(BAND)));
-            let key = plane.key;
+            let key = W::try_from(plane.key).unwrap_or_default();
             chunks.for_each(move |(words, (lit, dark))| {
                 for (word, (lit, dark)) in words.iter_mut().zip(lit.iter().zip(dark)) {
-                    *word ^= key & u32::from(lit > dark).wrapping_neg();
+                    *word ^= if lit > dark { key } else { W::default() };
                 }
             });
         }
@@ -126,44 +132,46 @@ impl Reader<'_> {
         Ok(Some(sums.par_iter().with_min_len(CHUNK).map(phase).collect()))
     }
 
-    /// `middles` are the code's own.
-    fn fill(
-        &self,
-        places: &mut [f32],
-        code: &Code,
-        middles: Option<&[f32]>,
-        ends: &Ends,
-    ) -> Result<(), String> {
+    fn least_swing(&self) -> u16 {
+        (LEAST_SWING * self.sample.full / 255.0) as u16
+    }
+
+    /// For a code of planes alone, whose `middles` give the place of every word.
+    fn look_up(&self, places: &mut [f32], code: &Code, middles: &[f32], ends: &Ends) -> Result<(), String> {
+        let Some(words) = self.words::<u16>(code, ends)? else {
+            places.fill(f32::NAN);
+            return Ok(());
+        };
+        let least = self.least_swing();
+        places.par_chunks_mut(BAND).enumerate().for_each(|(chunk, places)| {
+            let first = chunk * BAND;
+            let swings =
+                ends.1[first..].iter().zip(&ends.0[first..]).map(|(high, low)| high.saturating_sub(*low));
+            for ((place, &word), swing) in places.iter_mut().zip(&words[first..]).zip(swings) {
+                *place = if swing >= least { middles[usize::from(word)] } else { f32::NAN };
+            }
+        });
+        Ok(())
+    }
+
+    fn search(&self, places: &mut [f32], code: &Code, ends: &Ends) -> Result<(), String> {
         places.fill(f32::NAN);
         let phases: Option<Vec<Vec<u16>>> =
             code.sets.iter().map(|set| self.phases(set)).collect::<Result<_, _>>()?;
-        if let Some((words, phases)) = self.words(code, ends)?.zip(phases) {
-            let least = (LEAST_SWING * self.sample.full / 255.0) as u16;
-            places.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, places)| {
-                if let Some(middles) = middles {
-                    let first = chunk * CHUNK;
-                    let swings = ends.1[first..]
-                        .iter()
-                        .zip(&ends.0[first..])
-                        .map(|(high, low)| high.saturating_sub(*low));
-                    for ((place, &word), swing) in places.iter_mut().zip(&words[first..]).zip(swings) {
-                        *place = if swing >= least { middles[word as usize] } else { f32::NAN };
-                    }
-                    return;
+        let Some((words, phases)) = self.words::<u32>(code, ends)?.zip(phases) else { return Ok(()) };
+        let least = self.least_swing();
+        places.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, places)| {
+            let mut own: Vec<(f64, f64)> = code.sets.iter().map(|set| (0.0, 1.0 / set.period)).collect();
+            for (pixel, place) in (chunk * CHUNK..).zip(places) {
+                let is_lit = code.planes.is_empty() || ends.1[pixel].saturating_sub(ends.0[pixel]) >= least;
+                if is_lit && phases.iter().all(|phases| phases[pixel] != NO_PHASE) {
+                    own.iter_mut()
+                        .zip(&phases)
+                        .for_each(|(own, phases)| own.0 = f64::from(phases[pixel]) / f64::from(NO_PHASE));
+                    *place = code.place(words[pixel], &own).map_or(f32::NAN, |place| place.at as f32);
                 }
-                let mut own: Vec<(f64, f64)> = code.sets.iter().map(|set| (0.0, 1.0 / set.period)).collect();
-                for (pixel, place) in (chunk * CHUNK..).zip(places) {
-                    let is_lit =
-                        code.planes.is_empty() || ends.1[pixel].saturating_sub(ends.0[pixel]) >= least;
-                    if is_lit && phases.iter().all(|phases| phases[pixel] != NO_PHASE) {
-                        own.iter_mut()
-                            .zip(&phases)
-                            .for_each(|(own, phases)| own.0 = f64::from(phases[pixel]) / f64::from(NO_PHASE));
-                        *place = code.place(words[pixel], &own).map_or(f32::NAN, |place| place.at as f32);
-                    }
-                }
-            });
-        }
+            }
+        });
         Ok(())
     }
 }
@@ -192,7 +200,10 @@ pub fn decode(
         let reader = Reader { order, sample, watch, rows };
         let ends = reader.ends(expected)?;
         let mut codes = parts.into_iter().zip(expected.codes.iter().zip(&middles));
-        codes.try_for_each(|(places, (code, middles))| reader.fill(places, code, middles.as_deref(), &ends))
+        codes.try_for_each(|(places, (code, middles))| match middles {
+            Some(middles) => reader.look_up(places, code, middles, &ends),
+            None => reader.search(places, code, &ends),
+        })
     })?;
     Ok(maps)
 }

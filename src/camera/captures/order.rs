@@ -94,9 +94,12 @@ pub fn find(expected: &Expected, sample: &Sample, known: Option<Vec<usize>>) -> 
         Order { misfit: misfit(expected, sample, &frames, &pairs), frames, slip }
     };
     let plain = tried(Slip::Starts(0));
+    let (share, step) = CLEARLY_BETTER;
+    if plain.misfit <= step {
+        return plain;
+    }
     let others =
         Slip::likely(patterns, sample.levels.len()).into_par_iter().take(MOST_WORK / patterns).map(tried);
-    let (share, step) = CLEARLY_BETTER;
     match others.min_by(|a, b| a.misfit.total_cmp(&b.misfit)) {
         Some(best) if best.misfit < (plain.misfit * share).min(plain.misfit - step).min(WORST_MISFIT) => best,
         _ => plain,

@@ -232,8 +232,8 @@ fn a_late_exposure_is_a_leak_of_its_own_length_and_a_short_one_is_a_cut() {
         "{:?}",
         found.findings
     );
-    // The camera closes 2 ms early, and then it opens 1 ms late.
-    for (latency, exposure, error) in [(0, 3000, -2000), (1000, 4000, 1000)] {
+    // The camera closes 2 ms early, and then it opens 1.8 ms late.
+    for (latency, exposure, error) in [(0, 3000, -2000), (1800, 3200, 1800)] {
         let short = dlp5500(&SCAN, latency, exposure);
         let found = decoded(&short, photograph(&short, 0.5));
         assert_eq!(kinds(&found), [Kind::Cut]);

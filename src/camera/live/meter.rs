@@ -83,9 +83,11 @@ mod tests {
     fn the_focus_figure_falls_with_blur_and_not_with_brightness() {
         let [sharp, dim] = [800, 200].map(|top| focus(&frame(|x| top * (x / 8 % 2) as u16)));
         let soft = focus(&frame(|x| 100 * (x % 16).min(16 - x % 16) as u16));
-        // A quarter of the steps are the whole swing, which is twice the mean.
+        // Sharp: a quarter of the steps are twice the mean. Soft: seven in eight are half of it.
         assert!(
-            (sharp - 100.0).abs() < 1e-3 && (dim - sharp).abs() < 1e-3 && (soft - 44.2).abs() < 0.1,
+            (sharp - 100.0).abs() < 1e-3
+                && (dim - sharp).abs() < 1e-3
+                && (soft - 50.0 * 0.875_f32.sqrt()).abs() < 0.1,
             "{sharp} {soft}"
         );
     }

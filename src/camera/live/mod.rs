@@ -6,6 +6,8 @@ pub mod matching;
 pub mod meter;
 pub mod scan;
 mod session;
+#[cfg(test)]
+mod session_tests;
 mod simulated;
 
 use std::time::Duration;

@@ -15,9 +15,10 @@ use super::storage::Storage;
 use super::switching::Switch;
 use crate::preset::recovery::AbandonedEdits;
 use crate::preset::{Preset, shipped};
-use crate::projector::{Plan, Severity};
+use crate::projector::{Plan, Screen, Severity};
 use crate::ui::action::{Action, View};
 use crate::ui::state::background::Gate;
+use crate::ui::state::camera::CameraSession;
 use crate::ui::state::device::DeviceSession;
 use crate::ui::state::document::Document;
 use crate::ui::state::preferences::Preferences;
@@ -26,6 +27,7 @@ use crate::ui::views::captures::{CapturesView, Outcome};
 use crate::ui::views::checkup::Checkup;
 use crate::ui::views::console::Console;
 use crate::ui::views::learn::Learn;
+use crate::ui::views::live::LiveView;
 use crate::ui::views::operator::Bench;
 use crate::ui::views::patterns::Patterns;
 use crate::ui::views::plot::TimingPlot;
@@ -35,6 +37,7 @@ use crate::ui::widgets;
 use crate::ui::widgets::notice::Notices;
 use crate::ui::widgets::theme;
 use crate::ui::widgets::theme::Palette;
+use crate::worker::camera::{Report, Task};
 use crate::worker::{Devices, Worker};
 
 /// What the window takes from the desktop around it.
@@ -46,10 +49,16 @@ pub struct Desktop {
 
 pub struct App {
     pub document: Document,
+    /// Before the projector's session, so that a job gives the projector back before that is closed.
+    pub cameras: CameraSession,
     pub session: DeviceSession,
     pub view: View,
     pub patterns: Patterns,
     pub camera: CameraView,
+    pub live: LiveView,
+    /// What has come of a scan or of Tune, while it is shown.
+    pub job_dialog: Option<Box<Report>>,
+    pub home: Option<PathBuf>,
     pub captures: CapturesView,
     pub decoding: Option<Job<Outcome>>,
     learn: Learn,
@@ -100,10 +109,15 @@ impl App {
             }
             None => Document::new(shipped::all().swap_remove(0), None, &gate),
         };
-        let waker = ctx.clone();
-        let worker = Worker::spawn(devices, move || waker.request_repaint_of(egui::ViewportId::ROOT));
+        let waker = |ctx: egui::Context| move || ctx.request_repaint_of(egui::ViewportId::ROOT);
+        let screen = Screen::default();
+        let worker = Worker::spawn(devices, screen.clone(), waker(ctx.clone()));
         Self {
-            session: DeviceSession::new(worker, document.plan.model),
+            cameras: CameraSession::new(screen.clone(), waker(ctx.clone())),
+            session: DeviceSession::new(worker, screen, document.plan.model),
+            live: LiveView::default(),
+            job_dialog: None,
+            home: desktop.home.clone(),
             view: View::Patterns,
             patterns: Patterns::new(&document.plan),
             camera: CameraView::new(desktop.home.clone()),
@@ -171,6 +185,9 @@ impl App {
             .unwrap_or_default();
         let log = self.preferences_path.as_ref().map(|path| path.with_file_name("runs.csv"));
         self.bench = Some(Bench::new(ctx, folder, &self.preferences.bench, log, &mut self.session));
+        if let Some(id) = self.preferences.bench.camera.as_ref().filter(|_| self.cameras.picked.is_none()) {
+            self.cameras.pick(crate::camera::live::catalog::CameraDevice::named(id).ok(), None);
+        }
         // An operator is not asked about someone else's edits.
         self.dialog = None;
         self.video.close();
@@ -178,17 +195,20 @@ impl App {
 
     /// Whether something other than the open preset has the projector.
     pub fn is_locked(&self) -> bool {
-        self.bench.is_some() || self.checkup.is_some()
+        self.bench.is_some() || self.checkup.is_some() || self.cameras.running.is_some()
     }
 
     pub fn in_dialog(&self) -> bool {
-        self.dialog.is_some() || self.picker.is_open() || self.session.erase.is_some()
+        let is_working = self.cameras.running.as_ref().is_some_and(|running| running.task != Task::Verify);
+        let is_asking =
+            self.session.erase.is_some() || self.job_dialog.is_some() || self.cameras.report.is_some();
+        self.dialog.is_some() || self.picker.is_open() || is_asking || is_working
     }
 
     /// The plan whose frames the video output plays.
     pub fn shown_plan(&self) -> Arc<Plan> {
         let other = self.bench.as_ref().and_then(Bench::plan).or_else(|| self.checkup.as_ref()?.plan());
-        other.unwrap_or_else(|| Arc::clone(&self.document.steady_plan))
+        self.job_video().or(other).unwrap_or_else(|| Arc::clone(&self.document.steady_plan))
     }
 
     fn panels_ui(&mut self, ui: &mut Ui) {
@@ -212,6 +232,9 @@ impl App {
         self.replan(ui);
         CentralPanel::default().frame(Frame::new().fill(palette.panel)).show(ui, |ui| match self.view {
             View::Patterns => self.patterns.ui(ui, &mut self.document, &self.session, &mut self.actions),
+            View::Camera if self.camera.is_live => {
+                self.live.ui(ui, &mut self.document, &mut self.cameras, &self.session)
+            }
             View::Camera => self.camera.ui(ui, &mut self.document, &mut self.actions, &mut self.notices),
             View::Captures => {
                 let progress = self.decoding.as_ref().map(Job::progress);
@@ -234,7 +257,7 @@ impl App {
         let tallest = (room - 260.0).max(140.0);
         // Camera sync needs only so much. A picture or a log can use any height, so there the spare is shared.
         let spare = match self.view {
-            View::Camera => room - least - CameraView::height(ui.available_width()),
+            View::Camera if !self.camera.is_live => room - least - CameraView::height(ui.available_width()),
             _ => (room - least - 480.0) / 3.0,
         };
         let wanted = (least + spare.max(0.0)).min(tallest);
@@ -268,12 +291,25 @@ impl App {
                     self.video.button_ui(ui, &self.document.plan, &mut self.actions);
                     self.patterns.tools_ui(ui, &mut self.document, &mut self.actions);
                 }
-                View::Camera => self.camera.tools_ui(ui, &self.document, &mut self.actions),
+                View::Camera => self.camera_tools_ui(ui),
                 View::Captures => self.captures.tools_ui(ui, &self.document.preset, &mut self.actions),
                 View::Learn => {}
                 View::Console => self.console.tools_ui(ui, &mut self.actions),
             });
         });
+    }
+
+    /// Right to left. The switch keeps its place at the edge.
+    fn camera_tools_ui(&mut self, ui: &mut Ui) {
+        widgets::segments(ui, &mut self.camera.is_live, &[(true, "Live view"), (false, "Model")]);
+        ui.separator();
+        if self.camera.is_live {
+            let mut actions = Vec::new();
+            LiveView::tools_ui(ui, |task| self.obstacle(&Action::Run(task)), &mut actions);
+            self.actions.extend(actions);
+        } else {
+            self.camera.tools_ui(ui, &self.document, &mut self.actions);
+        }
     }
 
     /// Panels drawn before an edit show the old plan, hence the repaint.
@@ -344,7 +380,8 @@ impl eframe::App for App {
     /// Runs while the window is hidden too.
     fn logic(&mut self, ctx: &egui::Context, _: &mut eframe::Frame) {
         self.session.take_events(&mut self.console, &mut self.notices);
-        let asking = self.in_dialog();
+        self.cameras.take_events(&mut self.notices);
+        let asking = self.in_dialog() || self.cameras.running.is_some();
         self.bench.iter_mut().for_each(|bench| bench.keep_up(&mut self.session, asking));
         if ctx.input(|input| input.viewport().close_requested())
             && !self.quitting.load(Ordering::SeqCst)
@@ -371,8 +408,8 @@ impl eframe::App for App {
         let in_dialog = self.in_dialog();
         match &mut self.bench {
             Some(bench) => {
-                bench.ui(ui, &mut self.session, &mut self.actions, in_dialog);
-                self.preferences.bench = bench.station(&self.session);
+                bench.ui(ui, &mut self.session, &mut self.cameras, &mut self.actions, in_dialog);
+                self.preferences.bench = bench.station(&self.session, &self.cameras);
             }
             None => self.panels_ui(ui),
         }
@@ -384,10 +421,12 @@ impl eframe::App for App {
         }
         self.replan(&ctx);
         self.dialog_ui(ui, frame);
+        self.job_dialog_ui(ui);
         for action in std::mem::take(&mut self.actions) {
             self.take_action(&ctx, frame, action);
             ctx.request_repaint();
         }
+        self.keep_camera_up(&ctx);
         self.take_work(&ctx);
         // A drag, or a spell of typing, is one step to undo.
         if !dragging && !ctx.text_edit_focused() {

@@ -27,7 +27,7 @@ impl App {
             }
             Request::Solve(error) => {
                 self.camera.solve_corrected(&self.document.preset, error, &self.gate);
-                self.view = View::Camera;
+                (self.view, self.camera.is_live) = (View::Camera, false);
             }
             Request::SaveMaps => self.ask_for(ctx, Purpose::Maps),
             Request::SaveReport => self.ask_for(ctx, Purpose::CapturesReport),

@@ -9,6 +9,7 @@ use crate::transport::Device;
 use crate::ui::action::{Action, KEYS, View};
 use crate::ui::views::checkup::Checkup;
 use crate::ui::views::console::Console;
+use crate::worker::camera::Task;
 use eframe::egui::{self, Key, Modifiers, ViewportCommand};
 
 /// An action that is taken once the plan is ready, or the save has ended.
@@ -60,6 +61,8 @@ impl App {
             }
             // The bench gives its own reasons.
             Action::Apply | Action::Stop if self.bench.is_some() => None,
+            Action::Run(Task::Verify) => None,
+            Action::Run(task) => self.obstacle_to(*task, plan),
             Action::Apply if lags() => self.session.obstacle(),
             Action::Apply => self.session.obstacle_to_apply(plan),
             Action::Bench | Action::Checkup if self.session.progress.is_some() => {
@@ -76,7 +79,7 @@ impl App {
 
     fn must_wait(&self, action: &Action) -> bool {
         match action {
-            Action::Apply | Action::Export(_) => {
+            Action::Apply | Action::Export(_) | Action::Run(_) => {
                 self.bench.is_none() && self.document.current_plan().is_none()
             }
             Action::Save | Action::SaveAs => self.storage.is_saving(),
@@ -147,6 +150,8 @@ impl App {
                 Some(bench) => bench.apply(&mut self.session),
                 None => self.session.apply(&self.document.plan),
             },
+            Action::Run(Task::Verify) => self.verify(),
+            Action::Run(task) => self.run_job(task, self.document.preset.clone()),
             Action::Bench if self.bench.is_some() => {
                 self.bench = None;
                 self.session.start_over();
@@ -163,7 +168,8 @@ impl App {
                 if let Some(bench) = &mut self.bench {
                     bench.interrupt();
                 }
-                self.waiting.retain(|waiting| !matches!(waiting.action, Action::Apply));
+                self.cameras.cancel();
+                self.waiting.retain(|waiting| !matches!(waiting.action, Action::Apply | Action::Run(_)));
                 if self.session.model().has_wire() {
                     self.session.stop();
                 }
@@ -182,7 +188,7 @@ impl App {
             },
             Action::Solve | Action::Fix(Change::Solve) => {
                 self.camera.solve(&self.document.preset, &self.gate);
-                self.view = View::Camera;
+                (self.view, self.camera.is_live) = (View::Camera, false);
             }
             Action::Fix(Change::Settings(settings)) if settings.model() != self.document.plan.model => {
                 self.switch_projector(*settings, true)

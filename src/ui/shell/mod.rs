@@ -9,6 +9,7 @@ pub mod dispatch;
 pub mod file_actions;
 pub mod import;
 pub mod job;
+mod live;
 pub mod picker;
 pub mod recovery;
 pub mod status;

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::projector::{ApplyOptions, Batch, Consent, DriverError, Model, Plan, Progress, RunState, Seen};
+use crate::projector::{
+    ApplyOptions, Batch, Consent, DriverError, Model, Plan, Progress, RunState, Screen, Seen,
+};
 use crate::transport::Device;
 use crate::ui::views::console::Console;
 use crate::ui::widgets::notice::Notices;
-use crate::worker::{Command, Event, Outcome, Status, Worker};
+use crate::worker::{Borrowed, Command, Event, Outcome, Status, Worker, loan};
 
 #[derive(Clone)]
 enum Request {
@@ -34,6 +36,8 @@ pub enum Ending {
 
 pub struct DeviceSession {
     worker: Worker,
+    /// Where the simulator's light falls.
+    pub screen: Screen,
     pub attached: Vec<Device>,
     pub picked: Device,
     /// It stays in the list while it is unplugged.
@@ -75,9 +79,10 @@ pub struct DeviceSession {
 }
 
 impl DeviceSession {
-    pub fn new(worker: Worker, model: &'static Model) -> Self {
+    pub fn new(worker: Worker, screen: Screen, model: &'static Model) -> Self {
         let mut session = Self {
             worker,
+            screen,
             attached: vec![Device::simulator()],
             picked: Device::simulator(),
             last_hardware: None,
@@ -202,6 +207,20 @@ impl DeviceSession {
         self.worker.send(Command::Stop);
     }
 
+    /// The plan that the projector has, if that is known, and whether it is lit.
+    pub fn state(&self) -> (Option<Arc<Plan>>, bool) {
+        (
+            self.running.clone(),
+            !self.stopped && self.run_state.is_some_and(|state| state != RunState::Stopped),
+        )
+    }
+
+    pub fn lend(&mut self) -> Borrowed {
+        let (lender, borrowed) = loan();
+        self.worker.send(Command::Lend(lender));
+        borrowed
+    }
+
     pub fn cancel(&mut self) {
         self.worker.cancel();
     }
@@ -298,6 +317,12 @@ impl DeviceSession {
                 if holds { self.run_state } else { Some(plan.program.controls().started) }
             }
             Ok(Outcome::Stopped(_)) => Some(RunState::Stopped),
+            Ok(Outcome::Returned(plan, is_stopped)) => {
+                self.running.clone_from(plan);
+                is_stopped
+                    .then_some(RunState::Stopped)
+                    .or(plan.as_ref().map(|plan| plan.program.controls().started))
+            }
             Ok(Outcome::Replied(command, reply)) => {
                 let after =
                     self.running.as_ref().and_then(|plan| plan.program.controls().state_after(command));
@@ -316,7 +341,8 @@ impl DeviceSession {
         let ending = match &result {
             Ok(Outcome::Applied(_, notes)) => Some(Ending::Applied(notes.clone())),
             Ok(Outcome::Stopped(notes)) => Some(Ending::Stopped(notes.clone())),
-            Ok(Outcome::Replied(..)) | Err(DriverError::WaitsForApply | DriverError::WouldErase(_)) => None,
+            Ok(Outcome::Replied(..) | Outcome::Returned(..))
+            | Err(DriverError::WaitsForApply | DriverError::WouldErase(_)) => None,
             Err(DriverError::Cancelled) => Some(Ending::Cancelled),
             Err(error) => Some(Ending::Failed(crate::words::sentence(&error.to_string()))),
         };
@@ -330,6 +356,10 @@ impl DeviceSession {
             Ok(Outcome::Stopped(notes)) => {
                 self.roused = false;
                 notes
+            }
+            // Live then sends the open preset again, unless the projector was left dark.
+            Ok(Outcome::Returned(_, is_stopped)) => {
+                return (self.offered, self.stopped, self.roused) = (None, is_stopped, false);
             }
             Ok(Outcome::Replied(command, reply)) => {
                 self.roused |= reply.changes_settings;

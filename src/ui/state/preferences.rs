@@ -45,6 +45,9 @@ pub struct Station {
     pub folder: Option<PathBuf>,
     pub projector: String,
     pub device: Option<(String, String)>,
+    /// The ID of the camera that verifies.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub camera: Option<String>,
 }
 
 impl Default for Preferences {

@@ -10,6 +10,7 @@ mod files;
 mod import;
 mod layout;
 mod learn;
+mod live;
 mod operator;
 mod outline;
 mod pico2;
@@ -102,7 +103,7 @@ impl Window {
                 let app = window.app();
                 let is_importing =
                     matches!(&app.dialog, Some(super::shell::dialogs::Dialog::Import(import)) if import.is_busy());
-                !is_importing && !app.session.is_busy() && app.job.is_none() && app.decoding.is_none() && app.work().is_none()
+                !is_importing && !app.session.is_busy() && !app.cameras.is_busy() && app.cameras.report.is_none() && app.job.is_none() && app.decoding.is_none() && app.work().is_none()
             });
         }
         self.harness.step();

@@ -5,6 +5,7 @@ pub mod captures;
 pub mod checkup;
 pub mod console;
 pub mod learn;
+pub mod live;
 pub mod operator;
 pub mod patterns;
 pub mod plot;

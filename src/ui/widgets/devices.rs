@@ -32,16 +32,21 @@ pub fn projector_ui(ui: &mut Ui, current: &Model) -> Option<&'static Model> {
     picked
 }
 
+/// It looks like a combo box, which would keep the height that it opened with before a search had answered.
+pub fn list_button(ui: &mut Ui, title: &str) -> egui::Response {
+    let button = Button::new(title).right_text("     ").min_size(egui::vec2(130.0, 0.0));
+    let button = ui.add(button);
+    let tip = button.rect.right_center() + egui::vec2(-14.0, 3.0);
+    let arrow = vec![tip, tip + egui::vec2(-5.0, -6.5), tip + egui::vec2(5.0, -6.5)];
+    ui.painter().add(egui::Shape::convex_polygon(arrow, ui.visuals().text_color(), egui::Stroke::NONE));
+    button
+}
+
 pub fn device_ui(ui: &mut Ui, session: &mut DeviceSession) {
     ui.weak("Device");
     let model = session.model();
     let title = words::excerpt(&session.picked.title);
-    // A combo box would keep the height that it opened with, before the scan had answered.
-    let button = Button::new(title).right_text("     ").min_size(egui::vec2(130.0, 0.0));
-    let button = ui.add(button).accessible_name("Device");
-    let tip = button.rect.right_center() + egui::vec2(-14.0, 3.0);
-    let arrow = vec![tip, tip + egui::vec2(-5.0, -6.5), tip + egui::vec2(5.0, -6.5)];
-    ui.painter().add(egui::Shape::convex_polygon(arrow, ui.visuals().text_color(), egui::Stroke::NONE));
+    let button = list_button(ui, &title).accessible_name("Device");
     egui::Popup::menu(&button).show(|ui| {
         ui.set_width(320.0);
         let usable: Vec<_> =

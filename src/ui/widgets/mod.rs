@@ -1,5 +1,6 @@
 //! The small controls that every panel is built from.
 
+pub mod cameras;
 pub mod devices;
 pub mod dialog;
 mod field;

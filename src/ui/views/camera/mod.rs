@@ -11,6 +11,7 @@ use correction::Answer;
 use eframe::egui::{self, Align, CentralPanel, Layout, Panel, RichText, Ui};
 use lucide_icons::Icon;
 pub use pictures::{heights, texture};
+pub use readout::changes_ui;
 
 use crate::camera::PROFILES;
 use crate::camera::sync::{Keep, SyncAnalysis};
@@ -33,6 +34,8 @@ const READOUT_HEIGHT: f32 = 270.0;
 pub struct CameraView {
     form: form::Form,
     pub pictures: pictures::Pictures,
+    /// The live camera is shown, and not the model.
+    pub is_live: bool,
     keep_exposure: bool,
     /// What Solve last said, and the preset that it holds for.
     outcome: Option<(Preset, Answer)>,
@@ -45,6 +48,7 @@ impl CameraView {
         Self {
             form: form::Form::new(home),
             pictures: pictures::Pictures::default(),
+            is_live: false,
             keep_exposure: false,
             outcome: None,
             solving: None,

@@ -21,25 +21,25 @@ pub fn ui(ui: &mut Ui, plan: &Plan, sync: &SyncAnalysis, solved: Option<&Solved>
         table(&mut columns[0], "Set on the camera", "", &pairs(sync.camera_settings()));
         let margin = solved.map_or("", |solved| &solved.result);
         table(&mut columns[1], "Result", margin, &pairs(sync.results(plan)));
-        beside.inspect(|solved| changes_ui(&mut columns[2], solved));
+        beside.inspect(|solved| changes_ui(&mut columns[2], "Solve", solved));
     });
-    solved.filter(|_| beside.is_none()).inspect(|solved| changes_ui(ui, solved));
+    solved.filter(|_| beside.is_none()).inspect(|solved| changes_ui(ui, "Solve", solved));
     if let Some(solved) = solved {
         widgets::hint(ui, &solved.result);
     }
 }
 
-fn changes_ui(ui: &mut Ui, solved: &Solved) {
+pub fn changes_ui(ui: &mut Ui, tool: &str, solved: &Solved) {
     let row = |change: &crate::preset::SettingChange| {
         vec![change.setting.clone(), change.before.clone(), change.after.clone()]
     };
     if solved.settings.is_empty() {
-        ui.weak("Solve changed nothing.");
+        ui.weak(format!("{tool} changed nothing."));
     } else {
         let heading = ["Setting", "Before", "After"].map(str::to_owned).to_vec();
         let rows: Vec<Vec<String>> =
             std::iter::once(heading).chain(solved.settings.iter().map(row)).collect();
-        table(ui, "Changed by Solve", &solved.changes.join("\n"), &rows);
+        table(ui, &format!("Changed by {tool}"), &solved.changes.join("\n"), &rows);
     }
 }
 

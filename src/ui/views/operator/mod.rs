@@ -2,6 +2,7 @@
 
 mod cards;
 mod question;
+mod verify;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -14,6 +15,7 @@ use crate::operator::{Card, PresetFolder, run_log};
 use crate::projector::{Model, Plan};
 use crate::transport::Device;
 use crate::ui::action::Action;
+use crate::ui::state::camera::CameraSession;
 use crate::ui::state::device::{DeviceSession, Ending};
 use crate::ui::state::preferences::Station;
 use crate::ui::widgets;
@@ -36,6 +38,8 @@ pub struct Bench {
     textures: Textures,
     /// The apply that is under way, and where it goes.
     sending: Option<(Arc<Card>, Device)>,
+    /// That apply ends with a scan.
+    verifies: bool,
     /// What was last applied, and how that ended.
     running: Option<Arc<Plan>>,
     /// The card that the projector is known to show.
@@ -77,6 +81,7 @@ impl Bench {
             columns: 1,
             textures: Textures::default(),
             sending: None,
+            verifies: false,
             running: None,
             lit: None,
             result: None,
@@ -86,12 +91,13 @@ impl Bench {
     }
 
     /// What to remember for the next time.
-    pub fn station(&self, session: &DeviceSession) -> Station {
+    pub fn station(&self, session: &DeviceSession, cameras: &CameraSession) -> Station {
         let device = &session.picked;
         Station {
             folder: std::path::absolute(&self.presets.folder).ok().filter(|folder| folder.to_str().is_some()),
             projector: self.model.map_or("", |model| model.name).to_owned(),
             device: (!device.is_simulator()).then(|| (device.id.clone(), device.title.clone())),
+            camera: cameras.picked.as_ref().map(|camera| camera.id.clone()),
         }
     }
 
@@ -160,7 +166,7 @@ impl Bench {
         let Some(card) = self.card().filter(|_| self.obstacle(session).is_none()) else { return };
         let Ok(plan) = &card.plan else { return };
         (self.result, self.stopped, session.ending) = (None, false, None);
-        (self.lit, self.steps) = (None, 0);
+        (self.lit, self.steps, self.verifies) = (None, 0, false);
         session.apply(self.running.insert(Arc::clone(plan)));
         self.sending = Some((card, session.picked.clone()));
     }
@@ -175,9 +181,12 @@ impl Bench {
         self.lit.as_ref().map_or_else(String::new, |lit| format!(" \"{}\" is still running.", lit.name))
     }
 
-    fn finish(&mut self, result: Result<String, String>) {
+    pub fn finish(&mut self, result: Result<String, String>) {
         let Some((card, device)) = self.sending.take() else { return };
-        let logged = self.log.as_ref().and_then(|log| run_log::append(log, &card, &device, &result).err());
+        let logged = self
+            .log
+            .as_ref()
+            .and_then(|log| run_log::append(log, &card, &device, &result, self.verifies).err());
         let still = self.still_running();
         let tell = |text: String, verdict: &str| {
             let complaint = logged
@@ -189,9 +198,12 @@ impl Bench {
             self.lit = Some(Arc::clone(&card));
         }
         let is_sent = card.model().is_none_or(|model| model.has_wire());
-        let verdict = if is_sent { "is running" } else { "is ready, and nothing was sent" };
-        self.result =
-            Some(result.map(|text| tell(text, verdict)).map_err(|text| tell(text, "is not running")));
+        let (good, bad) = match (self.verifies, is_sent) {
+            (true, _) => ("is verified", "is not verified"),
+            (false, true) => ("is running", "is not running"),
+            (false, false) => ("is ready, and nothing was sent", "is not running"),
+        };
+        self.result = Some(result.map(|text| tell(text, good)).map_err(|text| tell(text, bad)));
     }
 
     /// `asking` while the user is being asked about an erase.
@@ -237,6 +249,7 @@ impl Bench {
         &mut self,
         ui: &mut Ui,
         session: &mut DeviceSession,
+        cameras: &mut CameraSession,
         actions: &mut Vec<Action>,
         in_dialog: bool,
     ) {
@@ -245,10 +258,15 @@ impl Bench {
         let in_list = egui::Popup::is_any_open(ui);
         Panel::top("bench bar")
             .frame(palette.frame(palette.bar))
-            .show(ui, |ui| ui.horizontal(|ui| self.bar_ui(ui, session, actions)));
+            .show(ui, |ui| ui.horizontal(|ui| self.bar_ui(ui, session, cameras, actions)));
         let listed = self.listed();
         let moved = !in_dialog && !in_list && self.take_keys(ui, &listed, actions);
-        let (symbol, colour, text) = self.verdict(palette, session);
+        let (symbol, colour, text) =
+            self.verifying(palette, cameras).unwrap_or_else(|| self.verdict(palette, session));
+        let buttons = 2 + usize::from(self.step_command().is_some());
+        let buttons_width = 6.0
+            + 142.0 * buttons as f32
+            + if cameras.picked.is_some() { verify::BUTTON.x + 6.0 } else { 0.0 };
         let tinted = palette
             .frame(palette.bar.lerp_to_gamma(colour, if colour == palette.weak { 0.0 } else { 0.22 }))
             .inner_margin(14);
@@ -257,14 +275,16 @@ impl Bench {
                 ui.set_min_height(56.0);
                 ui.label(RichText::new(char::from(symbol)).font(theme::icon_font(32.0)).color(colour));
                 ui.allocate_ui_with_layout(
-                    vec2(
-                        ui.available_width() - if self.step_command().is_some() { 432.0 } else { 290.0 },
-                        56.0,
-                    ),
-                    Layout::top_down(Align::Min).with_main_justify(session.progress.is_none()),
+                    vec2(ui.available_width() - buttons_width, 56.0),
+                    Layout::top_down(Align::Min)
+                        .with_main_justify(session.progress.is_none() && cameras.running.is_none()),
                     |ui| {
                         ui.set_min_width(ui.available_width());
                         ui.add(egui::Label::new(RichText::new(text).size(16.0)).wrap());
+                        cameras
+                            .running
+                            .iter()
+                            .for_each(|running| super::live::job::progress_bar(ui, running));
                         if let Some(progress) = session.progress {
                             ui.add(
                                 egui::ProgressBar::new(progress.done as f32 / progress.total.max(1) as f32)
@@ -285,6 +305,7 @@ impl Bench {
                 {
                     self.step(session, command);
                 }
+                self.verify_ui(ui, session, cameras, actions);
                 let apply = if obstacle.is_none() {
                     large("Apply", palette.on_accent).fill(palette.accent)
                 } else {
@@ -321,7 +342,13 @@ impl Bench {
         self.textures.drop_unused();
     }
 
-    fn bar_ui(&mut self, ui: &mut Ui, session: &mut DeviceSession, actions: &mut Vec<Action>) {
+    fn bar_ui(
+        &mut self,
+        ui: &mut Ui,
+        session: &mut DeviceSession,
+        cameras: &mut CameraSession,
+        actions: &mut Vec<Action>,
+    ) {
         ui.label(RichText::new("Bench").size(15.0).strong());
         ui.separator();
         ui.add_enabled_ui(self.sending.is_none(), |ui| {
@@ -330,6 +357,7 @@ impl Bench {
                     self.set_model(model, session);
                 }
                 device_ui(ui, session);
+                widgets::cameras::camera_ui(ui, cameras, None);
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if widgets::button(ui, Icon::LogOut, "Leave the bench", None).clicked() {
