@@ -1,7 +1,7 @@
 //! Packing several patterns into the bits of one video frame, and taking them out again.
 
 use super::raster::{narrow, widen};
-use super::{Pattern, Shape, Size};
+use super::{Axis, Pattern, Shape, Size};
 
 /// Where one pattern sits in a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,12 +59,18 @@ impl Packing {
     pub fn frame(&self, patterns: &[Pattern], index: usize) -> Pattern {
         let mut frame = vec![0; self.size.area() * 3];
         let mut spare = Vec::new();
-        for (pattern, place) in patterns.iter().skip(index * self.places.len()).zip(&self.places) {
+        let packed = || patterns.iter().skip(index * self.places.len()).zip(&self.places);
+        let height = packed().next().map_or(0, |(first, _)| first.size().height.min(self.size.height));
+        let rows_repeat =
+            packed().all(|(pattern, _)| matches!(pattern.shape(), Shape::Flat | Shape::Line(Axis::X)));
+        for (pattern, place) in packed() {
             let code: [u8; 256] =
                 std::array::from_fn(|level| narrow(level as u8, place.bits) << place.lowest_bit);
             let step = pattern.channels();
-            for (y, target) in
-                frame.chunks_exact_mut(self.size.width * 3).take(pattern.size().height).enumerate()
+            for (y, target) in frame
+                .chunks_exact_mut(self.size.width * 3)
+                .take(if rows_repeat { 1 } else { height })
+                .enumerate()
             {
                 let row = pattern.row(y, &mut spare);
                 for channel in place.channel.map_or(0..3, |channel| channel..channel + 1) {
@@ -73,6 +79,9 @@ impl Packing {
                     }
                 }
             }
+        }
+        for y in (1..height).filter(|_| rows_repeat) {
+            frame.copy_within(..self.size.width * 3, y * self.size.width * 3);
         }
         Pattern::new(self.size, Shape::Picture, 3, frame)
     }

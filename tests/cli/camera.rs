@@ -44,7 +44,9 @@ fn a_failure_writes_nothing_and_names_its_cause() {
         shell.fails("capture a.ron --device sim --camera-device sim:unplug=5 -o scan").contains("unplugged")
     );
     assert!(
-        shell.fails("capture a.ron --device sim:unplug=9 --camera-device sim -o scan").contains("unplugged")
+        shell
+            .fails("capture a.ron --device sim:unplug=9 --camera-device sim -o scan")
+            .contains("is not there")
     );
     assert!(!shell.path("scan").exists());
     for (camera, words) in [

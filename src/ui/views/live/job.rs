@@ -6,6 +6,7 @@ use lucide_icons::Icon;
 
 use crate::camera::live::curve::Point;
 use crate::projector::Severity;
+use crate::timing::grid_step;
 use crate::ui::state::camera::Running;
 use crate::ui::views::camera::changes_ui;
 use crate::ui::widgets;
@@ -170,6 +171,9 @@ fn sweep_ui(ui: &mut Ui, sweep: &Sweep) {
         .allow_scroll(false)
         .allow_boxed_zoom(false)
         .allow_axis_zoom_drag(false)
+        .x_grid_spacer(egui_plot::uniform_grid_spacer(|grid| {
+            [1.0, 5.0, 10.0].map(|times| times * grid_step(1.6 * (grid.bounds.1 - grid.bounds.0)))
+        }))
         .x_axis_label("Trigger delay, µs")
         .y_axis_label("Mean level, %")
         .legend(Legend::default().position(egui_plot::Corner::LeftTop))
