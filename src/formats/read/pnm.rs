@@ -85,7 +85,7 @@ impl<'a> Reader<'a> {
         let count = size.area() * channels;
         let samples: Vec<u16> = match maximum {
             255 => return Ok(Raster::eight_bit(size, channels, self.take(count)?.to_vec())),
-            ..255 => self.take(count)?.iter().map(|&byte| byte.into()).collect(),
+            ..255 => self.take(count)?.iter().map(|&byte| u16::from(byte)).collect(),
             _ => self.take(2 * count)?.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect(),
         };
         match samples.iter().find(|&&sample| sample > maximum) {

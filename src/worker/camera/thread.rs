@@ -18,6 +18,8 @@ use crate::worker::rig::{Measured, Observer, Rig, RigError, Sweep};
 
 /// The simulated camera's clock is virtual, so it is held back by this much after each picture.
 const SIMULATED_PAUSE: Duration = Duration::from_millis(60);
+/// The longest that waiting frames are dropped for after each picture.
+const CATCHING_UP: Duration = Duration::from_millis(300);
 const PROGRESS_EVERY: Duration = Duration::from_millis(50);
 /// How often a resting camera is asked whether it is still there.
 const LOOK_EVERY: Duration = Duration::from_secs(2);
@@ -182,6 +184,12 @@ impl Thread {
         match viewfinder.look(camera)? {
             Sight::More => return Ok(if viewfinder.is_idle() { pause } else { Duration::ZERO }),
             Sight::Picture(picture) => {
+                // A fast camera would get ever further ahead of the view.
+                let began = Instant::now();
+                while !*is_simulated
+                    && began.elapsed() < CATCHING_UP
+                    && camera.keep_waiting(Duration::ZERO)?.is_some()
+                {}
                 *self.outbox.shared.picture.lock().unwrap_or_else(PoisonError::into_inner) =
                     Some(Arc::from(picture));
                 self.set_blind(None);

@@ -23,6 +23,9 @@ pub struct Script<'a> {
     showings: Vec<usize>,
 }
 
+/// A frame, and the pattern that it is taken for.
+type Taken = (usize, Option<usize>);
+
 fn mean(pattern: &Pattern) -> f32 {
     let size = pattern.size();
     let level = |at: usize| f32::from(pattern.rgb(at * 761 % size.width, at * 433 % size.height)[0]);
@@ -149,7 +152,7 @@ impl<'a> Script<'a> {
             pictures
         };
         let (first, second) = (pictures(first), pictures(second));
-        let agree = |(a, b): (&(usize, Option<usize>), &(usize, Option<usize>))| {
+        let agree = |(a, b): (&Taken, &Taken)| {
             a.0 == b.0 && a.1.zip(b.1).map_or(a.1 == b.1, |(a, b)| self.plan.is_same_picture(a, b))
         };
         first.len() == second.len() && first.iter().zip(&second).all(agree)
