@@ -2,13 +2,20 @@
 
 pub mod catalog;
 pub mod curve;
+mod genicam;
+mod gentl;
+mod gige;
+mod inbox;
 pub mod matching;
 pub mod meter;
+mod pixels;
 pub mod scan;
 mod session;
 #[cfg(test)]
 mod session_tests;
 mod simulated;
+#[cfg(target_os = "linux")]
+mod v4l2;
 
 use std::time::Duration;
 
