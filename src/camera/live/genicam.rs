@@ -7,7 +7,7 @@ use viva_genicam::genapi::{FeatureState, FeatureValue, GenApiError, NodeMap, Reg
 use viva_genicam::pfnc::{PixelFormat, convert};
 use viva_genicam::{Camera, GenicamError};
 
-use super::inbox::{Inbox, Source};
+use super::inbox::{Inbox, Keep, Source};
 use super::{CameraError, Grabbed, LiveCamera, Value, pixels};
 use crate::words;
 
@@ -186,9 +186,10 @@ impl LiveCamera for GenicamCamera {
     fn start(&mut self) -> Result<(), CameraError> {
         self.stop()?;
         let expected = self.expected()?;
+        let keep = if self.read("TriggerMode")?.is_some() { Keep::All } else { Keep::Newest };
         std::thread::sleep(self.quiet.saturating_duration_since(Instant::now()));
         let source = self.camera.transport().ask(|transport| transport.stream(expected));
-        self.inbox.open(source?)?;
+        self.inbox.open(source?, keep)?;
         let result = self.camera.acquisition_start();
         self.outcome(result, "to start").inspect_err(|_| self.inbox.close())
     }

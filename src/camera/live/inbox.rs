@@ -36,6 +36,14 @@ pub trait Source: Send {
     fn next(&mut self, patience: Duration) -> Result<Arrival, CameraError>;
 }
 
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Keep {
+    #[default]
+    All,
+    /// For a camera with no trigger. Its frames belong to no pattern, and an old one would pass for the present picture.
+    Newest,
+}
+
 /// `None` if the camera has no clock, which it shows by a zero.
 pub fn nanos(ticks: u64, per_second: u64) -> Option<i128> {
     (i128::from(ticks) * 1_000_000_000).checked_div(per_second.into()).filter(|_| ticks > 0)
@@ -74,6 +82,7 @@ impl Counter {
 
 #[derive(Default)]
 struct Waiting {
+    keep: Keep,
     frames: VecDeque<(Option<u64>, Option<i128>, Picture)>,
     bytes: usize,
     counter: Counter,
@@ -89,6 +98,9 @@ impl Waiting {
             Some(Counted::Overtaken) => return self.dropped += 1,
             Some(Counted::Unknown) | None => None,
         };
+        if self.keep == Keep::Newest {
+            self.pop();
+        }
         self.bytes += picture.bytes.len();
         self.frames.push_back((id, nanos, picture));
         while self.frames.len() > MOST_FRAMES || self.bytes > MOST_BYTES {
@@ -140,9 +152,10 @@ pub struct Inbox {
 }
 
 impl Inbox {
-    pub fn open(&mut self, source: Box<dyn Source>) -> Result<(), CameraError> {
+    pub fn open(&mut self, source: Box<dyn Source>, keep: Keep) -> Result<(), CameraError> {
         self.close();
         self.tray = Arc::default();
+        self.tray.lock().keep = keep;
         let tray = Arc::clone(&self.tray);
         let thread = std::thread::Builder::new().name("frames".to_owned()).spawn(move || tray.fill(source));
         self.thread = Some(thread.map_err(|error| {
@@ -225,9 +238,9 @@ mod tests {
     }
 
     /// Grabs nothing before all has arrived.
-    fn received(arrivals: Vec<Arrival>) -> (Vec<Grabbed>, u64) {
+    fn received(keep: Keep, arrivals: Vec<Arrival>) -> (Vec<Grabbed>, u64) {
         let mut inbox = Inbox::default();
-        inbox.open(Box::new(Script(arrivals.into_iter()))).unwrap();
+        inbox.open(Box::new(Script(arrivals.into_iter())), keep).unwrap();
         inbox.thread.take().unwrap().join().unwrap();
         let grabbed = std::iter::from_fn(|| inbox.take(Duration::ZERO).ok().flatten()).collect();
         assert_eq!(inbox.take(Duration::ZERO).err(), Some(CameraError::Failed("gone".to_owned())));
@@ -235,20 +248,26 @@ mod tests {
     }
 
     fn ids(sent: &[u64]) -> (Vec<Option<u64>>, u64) {
-        let (grabbed, dropped) = received(sent.iter().copied().map(whole).collect());
+        let (grabbed, dropped) = received(Keep::All, sent.iter().copied().map(whole).collect());
         (grabbed.iter().map(|grabbed| grabbed.id).collect(), dropped)
     }
 
     #[test]
     fn a_burst_waits_whole_with_its_times() {
-        let (grabbed, dropped) = received((1..=600).map(whole).chain([Arrival::Broken]).collect());
+        let (grabbed, dropped) = received(Keep::All, (1..=600).map(whole).chain([Arrival::Broken]).collect());
         assert_eq!((grabbed.len(), dropped), (600, 1));
         assert_eq!(grabbed[599].time, Some(Time::micros(599_000)));
     }
 
     #[test]
+    fn a_camera_with_no_trigger_never_lags() {
+        let (grabbed, dropped) = received(Keep::Newest, (1..=9).map(whole).collect());
+        assert_eq!((grabbed.len(), grabbed[0].id, dropped), (1, Some(9), 0));
+    }
+
+    #[test]
     fn what_finds_no_room_is_counted() {
-        let (grabbed, dropped) = received((1..=MOST_FRAMES as u64 + 5).map(whole).collect());
+        let (grabbed, dropped) = received(Keep::All, (1..=MOST_FRAMES as u64 + 5).map(whole).collect());
         assert_eq!((grabbed[0].id, dropped), (Some(6), 5));
     }
 

@@ -14,7 +14,7 @@ use viva_genicam::pfnc::PixelFormat;
 
 use super::catalog::{CameraDevice, Found};
 use super::genicam::{GONE, HELD};
-use super::inbox::{Arrival, Inbox, Source};
+use super::inbox::{Arrival, Inbox, Keep, Source};
 use super::pixels::{self, Encoding, Picture};
 use super::{CameraError, Grabbed, LiveCamera, Value};
 use crate::pattern::Size;
@@ -222,7 +222,7 @@ impl LiveCamera for Webcam {
         let size = Size::new(format.width() as usize, format.height() as usize);
         let stride = Some(format.bytes_per_line() as usize).filter(|&bytes| bytes > 0);
         let frames = capture.into_stream().map_err(|error| explain(&self.path, &error))?;
-        self.inbox.open(Box::new(Stream { frames, encoding, size, stride }))
+        self.inbox.open(Box::new(Stream { frames, encoding, size, stride }), Keep::Newest)
     }
 
     fn grab(&mut self, patience: Duration) -> Result<Option<Grabbed>, CameraError> {

@@ -220,9 +220,33 @@ impl Drop for Device {
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::camera::live::LiveCamera;
+
+    #[test]
+    #[ignore = "tests/cameras.sh runs it, with the simulator producer"]
+    fn a_producer_is_shared_and_its_cameras_start_again() {
+        for _ in 0..2 {
+            let mut red = open("viky", "VikyTL_DEV_red").unwrap();
+            assert!(open("viky", "VikyTL_DEV_red").err().unwrap().to_string().contains(HELD));
+            drop(open("viky", "VikyTL_DEV_green").unwrap());
+            for _ in 0..2 {
+                red.start().unwrap();
+                // More than there are buffers.
+                let grabbed: Vec<_> =
+                    (0..40).map(|_| red.grab(Duration::from_secs(5)).unwrap().unwrap()).collect();
+                assert!(grabbed.iter().any(|other| other.frame.levels != grabbed[0].frame.levels));
+                red.stop().unwrap();
+                assert!(red.grab(Duration::from_millis(600)).unwrap().is_none());
+            }
+        }
+    }
+
     #[test]
     fn an_id_needs_no_quotes_and_tells_devices_apart() {
-        assert_eq!(super::escaped(b"00:1a_B-2.x"), "00:1a_B-2.x");
-        assert_eq!(super::escaped(br"\\?\usb#a b/$+"), "+5C+5C+3F+5Cusb+23a+20b+2F+24+2B");
+        assert_eq!(escaped(b"00:1a_B-2.x"), "00:1a_B-2.x");
+        assert_eq!(escaped(br"\\?\usb#a b/$+"), "+5C+5C+3F+5Cusb+23a+20b+2F+24+2B");
     }
 }
