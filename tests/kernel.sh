@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Boots Debian's kernel in QEMU, and there runs the real program against simulators behind virtual USB devices.
+# Boots Debian's kernel in QEMU, and there runs the real program against simulators behind virtual USB devices, and a virtual webcam.
 # Usage: tests/kernel.sh PATH-TO-STRIPELAB. Needs the packages that .ci/run installs. See docs/kernel-test.md.
 set -euo pipefail
 stripelab=$(realpath "$1")
@@ -29,13 +29,13 @@ fi
 mkdir -p "$root"/{bin,dev,proc,sys,tmp,modules,presets}
 cp "$(find "$debian" -path '*/bin/busybox')" "$root/bin"
 cp "$scripts/init.sh" "$root/init"
-cp "$scripts"/{steps,cases}.sh "$root"
+cp "$scripts"/{steps,webcam,cases}.sh "$root"
 for program in "$stripelab" "$target/debug/examples/virtual-device" "$(command -v chrt)" "$(command -v setpriv)"; do
   strip -o "$root/bin/$(basename "$program")" "$program"
   ldd "$program" | grep -o '/[^ ]*' | xargs cp --dereference --parents -t "$root"
 done
 # For each module, a list of the files that load it.
-for module in dummy_hcd gadgetfs usbhid hid-generic hid-cp2112 i2c-dev i2c-tiny-usb i2c-piix4; do
+for module in dummy_hcd gadgetfs usbhid hid-generic hid-cp2112 i2c-dev i2c-tiny-usb i2c-piix4 vivid; do
   modprobe -C /dev/null -d "$debian" -S "$release" --show-depends "$module" | awk '$1 == "insmod" { print $2 }' |
     while read -r file; do
       cp "$file" "$root/modules"

@@ -4,6 +4,8 @@
 pub mod bridges;
 #[cfg(test)]
 mod extremes;
+#[cfg(all(test, target_os = "linux"))]
+mod fake_camera;
 #[cfg(all(feature = "virtual-devices", target_os = "linux"))]
 mod gadget;
 #[cfg(test)]

@@ -1,5 +1,6 @@
 # What the guest checks. $id is the device that Stripelab must list, and $node the file behind it.
 . /steps.sh
+. /webcam.sh
 
 for module in dummy_hcd gadgetfs usbhid hid-generic; do load $module; done
 mkdir /dev/gadget
@@ -49,5 +50,8 @@ check silence cp2112 'did not answer in time'
 check unplugging cp2112 pico2
 
 check mainboard
+
+id=v4l2:/dev/video0 node=/dev/video0
+check webcam
 
 [ "$failures" = 0 ]
