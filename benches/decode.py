@@ -48,31 +48,37 @@ def numpy_gray(paths: list[Path]) -> None:
         np.where(valid, place, np.nan).astype(np.float32)
 
 
-def seconds(work: Callable[[], object]) -> float:
-    """The median of five runs, after one that warms up."""
-    times = []
-    for _ in range(6):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times[1:])
+def seconds(*works: Callable[[], object], runs: int = 5) -> list[float]:
+    """The median time of each, after one run that warms up. They take turns, so a slow spell slows them all."""
+    times: list[list[float]] = [[] for _ in works]
+    for _ in range(runs + 1):
+        for work, own in zip(works, times, strict=True):
+            start = time.perf_counter()
+            work()
+            own.append(time.perf_counter() - start)
+    return [statistics.median(own[1:]) for own in times]
 
 
-def ours(program: str, work: Path, name: str) -> str:
-    line = ["/usr/bin/time", "-q", "-f", "%M", "-o", "memory", program, "decode", f"{name}.ron", name, "-o", "maps"]
-    taken = seconds(lambda: subprocess.run(line, cwd=work, check=True, capture_output=True))
-    return f"{taken:.2f} s, {int((work / 'memory').read_text()) * 1024 / 1e6:.0f} MB"
+def ours(program: str, work: Path, name: str, *peers: Callable[[], object], runs: int = 5) -> str:
+    """Our time and memory, then each peer's time and its ratio to ours."""
+    line = [program, "decode", f"{name}.ron", name, "-o", "maps"]
+    taken, *theirs = seconds(lambda: subprocess.run(line, cwd=work, check=True, capture_output=True), *peers, runs=runs)
+    subprocess.run(["/usr/bin/time", "-q", "-f", "%M", "-o", "memory", *line], cwd=work, check=True, capture_output=True)
+    memory = int((work / "memory").read_text()) * 1024 / 1e6
+    beside = [f"; the peer: {other:.3f} s, or {other / taken:.2f} times as long" for other in theirs]
+    return f"{taken:.3f} s, {memory:.0f} MB{''.join(beside)}"
 
 
-def fringes_package(paths: list[Path]) -> str:
+def fringes_package(paths: list[Path]) -> list[Callable[[], object]]:
+    """Its decoding, where it is installed."""
     try:
         import fringes
     except ImportError:
-        return "not installed"
+        return []
     peer = fringes.Fringes(X=1920, Y=1080)
     peer.axes, peer.K, peer.N, peer.v = (1,), 3, 4, [70, 64, 59]
     assert peer.T == len(paths)
-    return f"{seconds(lambda: peer.decode(np.stack([read(path) for path in paths]))):.2f} s"
+    return [lambda: peer.decode(np.stack([read(path) for path in paths]))]
 
 
 def main() -> None:
@@ -81,12 +87,11 @@ def main() -> None:
         work = Path(name)
         codes = ["gray:inverse=true", "gray:axis=y,inverse=true"]
         gray = photograph(program, work, "gray", codes)
-        print(f"44 Gray frames: {ours(program, work, 'gray')}; NumPy: {seconds(lambda: numpy_gray(gray)):.2f} s", flush=True)
+        print(f"44 Gray frames: {ours(program, work, 'gray', lambda: numpy_gray(gray), runs=21)}", flush=True)
         photograph(program, work, "many", [*codes, "gray-phase:steps=32"])
         print(f"with 38 more: {ours(program, work, 'many')}", flush=True)
         phase = photograph(program, work, "phase", ["heterodyne"])
-        print(f"3 sets of 4 steps: {ours(program, work, 'phase')}", flush=True)
-        print(f"fringes: {fringes_package(phase)}")
+        print(f"3 sets of 4 steps: {ours(program, work, 'phase', *fringes_package(phase), runs=3)}")
 
 
 if __name__ == "__main__":

@@ -43,15 +43,16 @@ for module in dummy_hcd gadgetfs usbhid hid-generic hid-cp2112 i2c-dev i2c-tiny-
     done >"$root/modules/$module.list"
 done
 
-# Small presets, since the guest is slow. The Pico's patterns come by video, so there is nothing to export for it.
+# Small presets, since the guest is slow. The Pico and the DLP4500 are sent no patterns, so none are exported for them.
 preset() {
   "$stripelab" new --projector "$@" -o "$root/presets/$1.ron" >/dev/null
-  [ "$1" = pico2 ] || "$stripelab" export "$root/presets/$1.ron" --format png -o "$root/presets/$1" >/dev/null
+  [[ $1 = pico2 || $1 = dlp4500 ]] || "$stripelab" export "$root/presets/$1.ron" --format png -o "$root/presets/$1" >/dev/null
 }
 preset pico2 --mode 11 --add black --add white --add gray:origin=centred
 preset tj25 --add ramp
 preset a41 --add phase:period=41,steps=3
 preset dlp5500 --add gray:cell=16 --exposure 5ms
+preset dlp4500 --mode pre-stored --add built-in:number=7 --add built-in:number=15 --exposure 5ms
 preset dlp2010 --add phase:period=41,steps=3
 
 chmod -R a+rX "$root"

@@ -46,7 +46,7 @@ Recommends: udev, xdg-desktop-portal
 Suggests: fonts-noto-cjk
 Description: configurator and pattern designer for DLP projectors
  Designs structured-light patterns, solves camera sync, and drives TI's Pico 2.0,
- DLPC900 and DLPC347x and Tengju's TJ25/26 and A41, or a simulator of each.
+ DLPC350, DLPC900 and DLPC347x and Tengju's TJ25/26 and A41, or a simulator of each.
 END
 package=$target/stripelab_${version}_$architecture.deb
 dpkg-deb --root-owner-group -Zgzip --build "$root" "$package" >&2

@@ -103,6 +103,9 @@ pub struct New {
     /// The resolution of a generic display; 1920x1080 unless given
     #[arg(long, value_name = "WxH", value_parser = super::new::parse_size)]
     pub size: Option<crate::pattern::Size>,
+    /// Where diamond mirrors take their levels from: their indices, or their true positions
+    #[arg(long, value_name = "HOW", value_parser = sampling())]
+    pub sampling: Option<crate::pattern::diamond::Sampling>,
     /// Patterns to add: a file, a folder, or `family[:key=value,...]`
     #[arg(long, value_name = "SOURCE")]
     pub add: Vec<PathBuf>,
@@ -355,6 +358,11 @@ fn model() -> impl TypedValueParser<Value = &'static Model> {
 
 fn fit() -> impl TypedValueParser<Value = Fit> {
     PossibleValuesParser::new(["crop", "stretch"]).try_map(|name| ron::from_str(&name))
+}
+
+fn sampling() -> impl TypedValueParser<Value = crate::pattern::diamond::Sampling> {
+    PossibleValuesParser::new(["by-index", "odd-rows-right", "odd-rows-left"])
+        .try_map(|name| ron::from_str(&name.replace('-', "_")))
 }
 
 fn first_frame() -> impl TypedValueParser<Value = Start> {

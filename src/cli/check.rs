@@ -10,7 +10,7 @@ use crate::camera::sync::SyncAnalysis;
 use crate::pattern::proof::{self, Proof};
 use crate::pattern::recognise::Set;
 use crate::preset::Preset;
-use crate::projector::{Plan, Problem, dlpc347x};
+use crate::projector::{Plan, Problem};
 use crate::words;
 
 pub fn run(path: &Path, as_json: bool) -> Result<()> {
@@ -66,15 +66,6 @@ pub fn problem_json(problem: &Problem) -> Value {
     json!({ "severity": problem.severity, "message": problem.message, "fix": problem.fix.as_ref().map(|fix| &fix.label) })
 }
 
-/// Red, green and blue, where a preset sets currents whose milliamps we can estimate.
-fn led_currents(plan: &Plan) -> Option<Value> {
-    let setup = plan.program::<dlpc347x::Setup>()?;
-    let (codes, driver) = (setup.codes()?, setup.led_driver());
-    Some(
-        json!({ "driver": driver.name(), "codes": codes, "milliamps": codes.map(|code| driver.milliamps(code)) }),
-    )
-}
-
 fn report(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> Value {
     let cost = plan.program.cost();
     let set =
@@ -106,7 +97,8 @@ fn report(plan: &Plan, problems: &[Problem], proofs: &[Proof]) -> Value {
         "upload_bytes": cost.bytes,
         "upload_writes": cost.writes,
         "upload_seconds": cost.time.as_secs_f64(),
-        "led_currents": led_currents(plan),
+        "led_currents": plan.program.led_currents().map(|leds| json!({ "driver": leds.driver, "codes": leds.codes, "milliamps": leds.milliamps })),
+        "sampling": plan.canvas.diamond,
         "decode": proofs.iter().map(proof).collect::<Vec<_>>(),
         "decode_left_out": proof::left_out(&plan.slots, proofs),
     })

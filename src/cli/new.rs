@@ -15,7 +15,7 @@ use crate::pattern::recipes::RECIPES;
 use crate::pattern::source::FAMILIES;
 use crate::pattern::{self, Entry, Sequence, Size};
 use crate::preset::Preset;
-use crate::projector::{Imported, NewSettings, Settings, dlpc347x};
+use crate::projector::{Imported, Model, NewSettings, Settings, dlpc347x};
 use crate::words;
 
 pub fn run(args: &New) -> Result<()> {
@@ -24,10 +24,11 @@ pub fn run(args: &New) -> Result<()> {
         let message = format!("{} has no mode '{mode}'. Use one of {}", model.name, words::list(model.modes));
         Args::command().error(clap::error::ErrorKind::InvalidValue, message).exit();
     }
-    let New { size, exposure, dark, pre_dark, post_dark, brightness, current, .. } = *args;
+    let New { size, sampling, exposure, dark, pre_dark, post_dark, brightness, current, .. } = *args;
     let requested = NewSettings {
         mode: args.mode.clone(),
         size,
+        sampling,
         exposure,
         dark,
         pre_dark,
@@ -41,6 +42,9 @@ pub fn run(args: &New) -> Result<()> {
     let settings = (model.settings)(&requested).map_err(Error::msg)?;
     if size.is_some() && !matches!(settings, Settings::Generic(_)) {
         bail!("the {} is always {}. Leave out --size, or use --projector generic", model.title, model.size);
+    }
+    if sampling.is_some() && settings.canvas().diamond.is_none() {
+        bail!("the {} has square mirrors. Leave out --sampling", model.title);
     }
     let mut sequence = Sequence::default();
     if let Some(recipe) = RECIPES.iter().find(|recipe| Some(recipe.key) == args.recipe.as_deref()) {
@@ -58,17 +62,23 @@ pub fn run(args: &New) -> Result<()> {
     if args.led_driver.is_some() && dlpc347x::Settings::within(&mut preset.projector).is_none() {
         bail!("the {} has no choice of LED driver. Leave out --led-driver", model.title);
     }
-    changes.iter().for_each(|change| change(&mut preset.projector));
+    let apply_files = |settings: &mut Settings| changes.iter().for_each(|change| change(settings));
+    apply_files(&mut preset.projector);
+    let replaced = replaced_flags(model, &requested, &apply_files);
+    if !replaced.is_empty() {
+        complain(
+            "warning",
+            &format!("the file has settings of its own, which replace {}", words::list(replaced)),
+        );
+    }
     preset.name = args.output.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     preset.save(&args.output)?;
 
     let plan = preset.plan();
     if let Some(error) = plan.first_error() {
         complain("warning", &format!("the preset cannot run yet. {}", error.message));
-    } else if let Some(setup) = plan.program::<dlpc347x::Setup>()
-        && let Some(codes) = setup.codes()
-    {
-        complain("note", &format!("the LED current is {}", setup.led_driver().describe_all(codes)));
+    } else if let Some(currents) = plan.program.led_currents() {
+        complain("note", &format!("the LED current is {}", currents.words));
     }
     say(&format!(
         "Wrote {}: {}, {}",
@@ -76,6 +86,37 @@ pub fn run(args: &New) -> Result<()> {
         model.title,
         words::count(plan.slots.len(), "pattern")
     ))
+}
+
+/// The flags that make no difference once the settings of a vendor's file are applied.
+fn replaced_flags(
+    model: &Model,
+    requested: &NewSettings,
+    apply_files: &dyn Fn(&mut Settings),
+) -> Vec<&'static str> {
+    let outcome = |requested: &NewSettings| {
+        let mut settings = (model.settings)(requested).ok()?;
+        apply_files(&mut settings);
+        Some(settings)
+    };
+    let all = outcome(requested);
+    if all == (model.settings)(requested).ok() {
+        return Vec::new();
+    }
+    let own = requested.clone();
+    let without = [
+        ("--mode", own.mode.is_some(), NewSettings { mode: None, ..own.clone() }),
+        ("--exposure", own.exposure.is_some(), NewSettings { exposure: None, ..own.clone() }),
+        ("--dark", own.dark.is_some(), NewSettings { dark: None, ..own.clone() }),
+        ("--post-dark", own.post_dark.is_some(), NewSettings { post_dark: None, ..own.clone() }),
+        ("--current", own.current.is_some(), NewSettings { current: None, ..own.clone() }),
+        ("--brightness", own.brightness.is_some(), NewSettings { brightness: None, ..own.clone() }),
+    ];
+    without
+        .into_iter()
+        .filter(|(_, is_given, rest)| *is_given && outcome(rest) == all)
+        .map(|(flag, ..)| flag)
+        .collect()
 }
 
 pub fn parse_size(text: &str) -> Result<Size, &'static str> {
@@ -114,7 +155,7 @@ fn import_files(source: &Path, args: &New, settings: &Settings) -> Result<Import
         other => other?,
     };
     if let Some(fit) = args.fit {
-        import::fit(&mut imported.entries, fit, settings.size());
+        import::fit(&mut imported.entries, fit, settings.canvas());
     }
     report.warnings().iter().for_each(|warning| complain("warning", warning));
     if args.grey && report.coloured > 0 {

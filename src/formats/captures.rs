@@ -185,7 +185,7 @@ pub fn write_maps(decoded: &Decoded, folder: &Path) -> Result<String, FileError>
     let path_of = |axis: Axis| folder.join(if axis == Axis::X { "x.tiff" } else { "y.tiff" });
     decoded.maps.par_iter().try_for_each(|map| {
         let path = path_of(map.axis);
-        write_floats(&path, decoded.size, &map.places).map_err(FileError::writing(&path))
+        write_floats(&path, decoded.size, &decoded.in_mirrors(map)).map_err(FileError::writing(&path))
     })?;
     let written: Vec<String> = decoded.maps.iter().map(|map| files::name_of(&path_of(map.axis))).collect();
     let mut report = format!("Wrote {} to {}.", written.join(" and "), folder.display());

@@ -99,6 +99,18 @@ pub static FORMATS: &[Format] = &[
         content: Content::Native(NativeFormat::TiSettings),
     },
     Format {
+        name: "ti-settings",
+        title: "TI solution file",
+        extension: Some("ini"),
+        content: Content::Native(NativeFormat::TiSolution),
+    },
+    Format {
+        name: "ti-firmware",
+        title: "Images for TI's firmware",
+        extension: Some("ini"),
+        content: Content::Native(NativeFormat::TiFirmware),
+    },
+    Format {
         name: "ti-batch",
         title: "TI batch file",
         extension: Some("txt"),
@@ -179,11 +191,15 @@ impl Format {
         let (series, count) = match (self.content, &plan.packing) {
             (Content::Images(format), _) => (Series::patterns(format), plan.slots.len()),
             (Content::Frames, Some(packing)) => (Series::FRAMES, packing.frame_count(plan.played().len())),
-            (Content::Native(format @ NativeFormat::TiSettings), _) if self.suits(plan) => {
+            (Content::Native(format @ (NativeFormat::TiSettings | NativeFormat::TiFirmware)), _)
+                if self.suits(plan) =>
+            {
                 let exported =
                     plan.program.export(format, &path.file_stem().unwrap_or_default().to_string_lossy());
-                let pictures = exported.map(|exported| exported.images).unwrap_or_default();
-                let beside = pictures.iter().map(|(name, _)| path.with_file_name(name));
+                let (pictures, notes) =
+                    exported.map(|exported| (exported.images, exported.notes)).unwrap_or_default();
+                let names = pictures.iter().map(|(name, _)| name).chain(notes.iter().map(|(name, _)| name));
+                let beside = names.map(|name| path.with_file_name(name));
                 return Losses {
                     replaced: beside.filter(|path| path.is_file()).collect(),
                     removed: Vec::new(),
@@ -225,13 +241,19 @@ impl Format {
                     .export(format, &path.file_stem().unwrap_or_default().to_string_lossy())
                     .map_err(Error::msg)?;
                 for (done, (name, pattern)) in exported.images.iter().enumerate() {
-                    files::write(&path.with_file_name(name), &images::bmp(pattern)?)?;
+                    files::write(&path.with_file_name(name), &images::bmp(pattern, exported.is_24_bit)?)?;
                     if !progress(done + 1, exported.images.len()) {
                         bail!(images::ExportError::Cancelled);
                     }
                 }
+                for (name, text) in &exported.notes {
+                    files::write(&path.with_file_name(name), text.as_bytes())?;
+                }
                 files::write(path, &exported.bytes)?;
-                return Ok(format!("Wrote {}", path.display()));
+                let beside = exported.notes.first().map(|(name, _)| {
+                    format!(", {} and {name}", words::count(exported.images.len(), "image"))
+                });
+                return Ok(format!("Wrote {}{}", path.display(), beside.unwrap_or_default()));
             }
             (Content::Timeline(format), _) => {
                 files::write(path, format.text(&plan.timeline, capture).as_bytes())?;

@@ -64,7 +64,7 @@ pub fn write_patterns(
     }
     write_series(folder, Series::patterns(format), patterns.len(), progress, |index| match format {
         ImageFormat::Png => png(&patterns[index], patterns[index].is_colour()),
-        ImageFormat::Bmp => bmp(&patterns[index]),
+        ImageFormat::Bmp => bmp(&patterns[index], false),
     })
 }
 
@@ -125,12 +125,19 @@ fn png(pattern: &Pattern, rgb: bool) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub fn bmp(pattern: &Pattern) -> io::Result<Vec<u8>> {
-    let (size, mut bytes) = (pattern.size(), Vec::new());
-    let colour =
-        if pattern.is_colour() { image::ExtendedColorType::Rgb8 } else { image::ExtendedColorType::L8 };
+/// With `is_24_bit`, a grey pattern gets three channels too.
+pub fn bmp(pattern: &Pattern, is_24_bit: bool) -> io::Result<Vec<u8>> {
+    let (size, mut bytes, mut pixels) = (pattern.size(), Vec::new(), pattern.to_pixels());
+    if is_24_bit && !pattern.is_colour() {
+        pixels = pixels.into_iter().flat_map(|grey| [grey; 3]).collect();
+    }
+    let colour = if is_24_bit || pattern.is_colour() {
+        image::ExtendedColorType::Rgb8
+    } else {
+        image::ExtendedColorType::L8
+    };
     image::codecs::bmp::BmpEncoder::new(&mut bytes)
-        .encode(&pattern.to_pixels(), size.width as u32, size.height as u32, colour)
+        .encode(&pixels, size.width as u32, size.height as u32, colour)
         .map_err(io::Error::other)?;
     Ok(bytes)
 }

@@ -8,8 +8,8 @@ use super::read::tjimg::Answer;
 use super::read::{ImportError, Options, Report};
 use crate::pattern::frames::Packing;
 use crate::pattern::source::Solid;
-use crate::pattern::{Entry, Fit, Pattern, Renderer, Sequence, Shape, Size, Source, Stored};
-use crate::projector::{Change, Imported, Model, NewSettings, Plan, Playback, Settings, dlpc900};
+use crate::pattern::{Canvas, Entry, Fit, Pattern, Renderer, Sequence, Shape, Source, Stored};
+use crate::projector::{Change, Imported, Model, NewSettings, Plan, Playback, Settings};
 use crate::{files, words};
 
 /// The patterns of one bit that a frame holds.
@@ -46,7 +46,7 @@ pub fn files(
     let is_cued = settings.family().canvas(model).cued;
     let plane_depth = choices.planes.filter(|bits| is_cued && (2..8).contains(bits)).map(u32::from);
     let options = Options { stripe_file: choices.stripe_file.clone(), grey, planes, plane_depth, side_files };
-    let (entries, report) = read::files(paths, settings.size(), &options, progress)?;
+    let (entries, report) = read::files(paths, settings.canvas().mirrors(), &options, progress)?;
     Ok((Imported { entries, change: Box::new(|_| ()) }, report))
 }
 
@@ -56,11 +56,11 @@ pub fn vendor_file(model: &Model, path: &Path, bytes: &[u8]) -> Option<Result<Im
     (model.import?)(model, path, bytes, &read_picture)
 }
 
-/// Gives `fit` to the images that do not suit a picture of `size`.
-pub fn fit(entries: &mut [Entry], fit: Fit, size: Size) {
+/// Gives `fit` to the images that do not suit the canvas.
+pub fn fit(entries: &mut [Entry], fit: Fit, canvas: Canvas) {
     for entry in entries {
         if let Source::Image(image) = &mut entry.pattern
-            && image.mismatch(size).is_some()
+            && canvas.mismatch(image).is_some()
         {
             image.fit = fit;
         }
@@ -99,8 +99,8 @@ fn find_packing(settings: &Settings, bits: u8) -> Option<Packing> {
     if let Some(own) = video_packing(settings, bits) {
         return Some(own).filter(has_that_depth);
     }
-    if dlpc900::Settings::within(&mut settings.clone()).is_some() {
-        return Some(Packing::by_bit_position(model.size, bits));
+    if let Some(own) = settings.family().image_packing(model, bits) {
+        return Some(own);
     }
     let in_mode = |mode: &&str| {
         let other =
@@ -128,6 +128,7 @@ mod tests {
 
     use super::*;
     use crate::formats::export::Format;
+    use crate::pattern::Size;
     use crate::rigs::testing::{cases, preset};
 
     fn assert_frames_come_back(model: &str, mode: &str, bits: u8, specs: &[&str]) {

@@ -14,12 +14,30 @@ pub struct Place {
 
 /// Where red, green and blue begin among TI's 24 bit positions, which run through green, red and blue.
 const POSITIONS: [u8; 3] = [8, 0, 16];
+const CHANNELS: [usize; 3] = [1, 0, 2];
 
 fn word(rgb: [u8; 3]) -> u32 {
     u32::from_le_bytes([rgb[1], rgb[0], rgb[2], 0])
 }
 
 impl Place {
+    /// Of a grey pattern whose lowest bit has this place among the 24. It may run on into the next channel.
+    pub fn at_position(position: u8, bits: u8) -> Self {
+        Self { channel: Some(CHANNELS[usize::from(position / 8)]), lowest_bit: position % 8, bits }
+    }
+
+    /// Each channel that holds some of its bits, and how far a code is shifted up to give that channel's low byte.
+    fn parts(self) -> Vec<(usize, i32)> {
+        let Some(channel) = self.channel else {
+            return (0..3).map(|channel| (channel, self.lowest_bit.into())).collect();
+        };
+        let next =
+            CHANNELS.get(usize::from(POSITIONS[channel] / 8) + 1).filter(|_| self.lowest_bit + self.bits > 8);
+        std::iter::once((channel, self.lowest_bit.into()))
+            .chain(next.map(|&next| (next, i32::from(self.lowest_bit) - 8)))
+            .collect()
+    }
+
     /// The lowest bit position of each channel of its pattern.
     fn positions(self) -> Vec<u8> {
         let channels = self.channel.map_or(0..3, |channel| channel..channel + 1);
@@ -41,14 +59,13 @@ pub struct Packing {
 }
 
 impl Packing {
-    /// The 24-bit images of a DLPC900, as TI's GUI fills them. A pattern may run on into the next channel, so this
-    /// is only for unpacking.
+    /// The 24-bit images of a DLPC900, as TI's GUI fills them.
     pub fn by_bit_position(size: Size, bits: u8) -> Self {
-        let place = |index: u8| {
-            let position = index * bits;
-            Place { channel: Some([1, 0, 2][usize::from(position / 8)]), lowest_bit: position % 8, bits }
-        };
-        Self { size, rate_hz: 0.0, places: (0..24 / bits).map(place).collect() }
+        Self {
+            size,
+            rate_hz: 0.0,
+            places: (0..24 / bits).map(|index| Place::at_position(index * bits, bits)).collect(),
+        }
     }
 
     pub fn frame_count(&self, patterns: usize) -> usize {
@@ -63,18 +80,18 @@ impl Packing {
         let height = packed().next().map_or(0, |(first, _)| first.size().height.min(self.size.height));
         let rows_repeat =
             packed().all(|(pattern, _)| matches!(pattern.shape(), Shape::Flat | Shape::Line(Axis::X)));
-        for (pattern, place) in packed() {
-            let code: [u8; 256] =
-                std::array::from_fn(|level| narrow(level as u8, place.bits) << place.lowest_bit);
+        for (pattern, place) in packed().filter(|(pattern, _)| !pattern.is_black()) {
             let step = pattern.channels();
-            for (y, target) in frame
-                .chunks_exact_mut(self.size.width * 3)
-                .take(if rows_repeat { 1 } else { height })
-                .enumerate()
-            {
-                let row = pattern.row(y, &mut spare);
-                for channel in place.channel.map_or(0..3, |channel| channel..channel + 1) {
-                    for (pixel, levels) in target.chunks_exact_mut(3).zip(row.chunks_exact(step)) {
+            for (channel, shift) in place.parts() {
+                let code: [u8; 256] = std::array::from_fn(|level| {
+                    (u32::from(narrow(level as u8, place.bits)) << (8 + shift) >> 8) as u8
+                });
+                let rows =
+                    frame.chunks_exact_mut(self.size.width * 3).take(if rows_repeat { 1 } else { height });
+                for (y, target) in rows.enumerate() {
+                    for (pixel, levels) in
+                        target.chunks_exact_mut(3).zip(pattern.row(y, &mut spare).chunks_exact(step))
+                    {
                         pixel[channel] |= code[usize::from(levels[channel.min(step - 1)])];
                     }
                 }

@@ -7,6 +7,7 @@ pub mod bitmap;
 pub mod bounded;
 mod brush;
 mod cue;
+pub mod diamond;
 pub mod frames;
 mod generate;
 mod geometry;

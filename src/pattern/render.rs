@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::diamond::Sampling;
 use super::generate::{self, Drawing, Wave};
 use super::{Axis, Entry, Pattern, Sequence, Shape, Size, Source, Value};
 use crate::words;
@@ -18,6 +19,8 @@ pub struct Canvas {
     pub showable: Showable,
     /// Whether each pattern's cue counts.
     pub cued: bool,
+    /// Set where the mirrors are diamonds. `size` is then that of the picture that is drawn.
+    pub diamond: Option<Sampling>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -155,7 +158,16 @@ impl Renderer {
 fn render_entry(entry: &Entry, canvas: Canvas) -> Vec<Slot> {
     let valid = entry.validate();
     let render = |image| {
-        let drawn = valid.clone().and_then(|()| generate::draw(&entry.pattern, canvas.size, image));
+        let drawn = valid.clone().and_then(|()| match &entry.pattern {
+            Source::Image(own)
+                if canvas.has_half_columns()
+                    && own.mismatch(canvas.size).is_some()
+                    && canvas.mismatch(own).is_none() =>
+            {
+                Ok((Drawing::Pixels(canvas.drawn_from(&own.pattern(canvas.mirrors())?)), Role::Free))
+            }
+            source => generate::draw(source, canvas.size, image),
+        });
         let (exact, role, fault) = match drawn {
             Ok((drawing, role)) => (finish(drawing, entry, canvas.size), role.adjusted(entry), None),
             Err(fault) => (Pattern::unknown(canvas.size), Role::Plain, Some(fault)),

@@ -112,6 +112,7 @@ mod tests {
             include_str!("../projector/tengju/limits.rs"),
             include_str!("../projector/dlpc900/limits.rs"),
             include_str!("../projector/dlpc347x/limits.rs"),
+            include_str!("../projector/dlpc350/limits.rs"),
         ];
         assert_eq!(tried.len(), sources.concat().matches(": Mark =").count(), "{tried:#?}");
         assert!(

@@ -15,6 +15,8 @@ const FILES: &[&[u8]] = &[
     include_bytes!("../../presets/dlp2010-fast-gray.ron"),
     include_bytes!("../../presets/dlp3010-gray-phase.ron"),
     include_bytes!("../../presets/dlp4710-external.ron"),
+    include_bytes!("../../presets/dlp4500-video-gray.ron"),
+    include_bytes!("../../presets/dlp4500-pre-stored-phase.ron"),
 ];
 
 /// The first is the one that the window opens with.

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Family, Model, dlpc347x, dlpc900, generic, pico2, tengju};
-use crate::pattern::Size;
+use super::{Family, Model, dlpc347x, dlpc350, dlpc900, generic, pico2, tengju};
+use crate::pattern::{Canvas, Size};
 use crate::transport::Reach;
 
 macro_rules! catalog {
@@ -43,13 +43,18 @@ catalog! {
     Dlp2010(dlpc347x::Settings) = dlpc347x::DLP2010;
     Dlp3010(dlpc347x::Settings) = dlpc347x::DLP3010;
     Dlp4710(dlpc347x::Settings) = dlpc347x::DLP4710;
+    Dlp4500(dlpc350::Settings) = dlpc350::MODEL;
     Generic(generic::Settings) = generic::MODEL;
 }
 
 impl Settings {
-    /// Of the picture that these settings give.
+    pub fn canvas(&self) -> Canvas {
+        self.family().canvas(self.model())
+    }
+
+    /// Of the picture that is drawn for these settings.
     pub fn size(&self) -> Size {
-        self.family().canvas(self.model()).size
+        self.canvas().size
     }
 }
 

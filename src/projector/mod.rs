@@ -4,6 +4,7 @@ mod batch;
 mod catalog;
 mod controls;
 pub mod dlpc347x;
+pub mod dlpc350;
 pub mod dlpc900;
 mod driver;
 pub mod generic;
@@ -19,6 +20,7 @@ mod simulator;
 pub mod tengju;
 #[cfg(test)]
 mod tests;
+mod ti_hid;
 pub mod triggering;
 pub mod tuning;
 
@@ -28,7 +30,7 @@ pub use catalog::{MODELS, Settings, reaches};
 pub use controls::{Controls, RunState};
 pub use driver::{ApplyOptions, Consent, Driver, DriverError, Progress, Reply, Run};
 pub use model::{Family, Imported, LedCurrent, Mark, Model, NewSettings, ReadPicture, Trial};
-pub use plan::{Cost, Draft, Exported, Listing, NativeFormat, Plan, Program};
+pub use plan::{Cost, Draft, Exported, LedCurrents, Listing, NativeFormat, Plan, Program};
 pub use playback::{Place, Playback, Start, Stream};
 use problem::Findings;
 pub use problem::{CameraFix, Change, FrameFix, Problem, Severity};

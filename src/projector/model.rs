@@ -5,6 +5,8 @@ use std::path::Path;
 use super::triggering::{Need, Port, Proposal, Rules};
 use super::tuning::Tunable;
 use super::{Draft, Driver, Explained, MODELS, Plan, Settings, Simulator};
+use crate::pattern::diamond::Sampling;
+use crate::pattern::frames::Packing;
 use crate::pattern::{Canvas, Entry, Pattern, Sequence, Size, Slot};
 use crate::timing::{Edge, Time};
 use crate::transport::Reach;
@@ -99,6 +101,8 @@ pub struct NewSettings {
     pub mode: Option<String>,
     /// Only a generic display takes one.
     pub size: Option<Size>,
+    /// Only diamond mirrors take one.
+    pub sampling: Option<Sampling>,
     pub exposure: Option<Time>,
     pub dark: Option<Time>,
     pub pre_dark: Option<Time>,
@@ -177,6 +181,11 @@ pub trait Family: Tunable {
 
     /// Settings that should meet a camera's need, with the patterns' exposure as it is. None in a mode with no triggers.
     fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal>;
+
+    /// How a mode that stores 24-bit images fills them with patterns of this depth.
+    fn image_packing(&self, _model: &Model, _bits: u8) -> Option<Packing> {
+        None
+    }
 
     /// Moves one edge of a timeline signal as near as it can go to `offset` after its pulse's anchor.
     fn move_edge(&mut self, _plan: &Plan, _signal: &str, _edge: Edge, _offset: Time) {}

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::roomier::Load;
@@ -39,17 +39,24 @@ pub enum NativeFormat {
     TiBatch,
     TiBf,
     Patn,
+    /// The DLPC350's `.ini`, and that with the images for its firmware.
+    TiSolution,
+    TiFirmware,
 }
 
 /// One file, and any images that it names, to be written beside it.
 pub struct Exported {
     pub bytes: Vec<u8>,
     pub images: Vec<(String, Pattern)>,
+    /// The images must have three channels even where they look grey.
+    pub is_24_bit: bool,
+    /// Text files, by name.
+    pub notes: Vec<(String, String)>,
 }
 
 impl From<Vec<u8>> for Exported {
     fn from(bytes: Vec<u8>) -> Self {
-        Self { bytes, images: Vec::new() }
+        Self { bytes, images: Vec::new(), is_24_bit: false, notes: Vec::new() }
     }
 }
 
@@ -57,6 +64,15 @@ impl From<Vec<u8>> for Exported {
 pub struct Listing {
     pub columns: &'static [&'static str],
     pub rows: Vec<(Range<usize>, Vec<String>)>,
+}
+
+/// Red, green and blue, where their milliamps can be estimated.
+pub struct LedCurrents {
+    /// Whose law gives them.
+    pub driver: &'static str,
+    pub codes: [u32; 3],
+    pub milliamps: [f64; 3],
+    pub words: String,
 }
 
 /// What a family's driver needs to set its projector up. Only that driver knows the type behind it.
@@ -84,6 +100,25 @@ pub trait Program: Any + Send + Sync {
     /// On the family's own scale, if the preset states it.
     fn led_drive(&self) -> Option<f64> {
         None
+    }
+
+    fn led_currents(&self) -> Option<LedCurrents> {
+        None
+    }
+
+    /// The name and the meaning of a cue's `trigger`.
+    fn pattern_trigger(&self) -> (&'static str, &'static str) {
+        ("Trigger out 2", "Whether it fires for this pattern")
+    }
+
+    /// Whether its patterns must be in the projector's firmware already.
+    fn is_pre_stored(&self) -> bool {
+        false
+    }
+
+    /// What the user must have put there, each with its index. The simulator's flash is given them.
+    fn firmware_images(&self) -> Vec<(u8, Pattern)> {
+        Vec::new()
     }
 
     /// Whether Live goes from `earlier` to this without starting the sequence anew, so that a pause holds.
@@ -128,6 +163,8 @@ pub struct Plan {
     pub trigger_cycle: Time,
     pub led_risk: Option<String>,
     pub program: Arc<dyn Program>,
+    /// The slots' patterns as the mirrors show them, once someone has asked.
+    on_mirrors: OnceLock<Vec<Pattern>>,
 }
 
 impl Plan {
@@ -173,6 +210,7 @@ impl Plan {
             trigger_cycle,
             led_risk,
             program,
+            on_mirrors: OnceLock::new(),
         };
         let edges = plan.awaited_triggers().map_or(&[][..], |input| &input.pulses);
         plan.trigger_cycle =
@@ -254,13 +292,16 @@ impl Plan {
         }
     }
 
+    /// At the projector's own size.
     pub fn patterns(&self) -> Vec<Pattern> {
-        self.slots.iter().map(|slot| slot.pattern.clone()).collect()
+        self.on_mirrors
+            .get_or_init(|| self.slots.iter().map(|slot| self.canvas.on_mirrors(&slot.pattern)).collect())
+            .clone()
     }
 
     /// The patterns as they are projected, with any repeats and marker.
     pub fn played(&self) -> Vec<Pattern> {
-        self.stream.patterns(&self.slots, self.canvas.size)
+        self.stream.patterns(&self.patterns(), self.canvas.mirrors())
     }
 
     /// The program as its family's own type.
@@ -290,7 +331,7 @@ fn pattern_problems(sequence: &Sequence, slots: &[Slot], canvas: Canvas) -> Vec<
             words::one_line(source.title())
         ));
         problems.push(match source {
-            Source::Image(image) if image.fit == Fit::Refuse && image.mismatch(canvas.size).is_some() => {
+            Source::Image(image) if image.fit == Fit::Refuse && canvas.mismatch(image).is_some() => {
                 problem.with_fix("Crop or pad", Change::Sequence(cropped(sequence, canvas)))
             }
             _ => problem,
@@ -366,7 +407,7 @@ fn cropped(sequence: &Sequence, canvas: Canvas) -> Sequence {
     for entry in &mut sequence.entries {
         if let Source::Image(image) = &mut entry.pattern
             && image.fit == Fit::Refuse
-            && image.mismatch(canvas.size).is_some()
+            && canvas.mismatch(image).is_some()
         {
             image.fit = Fit::Crop;
         }

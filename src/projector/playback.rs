@@ -177,10 +177,10 @@ impl Stream {
         Ok(Self { places, leading_blacks: before - whites })
     }
 
-    pub fn patterns(&self, slots: &[Slot], size: Size) -> Vec<Pattern> {
+    pub fn patterns(&self, patterns: &[Pattern], size: Size) -> Vec<Pattern> {
         let (black, white) = (Pattern::flat(size, 0), Pattern::flat(size, 255));
         let pattern = |place: &Place| match *place {
-            Place::Pattern(index) => slots[index].pattern.clone(),
+            Place::Pattern(index) => patterns[index].clone(),
             Place::Black => black.clone(),
             Place::White => white.clone(),
         };
@@ -211,8 +211,9 @@ impl Stream {
                 Place::White => added(Source::White),
             }
         };
+        let patterns: Vec<Pattern> = slots.iter().map(|slot| slot.pattern.clone()).collect();
         let (entries, slots) =
-            self.places.iter().zip(self.patterns(slots, size)).enumerate().map(spell).unzip();
+            self.places.iter().zip(self.patterns(&patterns, size)).enumerate().map(spell).unzip();
         (Sequence { entries }, slots)
     }
 

@@ -229,6 +229,14 @@ impl<'a, S: Clone> Findings<'a, S> {
         }
     }
 
+    /// For a controller that is told to invert everything, of which only the simulator knows.
+    pub fn inverted_by_controller(&mut self, inverts: bool, slots: &[Slot], undo: impl FnOnce(&mut S)) {
+        if inverts && slots.iter().any(|slot| slot.pattern.shape() != crate::pattern::Shape::Unknown) {
+            let message = "the controller inverts every pattern, but the proof and decode take them as they are drawn. Invert them in the sequence instead";
+            self.fix(Problem::warning(message), "Do not invert", undo);
+        }
+    }
+
     /// Whether `value` is in range. If not, adds an error whose fix hands the nearest legal value to `set`.
     pub fn within<T: Ord + Copy + std::fmt::Display>(
         &mut self,

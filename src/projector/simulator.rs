@@ -54,6 +54,9 @@ pub trait Simulator: Send {
     /// Asks a projector that has both USB and I2C to listen on I2C.
     fn use_i2c(&mut self) {}
 
+    /// Puts images into its flash, as the user would with the vendor's tool.
+    fn install(&mut self, _images: Vec<(u8, Pattern)>) {}
+
     /// Takes one transfer, or refuses it as the hardware would.
     fn receive(&mut self, bytes: &[u8]) -> Result<(), LinkError>;
 
@@ -110,6 +113,10 @@ impl Simulation {
         self.lock().seen(video)
     }
 
+    pub fn install(&self, images: Vec<(u8, Pattern)>) {
+        self.lock().install(images);
+    }
+
     /// What it shows with `plan`'s frames on its video input. It stops unpacking them once `wanted` says no.
     pub fn showing(&self, plan: Option<&Plan>, wanted: &dyn Fn() -> bool) -> Seen {
         let Some((plan, packing)) = plan.and_then(|plan| Some((plan, plan.packing.as_ref()?))) else {
@@ -119,7 +126,7 @@ impl Simulation {
         let frames = (0..packing.frame_count(patterns.len())).take_while(|_| wanted());
         let mut seen = self.seen(&mut frames.map(|index| packing.frame(&patterns, index)));
         // The black that fills up the last frame is not part of the sequence.
-        let black = Pattern::flat(plan.canvas.size, 0);
+        let black = Pattern::flat(plan.canvas.mirrors(), 0);
         while seen.patterns.len() > patterns.len() && seen.patterns.pop_if(|last| *last == black).is_some() {}
         seen.lighting.truncate(seen.patterns.len());
         seen

@@ -64,12 +64,14 @@ proptest! {
         let (plan, text) = (preset.plan(), preset.to_text());
         let mut rig = Rig::new(plan.model.name, "sim");
         let applied = rig.apply(&preset);
-        prop_assert_eq!(applied.is_ok(), plan.first_error().is_none(), "{:?}\n{}", applied, text);
+        let told = |words: &str| plan.problems.iter().any(|problem| problem.message.contains(words));
+        // Where only the controller knows its least exposure, the plan warns and the controller refuses.
+        let is_refused = plan.first_error().is_some() || told("patterns take at least");
+        prop_assert_eq!(applied.is_err(), is_refused, "{:?}\n{}", applied, text);
         if applied.is_err() {
             return Ok(());
         }
         let seen = rig.seen();
-        let told = |words: &str| plan.problems.iter().any(|problem| problem.message.contains(words));
         if told("unfit for measuring") {
             return Ok(());
         }

@@ -1,7 +1,7 @@
 //! What a scan and Tune need of a family: other ways to play a sequence, a pattern to measure with, and less light.
 
 use super::{Plan, Settings};
-use crate::pattern::Sequence;
+use crate::pattern::{Entry, Sequence};
 use crate::timing::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,8 +32,21 @@ pub trait Tunable {
     }
 
     /// `output` gives the triggers, each with a rising edge. A family that stores patterns in flash gives the same
-    /// sequence for every probe. The error says why this mode has none.
-    fn probe(&self, plan: &Plan, output: &str, probe: Probe) -> Result<(Settings, Sequence), &'static str>;
+    /// sequence for every probe. `lit` is white, or in a pre-stored mode the brightest pattern that is there. The
+    /// error says why this mode has no probe.
+    fn probe(
+        &self,
+        plan: &Plan,
+        output: &str,
+        lit: &Entry,
+        probe: Probe,
+    ) -> Result<(Settings, Sequence), &'static str>;
+
+    /// For a trigger that can hardly move: changes a probe so that its light begins `lead` after the trigger, or as
+    /// near to that as it can. Returns false where [`super::Family::move_edge`] does that.
+    fn lead_probe(&mut self, _sequence: &mut Sequence, _lead: Time) -> bool {
+        false
+    }
 
     /// Multiplies the LED drive that the preset states, but never takes it above the safe limit. A drive that the
     /// preset leaves to the projector stays, since it could not be put back.

@@ -227,7 +227,7 @@ fn places(transfers: usize, most: usize) -> Vec<usize> {
 fn no_fault_at_any_transfer_passes_for_a_success_or_spoils_the_next_apply() {
     // Its value is 1 for all projectors, or some of their names with commas between them.
     let wanted = std::env::var("STRIPELAB_FULL_SWEEP").ok();
-    let (full, names) = (wanted.is_some(), wanted.as_deref().unwrap_or("pico2,tj25,dlp5500,dlp2010"));
+    let (full, names) = (wanted.is_some(), wanted.as_deref().unwrap_or("pico2,tj25,dlp5500,dlp2010,dlp4500"));
     let mut chosen = all_cases();
     chosen.retain(|case| names == "1" || names.split(',').any(|name| name == case.model.name));
     assert!(!chosen.is_empty(), "no projector is called {names}");

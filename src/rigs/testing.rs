@@ -37,7 +37,7 @@ pub fn sequence(specs: &[&str]) -> Sequence {
 
 /// The sequence on a projector that can show anything.
 pub fn render(sequence: &Sequence, size: Size) -> Vec<Slot> {
-    let canvas = Canvas { size, bits: 8, showable: Showable::Anything, cued: true };
+    let canvas = Canvas { size, bits: 8, showable: Showable::Anything, cued: true, diamond: None };
     Renderer::default().render(sequence, canvas).unwrap()
 }
 

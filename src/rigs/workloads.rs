@@ -16,7 +16,8 @@ fn sequence(specs: &[&str]) -> Sequence {
 }
 
 fn render(specs: &[&str]) -> Vec<Slot> {
-    let canvas = Canvas { size: DLP6500.size, bits: 8, showable: Showable::Anything, cued: false };
+    let canvas =
+        Canvas { size: DLP6500.size, bits: 8, showable: Showable::Anything, cued: false, diamond: None };
     Renderer::default().render(&sequence(specs), canvas).expect("within the limit")
 }
 

@@ -77,6 +77,7 @@ impl Connection {
     ) -> Result<Vec<String>, DriverError> {
         plan.permit(options.consent).map_err(DriverError::Refused)?;
         options.consent.erase_flash |= self.simulation.is_some();
+        self.simulation.iter().for_each(|simulation| simulation.install(plan.program.firmware_images()));
         let mut run = Run::new(&mut self.wire, watch);
         let applied = self.driver.apply(&mut run, plan, options);
         self.holds_it &= matches!(applied, Err(DriverError::WouldErase(_) | DriverError::WaitsForApply));

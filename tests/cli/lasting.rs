@@ -12,7 +12,7 @@ fn each_preset_of_format_1_still_gives_its_patterns_its_timing_and_its_frames() 
         (Shell::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1"));
     let expected: serde_json::Value =
         serde_json::from_slice(&std::fs::read(folder.join("expected.json")).unwrap()).unwrap();
-    assert_eq!(expected.as_object().unwrap().len(), 11);
+    assert_eq!(expected.as_object().unwrap().len(), 12);
     for (name, expected) in expected.as_object().unwrap() {
         std::fs::copy(folder.join(format!("{name}.ron")), shell.path("a.ron")).unwrap();
         let (check, sync) = (shell.json("check a.ron --json"), shell.json("sync a.ron --json"));

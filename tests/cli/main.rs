@@ -4,6 +4,7 @@ mod camera;
 mod contract;
 mod decode;
 mod dlpc347x;
+mod dlpc350;
 mod dlpc900;
 mod formats;
 mod generic;

@@ -10,10 +10,12 @@ id=hid:VIRTUAL1 node=/dev/hidraw0
 check apply hid tj25
 check apply hid a41
 check apply hid dlp5500
+check apply hid dlp4500
 check permission hid tj25
 check interruption hid tj25
 check unplugging hid tj25
 check unplugging hid dlp5500
+check unplugging hid dlp4500
 
 id=mcp2221:VIRTUAL1
 check apply mcp2221 pico2
@@ -45,6 +47,7 @@ check unplugging tiny-usb pico2
 # The kernel's own driver for the CP2112, on top of our emulation.
 check apply cp2112 pico2
 check apply cp2112 dlp5500
+check apply cp2112 dlp4500
 check flash_refusal cp2112 dlp2010
 check silence cp2112 'did not answer in time'
 check unplugging cp2112 pico2

@@ -84,7 +84,7 @@ check_apply() {
   grep -v '^#\|^wait' wire.log >sent.log || fail "nothing was sent"
   diff sent.log received.log >out || fail "the two ends logged different transfers"
   ! grep -q hazard server.err || fail "it would have harmed the projector"
-  if [ "$projector" != pico2 ]; then
+  if [ "$projector" != pico2 ] && [ "$projector" != dlp4500 ]; then
     diff -r "/presets/$projector" shown >out || fail "it shows other patterns"
   fi
   passed "applies in $(wc -l <sent.log) transfers"

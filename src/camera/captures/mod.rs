@@ -16,10 +16,12 @@ mod tests;
 pub use finding::{Finding, Kind, quantile};
 pub use maps::Map;
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use crate::pattern::proof::{self, Code};
-use crate::pattern::{Axis, Pattern, Size, Slot};
+use crate::pattern::{Axis, Pattern, Size, Slot, diamond};
 use crate::projector::{Plan, Severity};
 use crate::words;
 
@@ -68,6 +70,8 @@ pub struct Decoded {
     pub size: Size,
     /// Columns and rows, for those that the sequence codes.
     pub maps: Vec<Map>,
+    /// The map of columns counts half columns, as the preset's patterns do.
+    pub has_half_columns: bool,
     /// The share of pixels that decode on every axis.
     pub decoded: f64,
     /// The patterns that should have a frame, and for each the frame that was taken for it.
@@ -86,6 +90,16 @@ pub struct Decoded {
 }
 
 impl Decoded {
+    /// A map in the projector's own columns or rows.
+    pub fn in_mirrors<'a>(&self, map: &'a Map) -> Cow<'a, [f32]> {
+        let halves = self.has_half_columns && map.axis == Axis::X;
+        if halves {
+            map.places.iter().copied().map(diamond::in_columns).collect()
+        } else {
+            Cow::Borrowed(&map.places)
+        }
+    }
+
     pub fn fault(&self) -> Option<&Finding> {
         self.findings.iter().find(|finding| finding.severity <= Severity::Warning)
     }
@@ -127,6 +141,7 @@ pub fn decode(
     Ok(Decoded {
         size: sample.size,
         maps,
+        has_half_columns: plan.canvas.has_half_columns(),
         decoded,
         patterns: expected.slots.iter().map(|slot| slot.pattern.clone()).collect(),
         frames: order.frames,
@@ -147,7 +162,7 @@ fn diagnose(
 ) -> (finding::Report, Vec<(u8, f64)>, Option<f64>) {
     let mut report = finding::Report { findings: order.findings(expected, sample), not_checked: Vec::new() };
     let pixels = sample.decoded(expected, order);
-    let evidence = sample::Evidence { plan, expected, sample, order, pixels: &pixels };
+    let evidence = sample::Evidence::new(plan, expected, sample, order, &pixels);
     light::diagnose(&evidence, &mut report);
     let response = response::curve(&evidence);
     let gamma = response::diagnose(&evidence, &response, &mut report);

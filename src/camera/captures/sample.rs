@@ -1,5 +1,6 @@
 //! A grid of the frames' pixels, which stands for them all in the diagnosis.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -8,7 +9,7 @@ use rayon::prelude::*;
 use super::finding::quantile;
 use super::order::Order;
 use super::{Expected, Frame, Frames};
-use crate::pattern::{Axis, Size};
+use crate::pattern::{Axis, Pattern, Size};
 use crate::projector::Plan;
 
 const ROWS: usize = 96;
@@ -203,23 +204,43 @@ pub struct Evidence<'a> {
     pub sample: &'a Sample,
     pub order: &'a Order,
     pub pixels: &'a [Pixel],
+    /// For each pattern, the answer of `solid` at each of the grid's pixels. Several checks ask for it.
+    solid: Vec<OnceCell<Vec<Option<bool>>>>,
 }
 
-impl Evidence<'_> {
+impl<'a> Evidence<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        expected: &'a Expected,
+        sample: &'a Sample,
+        order: &'a Order,
+        pixels: &'a [Pixel],
+    ) -> Self {
+        Self { plan, expected, sample, order, pixels, solid: vec![OnceCell::new(); expected.slots.len()] }
+    }
+
     pub fn frame(&self, pattern: usize) -> Option<usize> {
         self.order.frames[pattern]
     }
 
     /// Whether a pattern is fully lit or dark at a pixel and for some way around it, so that blur leaves it alone.
     pub fn solid(&self, pattern: usize, pixel: &Pixel) -> Option<bool> {
-        const REACH: usize = 3;
-        let (pattern, (x, y)) = (&self.expected.slots[pattern].pattern, pixel.place);
-        let Size { width, height } = pattern.size();
-        let level = pattern.rgb(x, y)[0];
-        let mut corners =
-            [(x.saturating_sub(REACH), y.saturating_sub(REACH)), (x + REACH, y + REACH), (x + 1, y + 1)]
-                .into_iter();
-        let is_even = corners.all(|(x, y)| pattern.rgb(x.min(width - 1), y.min(height - 1))[0] == level);
-        (is_even && (level == 0 || level == 255)).then_some(level == 255)
+        let everywhere = || {
+            let mut answers = vec![None; self.sample.ends.len()];
+            for pixel in self.pixels {
+                answers[pixel.index] = solid_at(&self.expected.slots[pattern].pattern, pixel.place);
+            }
+            answers
+        };
+        self.solid[pattern].get_or_init(everywhere)[pixel.index]
     }
+}
+
+fn solid_at(pattern: &Pattern, (x, y): (usize, usize)) -> Option<bool> {
+    const REACH: usize = 3;
+    let Size { width, height } = pattern.size();
+    let level = pattern.rgb(x, y)[0];
+    let around = [(x.saturating_sub(REACH), y.saturating_sub(REACH)), (x + REACH, y + REACH), (x + 1, y + 1)];
+    let is_same = |(x, y): (usize, usize)| pattern.rgb(x.min(width - 1), y.min(height - 1))[0] == level;
+    ((level == 0 || level == 255) && around.into_iter().all(is_same)).then_some(level == 255)
 }

@@ -236,7 +236,7 @@ fn a_late_exposure_is_a_leak_of_its_own_length_and_a_short_one_is_a_cut() {
     for (latency, exposure, error) in [(0, 3000, -2000), (1800, 3200, 1800)] {
         let short = dlp5500(&SCAN, latency, exposure);
         let found = decoded(&short, photograph(&short, 0.5));
-        assert_eq!(kinds(&found), [Kind::Cut]);
+        assert_eq!(kinds(&found), [Kind::Cut], "{error}: {:?} {:?}", found.gamma, found.not_checked);
         let off = found.findings[0].timing_error.unwrap() - Time::micros(error);
         assert!(off.abs() <= Time::micros(5000) / 10, "{:?}", found.findings);
     }

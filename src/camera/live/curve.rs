@@ -4,7 +4,7 @@
 //! both give triggers there is a curve for each, and a frame is held against the nearest.
 
 use crate::projector::Plan;
-use crate::timing::{Span, Time, extent};
+use crate::timing::{Span, Time};
 
 /// The room's light, as a share of the pattern's. It bends a power law.
 const AMBIENTS: [f64; 3] = [0.01, 0.06, 0.4];
@@ -94,13 +94,6 @@ impl Curves {
         let first = self.light.partition_point(|span| span.end <= opens);
         let inside = self.light[first..].iter().take_while(|span| span.start < window.end);
         inside.fold(Time::ZERO, |sum, span| sum + span.overlap(window))
-    }
-
-    /// The first lit pattern's light, from the first trigger's anchor.
-    pub fn first_light(&self, plan: &Plan) -> Span {
-        let start = self.light[self.light.len() / 4].start;
-        let light = extent(plan.timeline.once(plan.timeline.showing_at(start))).unwrap_or_default();
-        Span::new(light.start - self.anchors[0], light.length())
     }
 
     pub fn count(&self) -> usize {

@@ -274,7 +274,12 @@ impl SimulatedCamera {
         let spots: Vec<Spot> = Object::Sphere.spots(plan.map_or(SENSOR, |plan| plan.canvas.size));
         let mut light = vec![0.0; spots.len()];
         for (place, response) in plan.map(|plan| self.responses(thrown, plan, window)).unwrap_or_default() {
-            add_light(&mut light, &spots, &self.seen.1.patterns[place], &response, BLUR);
+            let pattern = &self.seen.1.patterns[place];
+            // Where a drawn pixel is half a column, a spot sees the mirror that holds it.
+            let halves = plan.is_some_and(|plan| plan.canvas.has_half_columns());
+            let on_mirror =
+                |spot: &Spot| Spot { lit_by: (spot.lit_by.0 >> u8::from(halves), spot.lit_by.1), ..*spot };
+            add_light(&mut light, &spots.iter().map(on_mirror).collect::<Vec<_>>(), pattern, &response, BLUR);
         }
         // With no trigger and no period of its own, it sets its gain by its exposure time, as a webcam would.
         let (_, iris, drive) = thrown.iris.unwrap_or(("", window.length(), 1.0));

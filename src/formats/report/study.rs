@@ -126,6 +126,8 @@ pub struct Study {
     pub step: usize,
     pub copies: Vec<Vec<u16>>,
     projector: Size,
+    /// How many times wider than high a pattern's pixel is.
+    pixel_aspect: usize,
     /// Each pixel's darkest and brightest level.
     ends: Vec<[u16; 2]>,
 }
@@ -145,7 +147,16 @@ impl Study {
             }
         }
         let names = (0..frames.count()).map(|index| frames.name(index)).collect();
-        Ok(Self { decoded, names, size, step, copies, projector: plan.canvas.size, ends })
+        Ok(Self {
+            decoded,
+            names,
+            size,
+            step,
+            copies,
+            projector: plan.canvas.size,
+            pixel_aspect: plan.canvas.pixel_aspect(plan.canvas.size) as usize,
+            ends,
+        })
     }
 
     pub fn verdict(&self) -> &'static str {
@@ -234,7 +245,7 @@ impl Study {
             let pixel = y * self.size.width + x;
             let decodes = || self.decoded.maps.iter().all(|map| self.place(map.axis, pixel).is_some());
             match layer {
-                Layer::Pattern(_) => pattern.map_or([0; 3], |pattern| pattern.rgb(x, y)),
+                Layer::Pattern(_) => pattern.map_or([0; 3], |pattern| pattern.rgb(x / self.pixel_aspect, y)),
                 Layer::Frame(frame) => grey(self.copies[frame][pixel]),
                 Layer::Map(axis) => self
                     .place(axis, pixel)
@@ -245,7 +256,9 @@ impl Study {
                 Layer::Saturation | Layer::Validity => grey(self.ends[pixel][1]),
             }
         };
-        let whole = pattern.map_or(self.size, |pattern| pattern.size());
+        let whole = pattern.map_or(self.size, |pattern| {
+            Size::new(pattern.size().width * self.pixel_aspect, pattern.size().height)
+        });
         let step = whole.width.max(whole.height).div_ceil(longest).max(1);
         let size = reduced(whole, step);
         Picture { size, pixels: size.pixels().map(|(x, y)| paint(x * step, y * step)).collect() }

@@ -15,7 +15,7 @@ impl Family for Settings {
             Mode::External | Mode::Video => Showable::Anything,
             Mode::Splash => Showable::BuiltIn,
         };
-        Canvas { size: model.size, bits: 8, showable, cued: self.mode == Mode::Internal }
+        Canvas { size: model.size, bits: 8, showable, cued: self.mode == Mode::Internal, diamond: None }
     }
 
     fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {

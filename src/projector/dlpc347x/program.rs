@@ -9,7 +9,9 @@ use super::setup::Setup;
 use super::table::Play;
 use super::{batch, channel, commands, flash};
 use crate::pattern::{Axis, Cue, Size};
-use crate::projector::{Controls, Cost, Exported, Listing, NativeFormat, Plan, Program, RunState};
+use crate::projector::{
+    Controls, Cost, Exported, LedCurrents, Listing, NativeFormat, Plan, Program, RunState,
+};
 use crate::timing::{Leds, Time};
 use crate::transport::I2C_BYTE_TIME;
 
@@ -123,6 +125,16 @@ impl Program for Setup {
 
     fn led_drive(&self) -> Option<f64> {
         self.codes().map(|codes| codes.into_iter().map(f64::from).sum())
+    }
+
+    fn led_currents(&self) -> Option<LedCurrents> {
+        let (codes, driver) = (self.codes()?, self.led_driver());
+        Some(LedCurrents {
+            driver: driver.name(),
+            codes,
+            milliamps: codes.map(|code| driver.milliamps(code)),
+            words: driver.describe_all(codes),
+        })
     }
 
     fn controls(&self) -> Controls {

@@ -3,7 +3,7 @@
 use super::settings::{Mode, Output, Settings};
 use super::table::timing;
 use super::{Evm, Setup};
-use crate::pattern::{Sequence, Source};
+use crate::pattern::{Entry, Sequence, Source};
 use crate::projector::tuning::{Passes, Probe, Tunable, scaled};
 use crate::projector::{LedCurrent, Plan};
 use crate::timing::Time;
@@ -21,6 +21,7 @@ impl Tunable for Settings {
         &self,
         plan: &Plan,
         _: &str,
+        _: &Entry,
         probe: Probe,
     ) -> Result<(crate::projector::Settings, Sequence), &'static str> {
         let (light, lead) = match self.mode {

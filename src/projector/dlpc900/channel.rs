@@ -3,32 +3,20 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use super::protocol::{CHUNK, ERROR_CODE, FLAG_ERROR, FLAG_READ, FLAG_REPLY, Message, Op, REORDER};
+use super::protocol::{CHUNK, ERROR_CODE, Message, Op, REORDER};
 use super::status;
+use crate::projector::ti_hid::{Answer, FLAG_READ, FLAG_REPLY, Framing, Habits};
 use crate::projector::{DriverError, Run};
 use crate::transport::{Bus, LinkError};
 
 /// As TI's code waits.
-const PATIENCE: Duration = Duration::from_secs(10);
-
-/// The reports of the longest message, a full reorder list, and how long each repeat of a request is given.
-const MOST_REPORTS: usize = 17;
-const REPEAT_AFTER: Duration = Duration::from_millis(500);
+const HABITS: Habits = Habits { patience: Duration::from_secs(10), may_omit_sequence: false };
 
 #[derive(Default)]
 pub struct Channel {
-    sequence: u8,
-    /// Until it has answered, and after a failed write, it may be waiting for the rest of a message that was cut short.
-    /// It takes requests for that rest, so they are repeated until one is answered.
-    answered: bool,
+    framing: Framing,
     /// It has left a write unanswered, so its error code is asked for in place of a reply.
     ignores_writes: bool,
-}
-
-enum Answer {
-    Data(Vec<u8>),
-    Error,
-    Silence,
 }
 
 /// What became of a write that the link carried.
@@ -71,43 +59,8 @@ impl Channel {
         CHUNK.min(run.wire.longest_write().saturating_sub(3)).max(1)
     }
 
-    /// A message cannot be cancelled between its reports.
-    fn post(&mut self, run: &mut Run<'_>, message: &Message, flags: u8) -> Result<(), LinkError> {
-        // Only one reply is kept, so whatever is waiting is stale.
-        if flags != 0 {
-            run.wire.drain()?;
-        }
-        self.sequence = self.sequence.wrapping_add(1);
-        message
-            .reports(flags, self.sequence)
-            .iter()
-            .try_for_each(|report| run.wire.write(report))
-            .inspect_err(|_| self.answered = false)
-    }
-
     fn exchange(&mut self, run: &mut Run<'_>, message: &Message, flags: u8) -> Result<Answer, DriverError> {
-        let failed = |cause| failed(message.op, cause);
-        self.post(run, message, flags).map_err(failed)?;
-        let first = self.sequence;
-        let mut repeats = if self.answered || message.reports(flags, 0).len() > 1 { 0 } else { MOST_REPORTS };
-        for _ in 0..2 * MOST_REPORTS + 8 {
-            let Some(report) = run.await_report(if repeats > 0 { REPEAT_AFTER } else { PATIENCE })? else {
-                if repeats == 0 {
-                    return Ok(Answer::Silence);
-                }
-                repeats -= 1;
-                self.post(run, message, flags).map_err(failed)?;
-                continue;
-            };
-            let [flags, sequence, low, high, ref data @ ..] = report[..] else { break };
-            // A late reply to any of the repeats will do.
-            if sequence.wrapping_sub(first) <= self.sequence.wrapping_sub(first) {
-                self.answered = true;
-                let data = data.iter().copied().take(usize::from(u16::from_le_bytes([low, high]))).collect();
-                return Ok(if flags & FLAG_ERROR == 0 { Answer::Data(data) } else { Answer::Error });
-            }
-        }
-        Err(failed(LinkError::Garbled("no reply had the right form".to_owned())))
+        self.framing.exchange(run, message.request(flags), HABITS, &|cause| failed(message.op, cause))
     }
 
     /// I2C reads exactly `length` bytes, and has no way to refuse.
@@ -136,7 +89,7 @@ impl Channel {
                     return Ok((is_checked || self.confirm(run)? == Verdict::Taken).then_some(data));
                 }
                 Answer::Error => break,
-                Answer::Silence if !self.answered => return Err(failed(op, LinkError::TimedOut)),
+                Answer::Silence if !self.framing.answered => return Err(failed(op, LinkError::TimedOut)),
                 Answer::Data(_) | Answer::Silence => {}
             }
         }
@@ -170,7 +123,7 @@ impl Channel {
     /// Sends with no confirmation, for commands after which nothing may or can be asked.
     pub fn tell(&mut self, run: &mut Run<'_>, message: &Message) -> Result<(), DriverError> {
         let sent = match run.wire.bus() {
-            Bus::Hid => self.post(run, message, 0),
+            Bus::Hid => self.framing.post(run, message.request(0)),
             Bus::I2c(_) => run.wire.write(&[&[sub_address(message.op)? | 0x80], &message.data[..]].concat()),
         };
         sent.map_err(|cause| failed(message.op, cause))
@@ -181,7 +134,10 @@ impl Channel {
         if message.is_image_data() {
             return self.tell(run, message).map(|()| Verdict::Taken);
         }
-        if run.wire.bus() != Bus::Hid || message.op == REORDER || (self.ignores_writes && self.answered) {
+        if run.wire.bus() != Bus::Hid
+            || message.op == REORDER
+            || (self.ignores_writes && self.framing.answered)
+        {
             self.tell(run, message)?;
             return self.confirm(run);
         }
@@ -194,7 +150,7 @@ impl Channel {
             Answer::Silence => {
                 let verdict = self.confirm(run)?;
                 self.ignores_writes = verdict != Verdict::Unconfirmed;
-                if self.answered { Ok(verdict) } else { Err(failed(message.op, LinkError::TimedOut)) }
+                if self.framing.answered { Ok(verdict) } else { Err(failed(message.op, LinkError::TimedOut)) }
             }
         }
     }

@@ -3,6 +3,7 @@
 use super::limits::{DELAYS, Dmd, INPUT_DELAYS};
 use super::settings::{Mode, Settings};
 use super::timeline::{IN1, LED_LANES, OUT1, OUT2};
+use crate::pattern::frames::Packing;
 use crate::pattern::{Canvas, Sequence, Showable, Slot};
 use crate::projector::triggering::{Need, Proposal};
 use crate::projector::{Draft, Family, Model, Plan};
@@ -10,7 +11,13 @@ use crate::timing::{Edge, Time};
 
 impl Family for Settings {
     fn canvas(&self, model: &Model) -> Canvas {
-        Canvas { size: model.size, bits: 8, showable: Showable::Anything, cued: self.mode != Mode::Video }
+        Canvas {
+            size: model.size,
+            bits: 8,
+            showable: Showable::Anything,
+            cued: self.mode != Mode::Video,
+            diamond: None,
+        }
     }
 
     fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {
@@ -19,6 +26,10 @@ impl Family for Settings {
 
     fn plan(&self, model: &Model, sequence: &Sequence, slots: &[Slot]) -> Draft {
         super::plan::draft(Dmd::of(model), self, sequence, slots)
+    }
+
+    fn image_packing(&self, model: &Model, bits: u8) -> Option<Packing> {
+        Some(Packing::by_bit_position(model.size, bits))
     }
 
     fn move_edge(&mut self, _: &Plan, signal: &str, edge: Edge, offset: Time) {

@@ -76,6 +76,7 @@ fn patterns(found: &mut Found<'_>, dmd: &Dmd, table: &Table, slots: &[Slot]) {
         )
     });
     found.offer_grey(&coloured, slots);
+    found.inverted_by_controller(found.settings.invert, slots, |settings| settings.invert = false);
     found.refuse(&table.misplaced, |which| match mode {
         Mode::VideoPattern => {
             format!("the bits of {which} lie outside the 24 of a video frame. Reset the bit position")

@@ -220,6 +220,10 @@ impl Program for Setup {
         self.settings.current.map(|codes| codes.into_iter().map(f64::from).sum())
     }
 
+    fn is_pre_stored(&self) -> bool {
+        self.settings.mode == Mode::PreStored
+    }
+
     fn controls(&self) -> Controls {
         if self.settings.mode == Mode::Video {
             return Controls::none("Video mode has no sequence to pause or step through.");

@@ -1,7 +1,7 @@
 //! The commands of DLPU018 and their bytes on USB and I2C. Numbers go low byte first.
 
+use crate::projector::ti_hid::Request;
 use crate::timing::Time;
-use crate::transport::REPORT_BYTES;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Op {
@@ -89,10 +89,6 @@ pub const CHUNK: usize = 504;
 pub const STOP: u8 = 0;
 pub const START: u8 = 2;
 
-pub const FLAG_READ: u8 = 0x80;
-pub const FLAG_REPLY: u8 = 0x40;
-pub const FLAG_ERROR: u8 = 0x20;
-
 /// One write.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Message {
@@ -177,12 +173,8 @@ impl Message {
         self.op == PRIMARY_DATA || self.op == SECONDARY_DATA
     }
 
-    /// Only the first report has a header.
-    pub fn reports(&self, flags: u8, sequence: u8) -> Vec<Vec<u8>> {
-        let length = (self.data.len() as u16 + 2).to_le_bytes();
-        let mut bytes = [&[flags, sequence], &length, &self.op.usb.to_le_bytes(), &self.data[..]].concat();
-        bytes.resize(bytes.len().next_multiple_of(REPORT_BYTES), 0);
-        bytes.chunks(REPORT_BYTES).map(<[u8]>::to_vec).collect()
+    pub fn request(&self, flags: u8) -> Request<'_> {
+        Request { command: self.op.usb, data: &self.data, flags }
     }
 
     /// As TI's GUI writes it in a batch file.

@@ -25,6 +25,7 @@ impl Tunable for Settings {
         &self,
         plan: &Plan,
         _: &str,
+        _: &Entry,
         probe: Probe,
     ) -> Result<(crate::projector::Settings, Sequence), &'static str> {
         if self.mode == Mode::Video {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::settings::{LONGEST_EXPOSURE, Settings};
 use crate::pattern::frames::{Packing, Place};
-use crate::pattern::{Canvas, Sequence, Shape, Showable, Slot};
+use crate::pattern::{Canvas, Entry, Sequence, Shape, Showable, Slot};
 use crate::projector::plan::numbers;
 use crate::projector::triggering::{Need, Proposal};
 use crate::projector::tuning::{Probe, Tunable};
@@ -43,6 +43,7 @@ impl Tunable for Settings {
         &self,
         _: &Plan,
         _: &str,
+        _: &Entry,
         _: Probe,
     ) -> Result<(crate::projector::Settings, Sequence), &'static str> {
         Err(
@@ -53,7 +54,7 @@ impl Tunable for Settings {
 
 impl Family for Settings {
     fn canvas(&self, _: &Model) -> Canvas {
-        Canvas { size: self.size(), bits: 8, showable: Showable::Anything, cued: false }
+        Canvas { size: self.size(), bits: 8, showable: Showable::Anything, cued: false, diamond: None }
     }
 
     fn propose(&self, _: &Plan, _: &Sequence, _: Need) -> Vec<Proposal> {

@@ -11,7 +11,7 @@ impl Family for Settings {
     fn canvas(&self, _: &Model) -> Canvas {
         let mode = self.mode();
         let showable = if mode.kind == Kind::Internal { Showable::CentredGray } else { Showable::Anything };
-        Canvas { size: limits::SIZE, bits: mode.bits, showable, cued: false }
+        Canvas { size: limits::SIZE, bits: mode.bits, showable, cued: false, diamond: None }
     }
 
     fn propose(&self, _: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {

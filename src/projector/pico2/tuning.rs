@@ -2,7 +2,7 @@
 
 use super::limits::{Kind, OUTPUTS};
 use super::settings::{Settings, Strobe};
-use crate::pattern::{Sequence, Source};
+use crate::pattern::{Entry, Sequence, Source};
 use crate::projector::Plan;
 use crate::projector::tuning::{Probe, Tunable};
 
@@ -12,6 +12,7 @@ impl Tunable for Settings {
         &self,
         _: &Plan,
         output: &str,
+        _: &Entry,
         _: Probe,
     ) -> Result<(crate::projector::Settings, Sequence), &'static str> {
         let (mode, pairs) = match self.mode().kind {

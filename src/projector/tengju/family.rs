@@ -9,7 +9,7 @@ use crate::timing::{Edge, Time};
 
 impl Family for Settings {
     fn canvas(&self, model: &Model) -> Canvas {
-        Canvas { size: model.size, bits: 8, showable: Showable::Stripes, cued: false }
+        Canvas { size: model.size, bits: 8, showable: Showable::Stripes, cued: false, diamond: None }
     }
 
     fn propose(&self, plan: &Plan, sequence: &Sequence, need: Need) -> Vec<Proposal> {

@@ -3,7 +3,7 @@
 use super::Engine;
 use super::limits::SAFE_BRIGHTNESS;
 use super::settings::{Playback, Settings};
-use crate::pattern::{Sequence, Source};
+use crate::pattern::{Entry, Sequence, Source};
 use crate::projector::Plan;
 use crate::projector::tuning::{Passes, Probe, Tunable, scaled};
 
@@ -22,6 +22,7 @@ impl Tunable for Settings {
         &self,
         plan: &Plan,
         _: &str,
+        _: &Entry,
         _: Probe,
     ) -> Result<(crate::projector::Settings, Sequence), &'static str> {
         let engine = Engine::of(plan.model);

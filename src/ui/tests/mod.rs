@@ -5,6 +5,7 @@ mod camera;
 mod captures;
 mod designer;
 mod dlpc347x;
+mod dlpc350;
 mod dlpc900;
 mod files;
 mod import;

@@ -1,11 +1,12 @@
 //! Choosing an LED level or an exposure at which a white pattern is bright, and does not clip.
 
+use super::schedule::mean;
 use super::sweep::{GLARE, NO_LIGHT};
 use super::{Rig, RigError, fail};
 use crate::camera::live::meter::{CLIPPED, Levels};
 use crate::camera::live::{Setup, Trigger};
 use crate::camera::sync::Keep;
-use crate::pattern::{Sequence, Source};
+use crate::pattern::{Cue, Entry, Sequence, Source};
 use crate::preset::Preset;
 use crate::projector::tuning::Passes;
 use crate::projector::{Plan, Playback};
@@ -34,10 +35,34 @@ pub(super) fn with_patterns(preset: &Preset, plan: &Plan, sequence: Sequence) ->
     other
 }
 
+/// One pattern as an entry of its own, which keeps its light and any place in the firmware.
+pub(super) fn single(preset: &Preset, plan: &Plan, pattern: usize) -> Entry {
+    let (slot, own) = (&plan.slots[pattern], plan.program.cue(pattern));
+    let (image, bit) = if plan.program.is_pre_stored() { (own.image, own.bit) } else { (None, None) };
+    let cue =
+        Cue { exposure_us: own.exposure_us, depth: own.depth, leds: own.leds, image, bit, ..Cue::default() };
+    Entry { cue, ..preset.sequence.entries[slot.entry].only(slot.image, plan.canvas.size) }
+}
+
+/// White, or where the patterns are in the firmware, the brightest of those with the fewest bits.
+pub(super) fn lit_entry(preset: &Preset, plan: &Plan) -> Entry {
+    let rank = |&pattern: &usize| {
+        (plan.program.cue(pattern).depth, -(1e3 * mean(&plan.slots[pattern].pattern)) as i32)
+    };
+    let lit = plan
+        .subjects()
+        .into_iter()
+        .filter(|&pattern| !plan.slots[pattern].pattern.is_black())
+        .min_by_key(rank);
+    lit.filter(|_| plan.program.is_pre_stored())
+        .map_or(Entry::new(Source::White), |pattern| single(preset, plan, pattern))
+}
+
 impl Rig<'_> {
     /// Changes the LED drive, or else the patterns' exposure, or else the camera's. Returns what Solve must then keep.
     pub(super) fn set_level(&mut self, preset: &mut Preset) -> Result<Keep, RigError> {
         let (mut keep, mut last): (Keep, Option<(f32, f32)>) = (Keep::default(), None);
+        let mut boldness = 1.0;
         for round in 0..MOST_ROUNDS {
             self.tell(STEP, round, MOST_ROUNDS)?;
             let plan = self.plan(preset)?;
@@ -54,7 +79,12 @@ impl Rig<'_> {
                     "the frames get darker with more light, or brighter with less. Check the polarity of the LED current",
                 );
             }
-            let factor = if peak >= CLIPPED { 0.5 } else { (AIM / peak).min(3.0) };
+            let wanted = if peak >= CLIPPED { 0.5 } else { (AIM / peak).min(3.0) };
+            // A camera with a gamma overshoots, so each change of direction halves the steps.
+            if last.is_some_and(|(before, _)| (before < 1.0) != (wanted < 1.0)) {
+                boldness /= 2.0;
+            }
+            let factor = wanted.powf(boldness);
             last = Some((factor, white.mean()));
             if FINE.contains(&peak)
                 || !(self.scale_light(preset, &plan, factor, swing)
@@ -96,7 +126,7 @@ impl Rig<'_> {
     ) -> Result<(Levels, Levels, Time), RigError> {
         // Video is filled with white, since a camera meets it anywhere.
         let count = plan.packing.as_ref().map_or(1, |_| 24);
-        let white = with_patterns(preset, plan, std::iter::repeat_n(Source::White, count).collect());
+        let white = with_patterns(preset, plan, Sequence { entries: vec![lit_entry(preset, plan); count] });
         let white = white
             .solve(keep)
             .map_err(|reason| RigError::Failed(format!("there is no solution. {reason}")))?

@@ -26,7 +26,7 @@ pub struct Script<'a> {
 /// A frame, and the pattern that it is taken for.
 type Taken = (usize, Option<usize>);
 
-fn mean(pattern: &Pattern) -> f32 {
+pub(super) fn mean(pattern: &Pattern) -> f32 {
     let size = pattern.size();
     let level = |at: usize| f32::from(pattern.rgb(at * 761 % size.width, at * 433 % size.height)[0]);
     (0..1024).map(level).sum::<f32>() / (1024.0 * 255.0)

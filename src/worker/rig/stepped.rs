@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::level::single;
 use super::scan::check_room;
 use super::schedule::Script;
 use super::{DROPS_PACKETS, Rig, RigError, fail};
@@ -10,7 +11,7 @@ use crate::camera::captures::Frame;
 use crate::camera::live::meter::Levels;
 use crate::camera::live::scan::Scan;
 use crate::camera::live::{Grabbed, Setup, Trigger};
-use crate::pattern::{Cue, Entry, Sequence};
+use crate::pattern::Sequence;
 use crate::preset::Preset;
 use crate::projector::tuning::Passes;
 use crate::projector::{Plan, Playback, RunState};
@@ -145,9 +146,8 @@ impl Rig<'_> {
         if still.projector.family_mut().set_passes(Passes::Only(pattern)) {
             return self.plan(&still);
         }
-        let (slot, own) = (&plan.slots[pattern], plan.program.cue(pattern));
-        let cue = Cue { exposure_us: own.exposure_us, depth: own.depth, leds: own.leds, ..Cue::default() };
-        let entry = Entry { cue, ..preset.sequence.entries[slot.entry].only(slot.image, plan.canvas.size) };
+        let entry = single(preset, plan, pattern);
+        still.projector.family_mut().set_passes(Passes::Endless);
         let places = plan.packing.as_ref().map_or(1, |packing| packing.places.len());
         (still.sequence, still.playback) = (Sequence { entries: vec![entry; places] }, Playback::default());
         self.plan(&still)

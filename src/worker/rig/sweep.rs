@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::level::lit_entry;
 use super::{Rig, RigError, fail};
 use crate::camera::live::curve::{Curves, Fit, Point};
 use crate::camera::live::meter::{CLIPPED, Levels};
@@ -10,13 +11,14 @@ use crate::camera::{Camera, Shutter};
 use crate::preset::Preset;
 use crate::projector::tuning::Probe;
 use crate::projector::{Plan, Playback};
-use crate::timing::{Edge, Slope, Time};
+use crate::timing::{Edge, Pulse, Slope, Span, Time, extent};
 
 const STEP: &str = "Measuring the latency";
 /// The latency is sought up to here, or to twice the preset's.
 const LONGEST_LATENCY: Time = Time::micros(2000);
 /// The sweep over a longer light would be beyond the reach of a trigger's delay.
 const LONGEST_LIGHT: Time = Time::micros(5000);
+const SHORTEST_EXPOSURE: Time = Time::micros(800);
 const COARSE: std::ops::RangeInclusive<i64> = 14..=32;
 const FINE: usize = 18;
 /// The share of pixels that may clip.
@@ -40,6 +42,8 @@ struct Sweeper<'p> {
     preset: Preset,
     plan: Arc<Plan>,
     output: &'static str,
+    /// When the probe's light begins, from the moment at which its trigger's delay is 0.
+    light_at: Time,
     camera: &'p Camera,
     exposure: Time,
     frames: Vec<(Time, Levels)>,
@@ -49,8 +53,17 @@ impl Sweeper<'_> {
     /// The preset with its trigger as near to `delay` as it goes.
     fn delayed(&self, delay: Time) -> Preset {
         let mut preset = self.preset.clone();
-        preset.projector.family_mut().move_edge(&self.plan, self.output, Edge::Leading, delay);
+        let family = preset.projector.family_mut();
+        if !family.lead_probe(&mut preset.sequence, self.light_at - delay) {
+            family.move_edge(&self.plan, self.output, Edge::Leading, delay);
+        }
         preset
+    }
+
+    /// The delay that puts the probe's trigger as far from its light as that of `plan` is.
+    fn delay_of(&self, plan: &Plan) -> Option<Time> {
+        let (pulse, light) = first_pulse(plan, self.output).zip(first_light(plan))?;
+        Some(self.light_at + pulse.span.start - light.start)
     }
 
     /// The mean of the pixels that never clip. Where rows differ in their times, only the middle ones count.
@@ -84,13 +97,18 @@ impl Sweeper<'_> {
     }
 }
 
-fn delay_of(plan: &Plan, output: &str) -> Option<Time> {
+/// Only of an output that can move.
+fn first_pulse(plan: &Plan, output: &str) -> Option<Pulse> {
     let signal = plan.timeline.signals.iter().find(|signal| signal.name == output)?;
-    signal
-        .pulses
-        .first()
-        .filter(|_| signal.movable.contains(&Edge::Leading))
-        .map(|pulse| pulse.span.start - pulse.anchor.start)
+    signal.pulses.first().copied().filter(|_| signal.movable.contains(&Edge::Leading))
+}
+
+fn first_light(plan: &Plan) -> Option<Span> {
+    let timeline = &plan.timeline;
+    let is_lit = |showing: &usize| {
+        timeline.showings[*showing].pattern.is_some_and(|pattern| !plan.slots[pattern].pattern.is_black())
+    };
+    (0..timeline.showings.len()).filter(is_lit).find_map(|showing| extent(timeline.once(showing)))
 }
 
 impl Rig<'_> {
@@ -104,7 +122,7 @@ impl Rig<'_> {
         let (projector, sequence) = preset
             .projector
             .family()
-            .probe(&own, output, probe)
+            .probe(&own, output, &lit_entry(preset, &own), probe)
             .map_err(|reason| RigError::Failed(reason.to_owned()))?;
         let preset =
             Preset { projector, sequence, playback: Playback::default(), camera: None, ..preset.clone() };
@@ -125,17 +143,19 @@ impl Rig<'_> {
         let latest = LONGEST_LATENCY.max(camera.latency * 2) + lag;
         let lead = light + latest + Time::micros(100);
         let (preset, plan) = self.probe(preset, output, Probe { light, lead, period: Time::ZERO })?;
-        if delay_of(&plan, output).is_none() {
-            return Ok(None);
-        }
+        let Some(pulse) = first_pulse(&plan, output) else { return Ok(None) };
+        let Some(lit) = first_light(&plan) else {
+            return fail("the projector gives no light. Switch an LED on");
+        };
         self.tell(STEP, 0, 1)?;
         self.show(&plan)?;
-        let mut sweeper =
-            Sweeper { preset, plan, output, camera, exposure: Time::micros(1), frames: Vec::new() };
-        let lit = sweeper.curves()?.first_light(&sweeper.plan);
-        sweeper.exposure = lit.length().whole_micros();
+        let light_at = lit.start - pulse.anchor.start;
+        // A longer exposure would only add light, and a shorter one than this would take too many steps.
+        let lit = Span::new(light_at, lit.length().min(light.max(SHORTEST_EXPOSURE)));
+        let exposure = lit.length().whole_micros();
+        let mut sweeper = Sweeper { preset, plan, output, light_at, camera, exposure, frames: Vec::new() };
         let mut reach = |delay: Time| {
-            self.plan(&sweeper.delayed(delay)).map(|plan| delay_of(&plan, output).unwrap_or(delay))
+            self.plan(&sweeper.delayed(delay)).map(|plan| sweeper.delay_of(&plan).unwrap_or(delay))
         };
         let (first, last) = (reach(lit.start - lit.length() - latest)?, reach(lit.end)?);
         let count = (last - first).ticks_up(lit.length() * 3 / 4).clamp(*COARSE.start(), *COARSE.end());
@@ -221,7 +241,7 @@ impl Rig<'_> {
         let grabbed = self
             .grab(plan.timeline.end + sweeper.exposure)?
             .ok_or_else(|| self.silence(&plan, sweeper.output))?;
-        let (delay, levels) = (delay_of(&plan, sweeper.output).unwrap_or(delay), Levels::of(&grabbed.frame));
+        let (delay, levels) = (sweeper.delay_of(&plan).unwrap_or(delay), Levels::of(&grabbed.frame));
         sweep.points.truncate(sweeper.frames.len());
         sweep.points.push((delay, f64::from(levels.mean())));
         sweeper.frames.push((delay, levels));

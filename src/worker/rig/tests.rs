@@ -38,6 +38,7 @@ impl Desk {
     fn new(preset: &Preset, camera: &str) -> Self {
         let (model, screen) = (preset.projector.model(), Screen::default());
         let simulation = Simulation::new((model.simulator)());
+        simulation.install(preset.plan().program.firmware_images());
         let mut connection = Connection::over(simulation.link(Faults::default()), None, model, drop);
         connection.throw_on(&screen);
         screen.face(Some(simulation.clone()));
@@ -106,6 +107,7 @@ fn a_triggered_scan_gives_each_pattern_its_frame_on_every_family() {
         (solved(preset("dlp2010", "external", &GRAY), 137, 8000), SLOW),
         (solved(preset("a41", "loop", &GRAY), 137, 8000), SLOW),
         (solved(preset("pico2", "7", &GRAY), 137, 8000), SLOW),
+        (solved(preset("dlp4500", "pre-stored", &GRAY), 137, 8000), SLOW),
         // It runs freely, and only the pictures tell where it begins.
         (preset("pico2", "10", &internal), "sim"),
         (preset("tj25", "step", &GRAY), "sim"),
@@ -182,6 +184,8 @@ fn tune_finds_latency_and_readout_from_the_frames_alone() {
         ("dlp2010", "internal", 137, 8000, 0.45),
         ("dlp2010", "external", 3, 21_000, 1.0),
         ("pico2", "7", 137, 8000, 1.0),
+        ("dlp4500", "video-pattern", 137, 8000, 1.0),
+        ("dlp4500", "pre-stored", 900, 8000, 2.2),
     ] {
         let camera = format!("sim:latency={latency}us,readout={readout}us,gamma={gamma}");
         let (tuned, measured) = tune(&preset(model, mode, &GRAY), &camera);

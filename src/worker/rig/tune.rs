@@ -115,6 +115,11 @@ impl Rig<'_> {
         let mut scanned = solved.preset.clone();
         if let Some(reason) = self.unfit_to_confirm(&scanned)? {
             let plan = self.plan(&preset)?;
+            if plan.program.is_pre_stored() {
+                return fail(format!(
+                    "{reason}, and pre-stored mode can show no other, so no scan can confirm the tuning. Tune in another mode, and save the camera"
+                ));
+            }
             scanned = solve(&with_patterns(&preset, &plan, fast_binary_scan(plan.canvas)), keep)?.preset;
             self.note(format!("{reason}, so a Gray code with the same exposure confirmed the tuning."));
         }

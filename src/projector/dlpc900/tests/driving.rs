@@ -79,7 +79,8 @@ fn messages_are_cut_into_the_reports_of_ti_s_code() {
         for message in case["messages"].as_array().unwrap() {
             let op = OPS.iter().find(|op| format!("0x{:04X}", op.usb) == message["command"]).unwrap();
             let first = theirs.peek().unwrap().clone();
-            let ours = Message::new(op, hex(message["data"].as_str().unwrap())).reports(first[0], first[1]);
+            let ours =
+                Message::new(op, hex(message["data"].as_str().unwrap())).request(first[0]).reports(first[1]);
             assert_eq!(ours, theirs.by_ref().take(ours.len()).collect::<Vec<_>>(), "{}", case["name"]);
         }
     }

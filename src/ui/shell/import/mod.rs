@@ -15,7 +15,7 @@ use crate::formats::import;
 use crate::formats::import::Choices;
 use crate::formats::read::tjimg::Question;
 use crate::formats::read::{ImportError, Report};
-use crate::pattern::{Entry, Fit, MAX_PATTERNS, Size, Source};
+use crate::pattern::{Canvas, Entry, Fit, MAX_PATTERNS, Source};
 use crate::preset::Preset;
 use crate::projector::{Imported, Settings, Severity};
 use crate::ui::widgets;
@@ -93,7 +93,7 @@ impl Import {
                 other => other?,
             };
             Ok(Outcome::Found(Box::new(Found {
-                misfit: misfit(&imported.entries, settings.size()),
+                misfit: misfit(&imported.entries, settings.canvas()),
                 refuses_colour: report.coloured > 0 && import::refuses_colour(&settings),
                 plane_depths: if report.has_frames { import::plane_depths(&settings) } else { Vec::new() },
                 imported,
@@ -141,7 +141,7 @@ impl Import {
                 obstacle => widgets::primary(ui, "Import", obstacle.as_deref()).clicked(),
             };
             if accepted && let Some(Found { mut imported, .. }) = self.found.take() {
-                import::fit(&mut imported.entries, self.fit, size);
+                import::fit(&mut imported.entries, self.fit, self.settings.canvas());
                 reply = Some(Some(imported));
             }
             if ui.button("Cancel").clicked() {
@@ -262,9 +262,9 @@ fn progress_ui(ui: &mut Ui, (done, total): (usize, usize)) {
     ui.label(if total > 1 { format!("Reading file {} of {total}", done + 1) } else { "Reading".to_owned() });
 }
 
-fn misfit(entries: &[Entry], size: Size) -> Option<String> {
+fn misfit(entries: &[Entry], canvas: Canvas) -> Option<String> {
     let mut misfits = entries.iter().filter_map(|entry| match &entry.pattern {
-        Source::Image(image) => Some((&image.name, image.mismatch(size)?)),
+        Source::Image(image) => Some((&image.name, canvas.mismatch(image)?)),
         _ => None,
     });
     let (name, cause) = misfits.next()?;

@@ -121,15 +121,15 @@ pub fn ui(ui: &mut Ui, editor: &mut Editor<'_>) {
     );
     field(
         ui,
-        ("Clear after", "Matters only for a one-bit pattern with an external trigger"),
+        ("Clear after", "Otherwise the mirrors may hold the pattern until the next one starts"),
         holds.clear,
         &mut cue.clear,
         tick,
     );
-    field(ui, ("Trigger out 2", "Whether it fires for this pattern"), holds.trigger, &mut cue.trigger, tick);
+    field(ui, editor.plan.program.pattern_trigger(), holds.trigger, &mut cue.trigger, tick);
     field(
         ui,
-        ("Image", "The packed image that holds it. Left alone, the smallest upload is chosen"),
+        ("Image", "The packed image that holds it. Left alone, one is chosen"),
         holds.image,
         &mut cue.image,
         whole(0..=255),

@@ -40,7 +40,8 @@ impl Filmstrip {
         }
         let (sets, size, height) = (editor.sets, editor.size(), height - SURROUND);
         let count = sets.places.len();
-        let pitch = ((height - HEADING - NUMBERS) * size.width as f32 / size.height as f32).round() + GAP;
+        let aspect = editor.plan.canvas.pixel_aspect(size) * size.width as f32 / size.height as f32;
+        let pitch = ((height - HEADING - NUMBERS) * aspect).round() + GAP;
         let left = |number: usize| pitch * number as f32 + SET_GAP * sets.holding(number) as f32;
         ui.style_mut().always_scroll_the_only_direction = true;
         egui::ScrollArea::horizontal().auto_shrink(false).show_viewport(ui, |ui, visible| {

@@ -61,13 +61,19 @@ impl Picture {
         let (response, painter) = (ui.interact(area, id, Sense::CLICK | Sense::DRAG), ui.painter_at(area));
         let response = widgets::painted(response, &format!("Preview: {title}"));
         let drawing = self.drawing && editable;
-        let place = self.zoom.place(ui, &response, vec2(size.width as f32, size.height as f32), !drawing);
+        let pixels = vec2(size.width as f32, size.height as f32);
+        let place = self.zoom.place(
+            ui,
+            &response,
+            pixels * vec2(editor.plan.canvas.pixel_aspect(size), 1.0),
+            !drawing,
+        );
         painter.rect_filled(response.rect, 0, palette.bar);
         textures.paint(&painter, pattern, place);
         painter.rect_stroke(place, 0, (1.0, palette.hovered), StrokeKind::Outside);
         mark_confused(&painter, editor, place, palette.error);
 
-        let pixel = place.width() / size.width as f32;
+        let pixel = place.size() / pixels;
         let pixel_at = |point: Pos2| {
             let at = (point - place.min) / pixel;
             ((at.x.max(0.0) as usize).min(size.width - 1), (at.y.max(0.0) as usize).min(size.height - 1))
@@ -84,7 +90,7 @@ impl Picture {
             );
         }
 
-        let percent = pixel * ui.pixels_per_point() * 100.0;
+        let percent = pixel.y * ui.pixels_per_point() * 100.0;
         let mut readout = format!("{size} at {percent:.0}%");
         if let Some((x, y)) = hovered.filter(|_| pattern.shape() != Shape::Unknown) {
             let [red, green, blue] = pattern.rgb(x, y);
@@ -94,9 +100,8 @@ impl Picture {
                 format!("level {red}")
             };
             readout = format!("x {x}, y {y}: {value}      {readout}");
-            if pixel >= 6.0 {
-                let cell =
-                    Rect::from_min_size(place.min + vec2(x as f32, y as f32) * pixel, vec2(pixel, pixel));
+            if pixel.y >= 6.0 {
+                let cell = Rect::from_min_size(place.min + vec2(x as f32, y as f32) * pixel, pixel);
                 painter.rect_stroke(cell, 0, (1.5, palette.accent), StrokeKind::Outside);
             }
         }

@@ -24,16 +24,26 @@ pub fn time_or_shortest(
     holds: Time,
     range: RangeInclusive<Time>,
 ) {
+    let shortest = ("Shortest", "As fast as possible: keep it at the least that suits every pattern");
+    time_or_automatic(ui, label, own, holds, range, shortest);
+}
+
+/// A time that is `holds` until the user sets it, with the word for that and its meaning.
+pub fn time_or_automatic(
+    ui: &mut Ui,
+    label: &str,
+    own: &mut Option<Time>,
+    holds: Time,
+    range: RangeInclusive<Time>,
+    (word, help): (&str, &str),
+) {
     widgets::row(ui, label, "", |ui| {
         let before = own.unwrap_or(holds);
         let (mut time, mut shortest) = (before, own.is_none());
         widgets::time(ui, label, &mut time, range, Time::micros(1));
-        let tick = ui
-            .checkbox(&mut shortest, "Shortest")
-            .accessible_name(format!("Shortest {}", label.to_lowercase()));
-        if tick.on_hover_text("As fast as possible: keep it at the least that suits every pattern").changed()
-            || time != before
-        {
+        let tick =
+            ui.checkbox(&mut shortest, word).accessible_name(format!("{word} {}", label.to_lowercase()));
+        if tick.on_hover_text(help).changed() || time != before {
             *own = (!shortest || time != before).then_some(time);
         }
     });

@@ -2,6 +2,7 @@
 
 mod common;
 mod dlpc347x;
+mod dlpc350;
 mod dlpc900;
 mod generic;
 mod pico2;
@@ -27,6 +28,9 @@ pub fn ui(ui: &mut Ui, document: &mut Document, session: &mut DeviceSession) {
             | Settings::Dlp5500(settings) => dlpc900::ui(ui, settings, &document.plan, session),
             Settings::Dlp2010(settings) | Settings::Dlp3010(settings) | Settings::Dlp4710(settings) => {
                 dlpc347x::ui(ui, settings, &mut document.preset.sequence, &document.plan, session)
+            }
+            Settings::Dlp4500(settings) => {
+                dlpc350::ui(ui, settings, &mut document.preset.sequence, &document.plan, session)
             }
             Settings::Generic(settings) => generic::ui(ui, settings, &mut document.preset.sequence),
             Settings::Tj25(settings) | Settings::A41(settings) => {
