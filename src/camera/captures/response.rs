@@ -20,6 +20,8 @@ const LEAST_PERIOD: f64 = 16.0;
 const MOST_GAMMA_ERROR: f64 = 0.12;
 /// Of the fringes' own rms: what no power law explains.
 const MOST_DISTORTION: f32 = 0.12;
+/// Half as much counts too, if a cut exposure explains it.
+const LEAST_CUT_DISTORTION: f32 = MOST_DISTORTION / 2.0;
 
 struct Fit {
     gamma: f64,
@@ -106,7 +108,7 @@ fn fit(evidence: &Evidence<'_>, code: &Code, set: &PhaseSet) -> Option<Fit> {
         let levels = through(&|level| response.of([level; 3]));
         distortion(&seen, &profile(set, levels.into_iter(), 1))
     };
-    let cut = (left > MOST_DISTORTION).then(|| cut_by(evidence, set, misfit, left)).flatten();
+    let cut = (left > LEAST_CUT_DISTORTION).then(|| cut_by(evidence, set, misfit, left)).flatten();
     Some(Fit { gamma, distortion: left, frames, cancelled: set.gamma, cut })
 }
 
@@ -202,7 +204,7 @@ pub fn diagnose(evidence: &Evidence<'_>, curve: &[(u8, f64)], report: &mut Repor
         return None;
     }
     let distortion = median(fits.iter().map(|fit| fit.distortion))?;
-    if distortion > MOST_DISTORTION {
+    if distortion > MOST_DISTORTION || fits.iter().all(|fit| fit.cut.is_some()) {
         let timing_error = fits.iter().find_map(|fit| fit.cut);
         let estimate = timing_error.map_or_else(String::new, |error| {
             let way = if error > Time::ZERO { "opens" } else { "closes" };

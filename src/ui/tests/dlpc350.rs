@@ -45,7 +45,7 @@ fn the_filmstrip_has_the_true_shape_with_either_sampling() {
 fn a_solution_file_is_imported_with_its_settings() {
     let mut window = Window::with(preset("dlp4500", "video-pattern", &["white"]));
     window.drop_files(&[fixture("dlpc350/flash_variable_exposure.ini")]);
-    window.click_containing("Add");
+    window.click("Import");
     assert_eq!(window.app().document.plan.slots.len(), 8);
     assert!(window.shows("Image load time"));
 }

@@ -58,6 +58,23 @@ pub(super) fn lit_entry(preset: &Preset, plan: &Plan) -> Entry {
         .map_or(Entry::new(Source::White), |pattern| single(preset, plan, pattern))
 }
 
+/// A white pattern alone, with no longer a camera exposure than the preset itself will get.
+fn solved_white(preset: &Preset, plan: &Plan, keep: Keep) -> Result<Preset, String> {
+    // Video is filled with white, since a camera meets it anywhere.
+    let count = plan.packing.as_ref().map_or(1, |_| 24);
+    let white = with_patterns(preset, plan, Sequence { entries: vec![lit_entry(preset, plan); count] });
+    let solved = white.solve(keep)?.preset;
+    let exposure = |preset: &Preset| preset.camera.as_ref().map_or(Time::ZERO, |camera| camera.exposure);
+    // Among equal patterns a camera may as well wait for the next one's light, and gather the room's meanwhile.
+    if exposure(&solved) > plan.timeline.longest_light().unwrap_or_default() * 2 {
+        let own = preset.solve(keep)?.preset;
+        if exposure(&own) < exposure(&solved) {
+            return Ok(Preset { camera: own.camera, ..white }.solve(Keep { exposure: true, ..keep })?.preset);
+        }
+    }
+    Ok(solved)
+}
+
 impl Rig<'_> {
     /// Changes the LED drive, or else the patterns' exposure, or else the camera's. Returns what Solve must then keep.
     pub(super) fn set_level(&mut self, preset: &mut Preset) -> Result<Keep, RigError> {
@@ -124,13 +141,8 @@ impl Rig<'_> {
         plan: &Plan,
         keep: Keep,
     ) -> Result<(Levels, Levels, Time), RigError> {
-        // Video is filled with white, since a camera meets it anywhere.
-        let count = plan.packing.as_ref().map_or(1, |_| 24);
-        let white = with_patterns(preset, plan, Sequence { entries: vec![lit_entry(preset, plan); count] });
-        let white = white
-            .solve(keep)
-            .map_err(|reason| RigError::Failed(format!("there is no solution. {reason}")))?
-            .preset;
+        let white = solved_white(preset, plan, keep)
+            .map_err(|reason| RigError::Failed(format!("there is no solution. {reason}")))?;
         let (plan, camera) = (self.plan(&white)?, white.camera.unwrap_or_default());
         let output = camera.output.as_deref().unwrap_or_default();
         self.camera.stop()?;

@@ -102,7 +102,6 @@ fn solve_serves_a_slow_camera_in_both_modes_and_leaves_the_flash_as_it_is() {
         ("pre-stored", &["gray:cell=64", "phase:steps=3"], false),
         ("pre-stored", &["gray:cell=64"], true),
         ("video-pattern", &["gray:cell=64"], false),
-        ("video-pattern", &["phase:steps=3"], false),
     ] {
         let camera = Camera {
             latency: Time::micros(537),
@@ -124,4 +123,16 @@ fn solve_serves_a_slow_camera_in_both_modes_and_leaves_the_flash_as_it_is() {
         assert!(plan.program.firmware_images() == given.plan().program.firmware_images());
         Rig::new("dlp4500", "sim").apply(&solved).unwrap();
     }
+}
+
+#[test]
+fn greys_from_the_video_port_are_solved_only_for_a_camera_that_the_trigger_can_lead() {
+    let solve = |latency| {
+        let camera =
+            Camera { latency: Time::micros(latency), readout: Time::micros(8000), ..Camera::default() };
+        let given = with("video-pattern", &["phase:steps=3"], |_| ());
+        crate::preset::Preset { camera: Some(camera), ..given }.solve(Keep::default()).map(drop)
+    };
+    assert_eq!(solve(10), Ok(()));
+    assert!(solve(537).is_err_and(|reason| reason.contains("at most 20 µs")));
 }
