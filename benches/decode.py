@@ -1,7 +1,7 @@
 """Times `stripelab decode` of 2448x2048 frames, beside OpenCV with NumPy and beside the fringes package.
 
-Usage: python3 benches/decode.py PATH-TO-STRIPELAB. Needs numpy and opencv-python-headless, and fringes for its row.
-docs/performance.md holds the figures.
+Usage: python3 benches/decode.py PATH-TO-STRIPELAB. Needs numpy and opencv-python-headless, and fringes
+for its row. docs/performance.md holds the figures.
 """
 
 import statistics
@@ -22,24 +22,30 @@ CAMERA = (2448, 2048)
 def photograph(program: str, work: Path, name: str, sources: list[str]) -> list[Path]:
     """The patterns as a camera with some ambient light and noise would see them."""
     adds = [f"--add={source}" for source in sources]
-    for line in (["new", "--projector", "dlp6500", *adds, "-o", f"{name}.ron"],
-                 ["export", f"{name}.ron", "--format", "bmp", "-o", name]):
+    for line in (
+        ["new", "--projector", "dlp6500", *adds, "-o", f"{name}.ron"],
+        ["export", f"{name}.ron", "--format", "bmp", "-o", name],
+    ):
         subprocess.run([program, *line], cwd=work, check=True, capture_output=True)
     paths = sorted((work / name).iterdir())
     noise = np.random.default_rng(0).normal(20, 1.5, (CAMERA[1] + len(paths), CAMERA[0])).astype(np.float32)
     for index, path in enumerate(paths):
-        seen = cv2.resize(cv2.imread(str(path), cv2.IMREAD_GRAYSCALE), CAMERA)
+        seen = cv2.resize(read(path), CAMERA)
         cv2.imwrite(str(path), (0.7 * seen + noise[index : index + CAMERA[1]]).astype(np.uint8))
     return paths
 
 
 def read(path: Path) -> NDArray[np.uint8]:
-    return cv2.imread(str(path), cv2.IMREAD_GRAYSCALE)
+    return np.asarray(cv2.imread(str(path), cv2.IMREAD_GRAYSCALE), np.uint8)
 
 
 def numpy_gray(paths: list[Path]) -> None:
     for axis in (paths[:22], paths[22:]):
-        place, bit, valid = np.zeros(CAMERA[::-1], np.uint16), np.zeros(CAMERA[::-1], bool), np.ones(CAMERA[::-1], bool)
+        place, bit, valid = (
+            np.zeros(CAMERA[::-1], np.uint16),
+            np.zeros(CAMERA[::-1], bool),
+            np.ones(CAMERA[::-1], bool),
+        )
         for plane, inverse in zip(axis[::2], axis[1::2], strict=True):
             difference = read(plane).astype(np.int16) - read(inverse)
             valid &= np.abs(difference) >= 5
@@ -49,7 +55,7 @@ def numpy_gray(paths: list[Path]) -> None:
 
 
 def seconds(*works: Callable[[], object], runs: int = 5) -> list[float]:
-    """The median time of each, after one run that warms up. They take turns, so a slow spell slows them all."""
+    """The median time of each, after one run that warms up. They take turns, to share any slow spell."""
     times: list[list[float]] = [[] for _ in works]
     for _ in range(runs + 1):
         for work, own in zip(works, times, strict=True):
@@ -62,8 +68,12 @@ def seconds(*works: Callable[[], object], runs: int = 5) -> list[float]:
 def ours(program: str, work: Path, name: str, *peers: Callable[[], object], runs: int = 5) -> str:
     """Our time and memory, then each peer's time and its ratio to ours."""
     line = [program, "decode", f"{name}.ron", name, "-o", "maps"]
-    taken, *theirs = seconds(lambda: subprocess.run(line, cwd=work, check=True, capture_output=True), *peers, runs=runs)
-    subprocess.run(["/usr/bin/time", "-q", "-f", "%M", "-o", "memory", *line], cwd=work, check=True, capture_output=True)
+    taken, *theirs = seconds(
+        lambda: subprocess.run(line, cwd=work, check=True, capture_output=True), *peers, runs=runs
+    )
+    subprocess.run(
+        ["/usr/bin/time", "-q", "-f", "%M", "-o", "memory", *line], cwd=work, check=True, capture_output=True
+    )
     memory = int((work / "memory").read_text()) * 1024 / 1e6
     beside = [f"; the peer: {other:.3f} s, or {other / taken:.2f} times as long" for other in theirs]
     return f"{taken:.3f} s, {memory:.0f} MB{''.join(beside)}"
@@ -77,7 +87,7 @@ def fringes_package(paths: list[Path]) -> list[Callable[[], object]]:
         return []
     peer = fringes.Fringes(X=1920, Y=1080)
     peer.axes, peer.K, peer.N, peer.v = (1,), 3, 4, [70, 64, 59]
-    assert peer.T == len(paths)
+    assert len(paths) == peer.T
     return [lambda: peer.decode(np.stack([read(path) for path in paths]))]
 
 

@@ -1,6 +1,7 @@
 """Times 400 and 4096 whole one-bit pictures through the program, beside Pillow merely reading them.
 
-Usage: python3 benches/pictures.py PATH-TO-STRIPELAB. Needs numpy and Pillow. docs/performance.md holds the figures.
+Usage: python3 benches/pictures.py PATH-TO-STRIPELAB. Needs numpy and Pillow.
+docs/performance.md holds the figures.
 """
 
 import io
@@ -64,9 +65,15 @@ def main() -> None:
             as_png = write_pictures(work / "set", count)
             pillow = statistics.median(pillow_reads(work / "set") for _ in range(runs))
             print(f"{count} pictures\n  Pillow reads them: {pillow:.2f} s")
-            for line in ["new --projector dlp6500 --add set -o a.ron", "check a.ron", "apply a.ron --device sim"]:
+            for line in [
+                "new --projector dlp6500 --add set -o a.ron",
+                "check a.ron",
+                "apply a.ron --device sim",
+            ]:
                 print(f"  {line}: {measure([program, *line.split()], work, runs)}")
-            print(f"  the preset: {(work / 'a.ron').stat().st_size / 1e6:.2f} MB; as PNG: {as_png / 1e6:.2f} MB")
+            print(
+                f"  the preset: {(work / 'a.ron').stat().st_size / 1e6:.2f} MB; as PNG: {as_png / 1e6:.2f} MB"
+            )
 
 
 if __name__ == "__main__":

@@ -25,8 +25,20 @@ impl FileError {
     }
 }
 
+/// Whether Windows has refused because another program has the file open: a sharing or a lock violation.
+fn is_held(cause: &io::Error) -> bool {
+    cfg!(windows) && matches!(cause.raw_os_error(), Some(32 | 33))
+}
+
 fn remedy(cause: &io::Error) -> &'static str {
     match cause.kind() {
+        _ if is_held(cause) => "Close it in the program that has it open, such as Excel, and try again",
+        io::ErrorKind::PermissionDenied if cfg!(windows) => {
+            "Check that it is a file, is not read-only and is not open in another program, or choose another place"
+        }
+        io::ErrorKind::InvalidFilename if cfg!(windows) => {
+            r#"Choose a shorter name, with none of < > : " | ? *"#
+        }
         io::ErrorKind::NotFound => "Check the name, and that its folder exists",
         io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
             "Change its permissions or choose another place"
@@ -69,6 +81,10 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     // Resolving links first keeps a linked preset linked.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    // Windows would hide the bytes in a stream of the file that is named before the colon.
+    if cfg!(windows) && name_of(path).contains(':') {
+        return Err(io::ErrorKind::InvalidFilename.into());
+    }
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut file =
         tempfile::Builder::new().prefix(".stripelab-").make_in(folder, |name| File::create_new(name))?;
@@ -77,7 +93,20 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     file.as_file_mut().write_all(bytes)?;
     file.as_file().sync_all()?;
-    file.persist(&target).map(drop).map_err(|failure| failure.error)
+    let mut written = file.into_temp_path();
+    // On Windows a virus scanner or an indexer may hold either file for a moment.
+    for pause in [10, 40, 150, 300].into_iter().filter(|_| cfg!(windows)) {
+        match written.persist(&target) {
+            Err(failure)
+                if is_held(&failure.error) || failure.error.kind() == io::ErrorKind::PermissionDenied =>
+            {
+                written = failure.path;
+                std::thread::sleep(std::time::Duration::from_millis(pause));
+            }
+            other => return other.map_err(|failure| failure.error),
+        }
+    }
+    written.persist(&target).map_err(|failure| failure.error)
 }
 
 /// Text in UTF-8 or UTF-16, with or without a byte-order mark, and whether any of it was unreadable.

@@ -12,7 +12,10 @@ mod formats;
 mod operator;
 mod pattern;
 mod preset;
+mod process;
 mod projector;
+#[cfg(feature = "python")]
+mod python;
 mod rigs;
 mod timing;
 mod transport;

@@ -101,7 +101,7 @@ pub struct New {
     #[arg(long)]
     pub mode: Option<String>,
     /// The resolution of a generic display; 1920x1080 unless given
-    #[arg(long, value_name = "WxH", value_parser = super::new::parse_size)]
+    #[arg(long, value_name = "WxH")]
     pub size: Option<crate::pattern::Size>,
     /// Where diamond mirrors take their levels from: their indices, or their true positions
     #[arg(long, value_name = "HOW", value_parser = sampling())]

@@ -136,7 +136,7 @@ pub fn connected<T>(
     work: impl FnOnce(&mut Connection, &AtomicBool) -> Result<T>,
 ) -> Result<T> {
     static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-    ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::SeqCst))?;
+    crate::process::on_ending(|| INTERRUPTED.store(true, Ordering::SeqCst))?;
     if let Some(obstacle) = &device.obstacle {
         bail!("cannot open {}: {obstacle}", device.title);
     }

@@ -16,7 +16,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use args::{Args, Command};
 use clap::Parser;
-use terminal::{Bar, complain, say};
+use terminal::{Bar, say};
 
 use crate::camera::sync::SyncAnalysis;
 use crate::formats::export::Format;
@@ -55,7 +55,7 @@ pub fn run() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            complain("error", &error.to_string());
+            crate::process::report(&error.to_string());
             ExitCode::FAILURE
         }
     }

@@ -1,27 +1,22 @@
 //! `stripelab new`.
 
-use std::path::Path;
-
-use anyhow::{Error, Result, bail};
+use anyhow::{Error, Result};
 use clap::CommandFactory;
 
 use super::args::{Args, New};
 use super::terminal::{Bar, complain, say};
-use crate::formats::import;
 use crate::formats::import::Choices;
-use crate::formats::read::ImportError;
 use crate::formats::read::tjimg::Answer;
-use crate::pattern::recipes::RECIPES;
+use crate::formats::source::bring_in;
 use crate::pattern::source::FAMILIES;
-use crate::pattern::{self, Entry, Sequence, Size};
-use crate::preset::Preset;
-use crate::projector::{Imported, Model, NewSettings, Settings, dlpc347x};
+use crate::pattern::{self, Entry};
+use crate::preset::{Preset, scripted};
+use crate::projector::{Imported, Model, NewSettings, Settings};
 use crate::words;
 
 pub fn run(args: &New) -> Result<()> {
     let model = args.projector;
-    if let Some(mode) = args.mode.as_deref().filter(|mode| !model.modes.contains(mode)) {
-        let message = format!("{} has no mode '{mode}'. Use one of {}", model.name, words::list(model.modes));
+    if let Err(message) = scripted::check_mode(model, args.mode.as_deref()) {
         Args::command().error(clap::error::ErrorKind::InvalidValue, message).exit();
     }
     let New { size, sampling, exposure, dark, pre_dark, post_dark, brightness, current, .. } = *args;
@@ -39,28 +34,20 @@ pub fn run(args: &New) -> Result<()> {
         sequence_version: args.sequence_version.clone(),
     };
 
-    let settings = (model.settings)(&requested).map_err(Error::msg)?;
-    if size.is_some() && !matches!(settings, Settings::Generic(_)) {
-        bail!("the {} is always {}. Leave out --size, or use --projector generic", model.title, model.size);
-    }
-    if sampling.is_some() && settings.canvas().diamond.is_none() {
-        bail!("the {} has square mirrors. Leave out --sampling", model.title);
-    }
-    let mut sequence = Sequence::default();
-    if let Some(recipe) = RECIPES.iter().find(|recipe| Some(recipe.key) == args.recipe.as_deref()) {
-        sequence = (recipe.build)(settings.family().canvas(model)).map_err(Error::msg)?;
-    }
+    let mut preset = Preset::requested(model, &requested, args.recipe.as_deref()).map_err(Error::msg)?;
+    let stripe_file = Answer { row: args.row_length, horizontal: args.horizontal.clone() };
+    let choices = Choices { stripe_file, grey: args.grey, planes: args.planes, side_files: false };
     let mut changes = Vec::new();
     for source in &args.add {
-        let Imported { entries, change } = bring_in(source, args, &settings)?;
-        sequence.entries.extend(entries);
+        let brought = bring_in(source, &preset.projector, &choices, args.fit, &Bar::new().counting("files"));
+        let (Imported { entries, change }, remarks) = brought.map_err(Error::msg)?;
+        remarks.iter().for_each(|(severity, text)| complain(severity.word(), text));
+        preset.sequence.entries.extend(entries);
         changes.push(change);
-        sequence.check_length(settings.size()).map_err(Error::msg)?;
+        preset.sequence.check_length(preset.projector.size()).map_err(Error::msg)?;
     }
-    let sequence = Some(sequence).filter(|sequence| !sequence.entries.is_empty());
-    let mut preset = Preset::new(model, &requested, sequence).map_err(Error::msg)?;
-    if args.led_driver.is_some() && dlpc347x::Settings::within(&mut preset.projector).is_none() {
-        bail!("the {} has no choice of LED driver. Leave out --led-driver", model.title);
+    if preset.sequence.entries.is_empty() {
+        preset = Preset::new(model, &requested, None).map_err(Error::msg)?;
     }
     let apply_files = |settings: &mut Settings| changes.iter().for_each(|change| change(settings));
     apply_files(&mut preset.projector);
@@ -117,57 +104,6 @@ fn replaced_flags(
         .filter(|(_, is_given, rest)| *is_given && outcome(rest) == all)
         .map(|(flag, ..)| flag)
         .collect()
-}
-
-pub fn parse_size(text: &str) -> Result<Size, &'static str> {
-    let size = text
-        .split_once(['x', 'X', '×'])
-        .and_then(|(width, height)| Some(Size::new(width.trim().parse().ok()?, height.trim().parse().ok()?)));
-    size.ok_or("write the width and the height in pixels, such as 1280x800")
-}
-
-/// A family's name wins over a file of that name; `./gray` names the file.
-fn bring_in(source: &Path, args: &New, settings: &Settings) -> Result<Imported> {
-    let spec = source.to_string_lossy();
-    let looks_like_a_file = source.exists() || (!spec.contains('=') && spec.contains(['.', '/', '\\']));
-    if looks_like_a_file && !pattern::names_a_family(&spec) {
-        import_files(source, args, settings)
-    } else {
-        Ok(Imported {
-            entries: vec![pattern::parse_spec(&spec).map_err(Error::msg)?],
-            change: Box::new(|_| ()),
-        })
-    }
-}
-
-fn import_files(source: &Path, args: &New, settings: &Settings) -> Result<Imported> {
-    let read = |choices: &Choices| {
-        import::files(settings, &[source.to_owned()], choices, &Bar::new().counting("files"))
-    };
-    let stripe_file = Answer { row: args.row_length, horizontal: args.horizontal.clone() };
-    let mut choices = Choices { stripe_file, grey: args.grey, planes: args.planes, side_files: false };
-    let (mut imported, report) = match read(&choices) {
-        Err(ImportError::Ask(question)) if question.row.is_some() => {
-            complain("warning", &format!("{} They were taken as vertical.", question.question()));
-            choices.stripe_file.horizontal = Some(Default::default());
-            read(&choices)?
-        }
-        other => other?,
-    };
-    if let Some(fit) = args.fit {
-        import::fit(&mut imported.entries, fit, settings.canvas());
-    }
-    report.warnings().iter().for_each(|warning| complain("warning", warning));
-    if args.grey && report.coloured > 0 {
-        complain("note", &format!("converted {} to grey", words::count(report.coloured, "colour pattern")));
-    }
-    if report.dropped_blacks > 0 {
-        complain(
-            "note",
-            &format!("dropped {} at the end", words::count(report.dropped_blacks, "black plane")),
-        );
-    }
-    Ok(imported)
 }
 
 pub fn families_help() -> String {

@@ -6,50 +6,34 @@ use serde_json::json;
 use super::args::SyncArgs;
 use super::check::problem_json;
 use super::terminal::say;
-use crate::camera::sync::{Keep, SyncAnalysis};
-use crate::camera::{Camera, Shutter, saved};
+use crate::camera::Camera;
+use crate::camera::sync::SyncAnalysis;
 use crate::preset::Preset;
+use crate::preset::scripted::CameraValues;
 use crate::projector::Problem;
 use crate::words;
+
+fn camera_values(args: &SyncArgs) -> CameraValues {
+    CameraValues {
+        name: args.camera.clone(),
+        exposure: args.camera_exposure,
+        latency: args.camera_latency,
+        readout: args.camera_readout,
+        output: args.camera_output.clone(),
+        skew: args.camera_skew,
+        leads: (args.camera_leads || args.camera_follows).then_some(args.camera_leads),
+        period: args.camera_period,
+        margin: args.margin,
+    }
+}
 
 /// The preset with the flags' values, its camera, and what followed from those flags.
 fn open(args: &SyncArgs) -> Result<(Preset, Camera, Vec<Problem>)> {
     let mut preset = Preset::open(&args.preset)?;
-    let mut camera = match (&args.camera, &preset.camera) {
-        (Some(name), old) => preset
-            .plan()
-            .fit(saved::find(crate::files::home().as_deref(), name).map_err(Error::msg)?, old.as_ref()),
-        (None, Some(own)) => own.clone(),
-        (None, None) => preset.plan().fit(Camera::default(), None),
-    };
-    camera.exposure = args.camera_exposure.unwrap_or(camera.exposure);
-    camera.latency = args.camera_latency.unwrap_or(camera.latency);
-    if let Some(readout) = args.camera_readout {
-        (camera.readout, camera.overlap) = (readout, false);
-    }
-    camera.output = args.camera_output.clone().or(camera.output);
-    if let Some(skew) = args.camera_skew {
-        camera.skew = skew;
-        if camera.shutter == Shutter::Global {
-            camera.shutter = Shutter::Rolling;
-        }
-    }
-    let mut notes = Vec::new();
-    if args.camera_readout.is_some() && args.camera_skew.is_none() && camera.skew_outlasts_readout() {
-        let [old, new] = camera.skew.apart(camera.readout);
-        notes.push(Problem::note(format!(
-            "rows close as they are read, so the row skew follows the readout time, from {old} to {new}. Give --camera-skew if it is shorter still"
-        )));
-        camera.skew = camera.readout;
-    }
-    if args.camera_leads || args.camera_follows {
-        camera.leads = Some(args.camera_leads);
-    }
-    camera.period = args.camera_period.or(camera.period);
-    camera.margin = args.margin.or(camera.margin);
+    let (camera, notes) = preset.take_camera(&camera_values(args)).map_err(Error::msg)?;
     preset.playback.show_each = args.show_each.unwrap_or(preset.playback.show_each);
     preset.playback.start = args.first_frame.unwrap_or(preset.playback.start);
-    Ok((Preset { camera: Some(camera.clone()), ..preset }, camera, notes))
+    Ok((preset, camera, notes))
 }
 
 pub fn run(args: &SyncArgs) -> Result<()> {
@@ -67,9 +51,7 @@ pub fn run(args: &SyncArgs) -> Result<()> {
     let (mut changes, mut problems) = (Vec::new(), Vec::new());
     let mut wanted_margin = None;
     if let Some(output) = &args.output {
-        match preset
-            .solve(Keep { exposure: args.camera_exposure.is_some(), period: args.camera_period.is_some() })
-        {
+        match preset.solve(camera_values(args).keep()) {
             Ok(solved) => {
                 solved.preset.save(output)?;
                 notes.push(Problem::note(solved.result));

@@ -9,4 +9,5 @@ pub mod import;
 pub mod read;
 pub mod report;
 pub mod scan;
+pub mod source;
 pub mod timeline;

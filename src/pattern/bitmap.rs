@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Size;
+use super::{Axis, Size};
 
 /// Each byte as eight levels, the high bit first.
 static LEVELS: [[u8; 8]; 256] = {
@@ -90,6 +90,19 @@ impl Bitmap {
         let mut levels = Vec::with_capacity(self.size.area() + 8);
         self.rows().for_each(|row| unpack_row(row, self.size.width, &mut levels));
         levels
+    }
+
+    /// The levels of its line, if it is made of upright or level stripes.
+    pub fn upright_or_level(&self) -> Option<(Axis, Vec<u8>)> {
+        let (stride, mut line) = (stride(self.size.width), Vec::new());
+        if self.bytes[stride..] == self.bytes[..self.bytes.len() - stride] {
+            unpack_row(&self.bytes[..stride], self.size.width, &mut line);
+            return Some((Axis::X, line));
+        }
+        let [dark, lit] =
+            [0, 255].map(|byte| Self::new(Size::new(self.size.width, 1), vec![byte; stride]).bytes);
+        let level = |row: &[u8]| (row == dark).then_some(0).or_else(|| (row == lit).then_some(255));
+        Some((Axis::Y, self.rows().map(level).collect::<Option<_>>()?))
     }
 
     /// Whether it is one line repeated: upright, level or at 45 degrees.

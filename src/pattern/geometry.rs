@@ -78,3 +78,14 @@ impl Axis {
         }
     }
 }
+
+impl std::str::FromStr for Size {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let size = text.split_once(['x', 'X', '×']).and_then(|(width, height)| {
+            Some(Self::new(width.trim().parse().ok()?, height.trim().parse().ok()?))
+        });
+        size.ok_or("write the width and the height in pixels, such as 1280x800")
+    }
+}

@@ -45,7 +45,9 @@ pub struct Pattern {
 
 impl From<Bitmap> for Pattern {
     fn from(bitmap: Bitmap) -> Self {
-        if bitmap.is_stripes() {
+        if let Some((axis, line)) = bitmap.upright_or_level() {
+            Self::new(bitmap.size(), Shape::Line(axis), 1, line)
+        } else if bitmap.is_stripes() {
             Self::new(bitmap.size(), Shape::Picture, 1, bitmap.levels())
         } else {
             Self::packed(bitmap)
@@ -128,6 +130,10 @@ impl Pattern {
     /// The bytes in which it is held: its samples, or the bits of a one-bit picture.
     pub fn held(&self) -> &[u8] {
         &self.samples
+    }
+
+    pub fn is_bitmap(&self) -> bool {
+        self.packed
     }
 
     /// `Some` for a one-bit picture.

@@ -1,10 +1,10 @@
 //! An imported pattern as a preset holds it: the values of its shape or the cells of its bitmap, deflated, in Base64.
 
 use std::io::{Read, Write};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::bitmap::Bitmap;
 use super::{Axis, MAX_SIDE, Pattern, Shape, Size};
@@ -28,7 +28,53 @@ pub struct Stored {
     /// `data` holds the cells of a one-bit picture, and not levels. Format 1 has no such pictures.
     #[serde(default, skip_serializing_if = "super::is_default")]
     bits: bool,
-    data: Arc<str>,
+    data: Arc<Data>,
+}
+
+/// The text, or a pattern whose text is made when it is first needed.
+#[derive(Debug)]
+struct Data {
+    pattern: Option<Pattern>,
+    text: OnceLock<String>,
+}
+
+impl Data {
+    fn of_text(text: String) -> Self {
+        Self { pattern: None, text: text.into() }
+    }
+
+    fn text(&self) -> &str {
+        self.text.get_or_init(|| self.pattern.as_ref().map(encode).unwrap_or_default())
+    }
+}
+
+fn encode(pattern: &Pattern) -> String {
+    let cells = pattern.bitmap().map(|bitmap| bitmap.to_cells());
+    let mut deflater = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
+    let deflated =
+        deflater.write_all(cells.as_deref().unwrap_or(pattern.held())).and_then(|()| deflater.finish());
+    BASE64_STANDARD.encode(deflated.expect("writing to memory cannot fail"))
+}
+
+impl PartialEq for Data {
+    fn eq(&self, other: &Self) -> bool {
+        self.text() == other.text()
+    }
+}
+
+/// With this, two that share one `Arc` are equal without being read.
+impl Eq for Data {}
+
+impl Serialize for Data {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.text())
+    }
+}
+
+impl<'de> Deserialize<'de> for Data {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer).map(Self::of_text)
+    }
 }
 
 /// What the user chose for an image that is not the projector's size.
@@ -44,16 +90,23 @@ pub enum Fit {
 }
 
 impl Stored {
+    /// Compresses the pattern now, so that its pixels need not stay in memory.
     pub fn new(name: &str, pattern: &Pattern) -> Self {
+        Self::with(name, pattern, Data::of_text(encode(pattern)))
+    }
+
+    /// Keeps the pattern as it is, for one that is projected at once and may never be saved.
+    #[cfg(feature = "python")]
+    pub fn uncompressed(name: &str, pattern: &Pattern) -> Self {
+        Self::with(name, pattern, Data { pattern: Some(pattern.clone()), text: OnceLock::new() })
+    }
+
+    fn with(name: &str, pattern: &Pattern, data: Data) -> Self {
         let (size, axis) = match pattern.shape() {
             Shape::Flat | Shape::Unknown => (Size::new(1, 1), None),
             Shape::Line(axis) => (pattern.size(), Some(axis)),
             Shape::Picture => (pattern.size(), None),
         };
-        let cells = pattern.bitmap().map(|bitmap| bitmap.to_cells());
-        let mut deflater = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
-        let deflated =
-            deflater.write_all(cells.as_deref().unwrap_or(pattern.held())).and_then(|()| deflater.finish());
         Self {
             name: name.to_owned(),
             width: size.width as u32,
@@ -62,8 +115,8 @@ impl Stored {
             encodes: None,
             colour: pattern.is_colour(),
             fit: Fit::Refuse,
-            bits: cells.is_some(),
-            data: BASE64_STANDARD.encode(deflated.expect("writing to memory cannot fail")).into(),
+            bits: pattern.is_bitmap(),
+            data: Arc::new(data),
         }
     }
 
@@ -117,6 +170,9 @@ impl Stored {
                 "{mismatch}. Import it at that size, or choose to crop or stretch it (--fit crop or --fit stretch)"
             ));
         }
+        if let Some(pattern) = self.data.pattern.as_ref().filter(|pattern| pattern.size() == size) {
+            return Ok(pattern.clone());
+        }
         let (own, channels) = (self.size(), self.channels());
         let pick = |i: usize, from: usize, to: usize| match self.fit {
             Fit::Stretch => Some((2 * i + 1) * from / (2 * to)),
@@ -167,7 +223,7 @@ impl Stored {
 
     /// Stops one byte after the `most` that can be right.
     fn inflated(&self, most: usize) -> Result<Vec<u8>, String> {
-        let deflated = BASE64_STANDARD.decode(self.data.as_bytes()).map_err(|_| damaged())?;
+        let deflated = BASE64_STANDARD.decode(self.data.text()).map_err(|_| damaged())?;
         let mut bytes = Vec::new();
         let mut inflater = flate2::read::ZlibDecoder::new(&deflated[..]).take(most as u64 + 1);
         inflater.read_to_end(&mut bytes).map_err(|_| damaged())?;

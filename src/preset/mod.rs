@@ -3,6 +3,7 @@
 pub mod checkup;
 pub mod reader;
 pub mod recovery;
+pub mod scripted;
 pub mod shipped;
 mod solved;
 pub mod switch;

@@ -41,6 +41,12 @@ impl Controls {
         }
     }
 
+    /// What Start sends; `None` where it takes an apply. `is_dark` after a Stop.
+    pub fn start_command(&self, state: Option<RunState>, is_dark: bool) -> Option<&str> {
+        let start = self.resume.filter(|_| state == Some(RunState::Paused)).or(self.start.as_deref());
+        start.filter(|_| self.start_relights || !is_dark)
+    }
+
     /// The state that `command` leads to, if it is one of these.
     pub fn state_after(&self, command: &str) -> Option<RunState> {
         let plain = |text: &str| text.replace([' ', ':'], "").replace("0x", "").to_lowercase();

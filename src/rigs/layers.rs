@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const LAYERS: [&str; 11] = [
+const LAYERS: [&str; 12] = [
     "pattern",
     "timing",
     "transport",
@@ -13,6 +13,7 @@ const LAYERS: [&str; 11] = [
     "preset",
     "operator",
     "worker",
+    "python",
     "ui",
     "cli",
 ];

@@ -162,8 +162,17 @@ fn recognise(info: &DeviceInfo, projectors: &[Reach]) -> Option<Found> {
     let path = info.path().to_string_lossy();
     let port =
         path.strip_prefix("/dev/").and_then(|node| usb_port(&Path::new("/sys/class/hidraw").join(node)));
-    let place = port.map_or_else(|| path.to_string(), |port| format!("port-{port}"));
+    let place = port.map_or_else(|| place_of(&path), |port| format!("port-{port}"));
     Some(Found { scheme, title, note, route, serial, place, obstacle: None })
+}
+
+/// A Windows path is long, and holds `&`, at which the command prompt would cut an ID.
+fn place_of(path: &str) -> String {
+    if path.starts_with(r"\\") {
+        format!("port-{}", &crate::files::hash(path.to_lowercase().as_bytes())[..8])
+    } else {
+        path.to_owned()
+    }
 }
 
 /// A serial number stays the same from one plugging to the next. Twins that share one all get their place too, so
@@ -206,6 +215,13 @@ mod tests {
             assert!(named(&twins)[0].is(&picked) && !named(&twins)[1].is(&picked));
             assert!(!named(&twins[1..])[0].is(&picked));
         }
+    }
+
+    #[test]
+    fn a_windows_path_gives_an_id_that_needs_no_quotes() {
+        let [one, other] = ["7&2b3c", "7&2b3d"]
+            .map(|own| place_of(&format!(r"\\?\HID#VID_0451&PID_C900&MI_00#{own}&0&0000")));
+        assert!(one != other && one.chars().all(|c| c.is_ascii_alphanumeric() || c == '-'), "{one}");
     }
 
     #[test]

@@ -19,6 +19,12 @@ pub const REPORT_BYTES: usize = 64;
 /// Nine bits at 100 kHz.
 pub const I2C_BYTE_TIME: Duration = Duration::from_micros(90);
 
+const ALLOW: &str = if cfg!(target_os = "linux") {
+    "Install the udev rules as docs/connecting.md describes, then plug the device in again"
+} else {
+    "Close any other program that uses the device, such as the vendor's tool, then plug it in again"
+};
+
 /// Up to four bytes as a number, the low byte first.
 pub fn little_endian(bytes: &[u8]) -> u32 {
     bytes.iter().rev().fold(0, |number, &byte| number << 8 | u32::from(byte))
@@ -33,9 +39,7 @@ pub enum LinkError {
         "the device is in use by another program or a kernel driver. Close the vendor's tool and try again"
     )]
     Busy,
-    #[error(
-        "permission denied. Install the udev rules as docs/connecting.md describes, then plug the device in again"
-    )]
+    #[error("permission denied. {ALLOW}")]
     Forbidden,
     #[error("the device did not answer in time. Check that it is switched on, then try again")]
     TimedOut,
@@ -52,6 +56,17 @@ pub enum LinkError {
 }
 
 impl LinkError {
+    /// Windows words its errors in the user's language, so only their numbers tell them apart.
+    fn of_windows(code: i32) -> Option<Self> {
+        match code {
+            // ERROR_SHARING_VIOLATION and ERROR_BUSY.
+            32 | 170 => Some(Self::Busy),
+            // ERROR_BAD_COMMAND, ERROR_NO_SUCH_DEVICE, ERROR_DEVICE_NOT_CONNECTED and ERROR_DEVICE_REMOVED.
+            22 | 433 | 1167 | 1617 => Some(Self::Unplugged),
+            _ => None,
+        }
+    }
+
     fn garbled(what: &str, bytes: &[u8]) -> Self {
         Self::Garbled(format!("{what}: {}", wire::hex(&bytes[..bytes.len().min(8)])))
     }
@@ -60,6 +75,9 @@ impl LinkError {
 impl From<std::io::Error> for LinkError {
     fn from(error: std::io::Error) -> Self {
         use std::io::ErrorKind;
+        if let Some(known) = error.raw_os_error().filter(|_| cfg!(windows)).and_then(Self::of_windows) {
+            return known;
+        }
         match error.kind() {
             ErrorKind::NotFound | ErrorKind::BrokenPipe => Self::Unplugged,
             ErrorKind::PermissionDenied => Self::Forbidden,

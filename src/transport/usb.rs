@@ -49,11 +49,20 @@ impl From<nusb::Error> for LinkError {
             nusb::ErrorKind::Disconnected | nusb::ErrorKind::NotFound => Self::Unplugged,
             nusb::ErrorKind::Busy => Self::Busy,
             nusb::ErrorKind::PermissionDenied => Self::Forbidden,
-            _ => Self::Other(format!(
-                "{error}. On Windows the bridge needs the WinUSB driver: see docs/dlpc347x.md"
-            )),
+            _ => Self::Other(format!("{error}. Plug the device in again")),
         }
     }
+}
+
+/// Windows lists the bridge whichever driver it has, and only claiming the interface shows that it is the wrong one.
+fn unclaimed(error: nusb::Error) -> LinkError {
+    use nusb::ErrorKind::{NotFound, Other, Unsupported};
+    if cfg!(windows) && matches!(error.kind(), NotFound | Other | Unsupported) {
+        return LinkError::Other(format!(
+            "{error}. Give the bridge's I2C interface the WinUSB driver, as docs/windows.md describes"
+        ));
+    }
+    error.into()
 }
 
 /// Control requests are of the vendor type, to the device.
@@ -111,7 +120,7 @@ pub fn scan() -> Vec<Device> {
 
 pub fn open(place: &str) -> Result<Claimed, LinkError> {
     let (info, number) = bridges().find(|(info, _)| port(info) == place).ok_or(LinkError::Unplugged)?;
-    let interface = info.open().wait()?.detach_and_claim_interface(number).wait()?;
+    let interface = info.open().wait()?.detach_and_claim_interface(number).wait().map_err(unclaimed)?;
     let address = |kind, direction| {
         let found = interface.descriptor().and_then(|own| {
             own.endpoints().find(|end| (end.transfer_type(), end.direction()) == (kind, direction))

@@ -23,7 +23,7 @@ use crate::preset::Preset;
 const NEEDS: &str = if cfg!(target_os = "linux") {
     "It needs OpenGL and a working display. On Debian, install libgl1 libglx-mesa0 libgl1-mesa-dri libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0"
 } else {
-    "It needs OpenGL: update the graphics driver"
+    "It needs OpenGL 2. Install the graphics card's own driver, and try it without Remote Desktop"
 };
 
 /// `bench` opens the bench view, on its folder if it has one.
@@ -49,10 +49,8 @@ pub fn run(path: Option<PathBuf>, bench: Option<Option<PathBuf>>) -> Result<()> 
     // The window system's bindings panic where a library is missing.
     let usual_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(|panic| {
-        eprintln!(
-            "error: cannot open the window: {}. {NEEDS}.",
-            panic.payload_as_str().unwrap_or_default().trim_end_matches('.')
-        );
+        let cause = panic.payload_as_str().unwrap_or_default().trim_end_matches('.');
+        crate::process::report(&format!("cannot open the window: {cause}. {NEEDS}."));
         std::process::exit(1);
     }));
     let create = |creation: &eframe::CreationContext<'_>| {
@@ -64,7 +62,7 @@ pub fn run(path: Option<PathBuf>, bench: Option<Option<PathBuf>>) -> Result<()> 
         }
         // A signal closes the window in good order, so that the worker can finish what it must.
         let (ctx, ending) = (creation.egui_ctx.clone(), Arc::clone(&app.quitting));
-        ctrlc::set_handler(move || {
+        crate::process::on_ending(move || {
             ending.store(true, Ordering::SeqCst);
             ctx.send_viewport_cmd_to(egui::ViewportId::ROOT, egui::ViewportCommand::Close);
         })?;

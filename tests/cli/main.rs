@@ -14,6 +14,8 @@ mod pico2;
 mod proof;
 mod sync;
 mod tengju;
+#[cfg(windows)]
+mod windows;
 
 use std::path::PathBuf;
 use std::process::Command;

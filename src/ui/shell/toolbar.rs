@@ -182,8 +182,7 @@ impl App {
         let (is_paused, is_stopped) = (state == Some(RunState::Paused), state == Some(RunState::Stopped));
         let offline = self.session.obstacle();
 
-        let start = controls.resume.filter(|_| is_paused).or(controls.start.as_deref());
-        let start = start.filter(|_| controls.start_relights || !self.session.stopped);
+        let start = controls.start_command(state, self.session.stopped);
         let (obstacle, help) = match start {
             _ if state == Some(RunState::Running) => (Some("It is running already.".to_owned()), ""),
             Some(_) => (offline.clone(), "Start the sequence, or go on after a pause"),

@@ -117,7 +117,8 @@ impl Device {
             CameraError::Failed(match code {
                 Code::RESOURCE_IN_USE | Code::BUSY => HELD.to_owned(),
                 Code::ACCESS_DENIED => {
-                    format!("{HELD}. If none is running, install the maker's udev rule or driver")
+                    let access = if cfg!(target_os = "linux") { "udev rule or driver" } else { "driver" };
+                    format!("{HELD}. If none is running, install the maker's {access}")
                 }
                 _ => format!(
                     "the camera cannot be opened ({code}). Plug it in anew, and try it in the maker's viewer"
