@@ -16,8 +16,24 @@ fn as_text(cell: &str) -> String {
     if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell }
 }
 
-/// `verified` if the apply was to end with a scan that decodes.
-pub fn append(
+/// `verified` if the apply was to end with a scan that decodes. Returns what the operator must hear about the log.
+pub fn record(
+    path: &Path,
+    card: &Card,
+    device: &Device,
+    result: &Result<String, String>,
+    verified: bool,
+) -> Option<String> {
+    let error = append(path, card, device, result, verified).err()?;
+    // On Windows, a spreadsheet that has the log open keeps everyone else from writing to it.
+    let spare = path.with_extension("spare.csv");
+    Some(match append(&spare, card, device, result, verified) {
+        Ok(()) => format!("The run was logged in {} instead: {error}.", crate::files::name_of(&spare)),
+        Err(_) => format!("The run was not logged: {error}."),
+    })
+}
+
+fn append(
     path: &Path,
     card: &Card,
     device: &Device,

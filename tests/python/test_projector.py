@@ -96,10 +96,10 @@ def test_leds_above_the_safe_limit_need_consent_each_time() -> None:
 
 
 def test_a_preset_that_cannot_run_or_is_for_another_projector_sends_nothing() -> None:
-    short = gray("dlp5500")
+    short = gray("dlp6500")
     short.set("exposure", "10us")
-    with connect("sim", projector="dlp5500", log="a.log") as projector:
-        for preset, cause in [(short, "cannot run"), (gray("dlp6500"), 'projector="dlp6500"')]:
+    with connect("sim", projector="dlp6500", log="a.log") as projector:
+        for preset, cause in [(short, "cannot run"), (gray("dlp5500"), 'projector="dlp5500"')]:
             with pytest.raises(InputError, match=cause):
                 projector.apply(preset)
         with pytest.raises(TypeError, match=r"Preset\.load"):

@@ -8,9 +8,11 @@ mod tests;
 
 use std::time::{Duration, Instant};
 
-pub use cp2112::{Cp2112, REPORT_DATA as CP2112_REPORT_DATA, USB_ID as CP2112_USB_ID};
+pub use cp2112::{Cp2112, USB_ID as CP2112_USB_ID};
 pub use cypress::Cypress;
-pub use mcp2221::{Mcp2221, REPORT_DATA as MCP2221_REPORT_DATA, USB_ID as MCP2221_USB_ID};
+pub use mcp2221::{Mcp2221, USB_ID as MCP2221_USB_ID};
+#[cfg(any(test, target_os = "linux"))]
+pub use {cp2112::REPORT_DATA as CP2112_REPORT_DATA, mcp2221::REPORT_DATA as MCP2221_REPORT_DATA};
 
 use super::LinkError;
 use super::hid::Reports;

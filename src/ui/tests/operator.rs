@@ -57,6 +57,17 @@ fn an_operator_applies_by_keyboard_and_each_run_is_logged_as_text() {
 }
 
 #[test]
+fn a_run_is_logged_beside_a_log_that_cannot_be_written() {
+    let mut window = bench();
+    std::fs::create_dir(window.path("runs.csv")).unwrap();
+    window.start_typing("Search", "calc");
+    window.press(Modifiers::NONE, Key::Enter);
+    window.press(Modifiers::NONE, Key::Enter);
+    assert!(window.shows("logged in runs.spare.csv instead"));
+    assert!(std::fs::read_to_string(window.path("runs.spare.csv")).unwrap().contains("Test bridge"));
+}
+
+#[test]
 fn the_bench_notices_new_files_and_waits_for_its_own_device() {
     let mut window = bench();
     window.hardware.plug(false);

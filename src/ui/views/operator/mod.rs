@@ -183,15 +183,11 @@ impl Bench {
 
     pub fn finish(&mut self, result: Result<String, String>) {
         let Some((card, device)) = self.sending.take() else { return };
-        let logged = self
-            .log
-            .as_ref()
-            .and_then(|log| run_log::append(log, &card, &device, &result, self.verifies).err());
+        let logged =
+            self.log.as_ref().and_then(|log| run_log::record(log, &card, &device, &result, self.verifies));
         let still = self.still_running();
         let tell = |text: String, verdict: &str| {
-            let complaint = logged
-                .as_ref()
-                .map_or_else(String::new, |error| format!(" The run was not logged: {error}."));
+            let complaint = logged.as_ref().map_or_else(String::new, |trouble| format!(" {trouble}"));
             format!("\"{}\" {verdict}. {text}{still}{complaint}", card.name)
         };
         if result.is_ok() {
