@@ -30,7 +30,7 @@ pub static PORTS: [Port; 2] = [
 pub static RULES: Rules = Rules {
     limit: |plan| match mode(plan) {
         Mode::VideoPattern => {
-            "The triggers lead the light by at most 20 µs, and patterns from the video port can have no dark time."
+            "The triggers lead the light by at most 20 µs, and patterns from the video port can have no dark time. For a slower camera, use one-bit patterns or pre-stored mode."
         }
         Mode::PreStored | Mode::Video => {
             "The triggers lead the light by at most 20 µs, and lead-ins take table entries."

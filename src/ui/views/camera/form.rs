@@ -120,7 +120,7 @@ impl Form {
         }
         widgets::section(ui, "Trigger", true, |ui| {
             if sync.leads {
-                edge_row(ui, "That the camera gives as its exposure starts", &mut camera.edge);
+                edge_row(ui, "The edge that the camera gives as its exposure starts", &mut camera.edge);
                 port.inspect(|port| wiring_ui(ui, port, "Releases"));
                 return;
             }
@@ -139,7 +139,7 @@ impl Form {
             if output != port.map_or("", |port| port.name) {
                 camera.output = Some(output.to_owned());
             }
-            edge_row(ui, "That starts the camera's exposure", &mut camera.edge);
+            edge_row(ui, "The edge that starts the camera's exposure", &mut camera.edge);
             port.inspect(|port| wiring_ui(ui, port, "Marks"));
             fine(
                 ui,

@@ -232,7 +232,7 @@ fn exposure_ui(ui: &mut Ui, document: &mut Document, cameras: &mut CameraSession
         widgets::time_row(
             ui,
             "Exposure time",
-            "Of the camera",
+            "The exposure time of the camera",
             &mut exposure,
             Time::micros(1)..=Time::micros(10_000_000),
         );

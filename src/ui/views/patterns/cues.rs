@@ -134,7 +134,13 @@ pub fn ui(ui: &mut Ui, editor: &mut Editor<'_>) {
         &mut cue.image,
         whole(0..=255),
     );
-    field(ui, ("Bit position", "Of its lowest bit"), holds.bit, &mut cue.bit, whole(0..=23));
+    field(
+        ui,
+        ("Bit position", "The place of the pattern's lowest bit in its 24-bit image"),
+        holds.bit,
+        &mut cue.bit,
+        whole(0..=23),
+    );
     field(
         ui,
         ("Begins a set", "Put the pause of a set change before this pattern"),

@@ -64,7 +64,7 @@ pub fn leds_row(ui: &mut Ui, label: &str, leds: &mut Leds) {
 }
 
 pub fn video_rate_row(ui: &mut Ui, rate: &mut u32, range: RangeInclusive<u32>) {
-    widgets::row(ui, "Video rate", "Of the signal that you send", |ui| {
+    widgets::row(ui, "Video rate", "The frame rate of the signal that you send", |ui| {
         let field = egui::DragValue::new(rate).range(range).speed(0.2).suffix(" Hz");
         widgets::number_read_by(ui, "Video rate", field, |text| widgets::read_whole(text, "Hz"))
     });

@@ -146,7 +146,7 @@ fn leds_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup, session: &mut De
     widgets::optional(
         ui,
         "Keep LEDs on",
-        "In place of the sequencer's control",
+        "Switch the LEDs on by hand, in place of the sequencer's control",
         &mut settings.always_on,
         || Leds::Green,
     );
@@ -157,7 +157,7 @@ fn timing_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup) {
     widgets::whole_row(
         ui,
         "Bit depth",
-        "Of the patterns that have greys. Fewer bits allow a shorter exposure",
+        "The bit depth of the patterns that have greys. Fewer bits allow a shorter exposure",
         &mut settings.depth,
         1..=8,
     );
@@ -189,7 +189,7 @@ fn timing_ui(ui: &mut Ui, settings: &mut Settings, setup: &Setup) {
 /// The controller's steps are 107.2 ns.
 fn delay_row(ui: &mut Ui, label: &str, delay: &mut Time, most: u8) {
     let before = *delay;
-    widgets::row(ui, label, "In steps of 107.2 ns", |ui| {
+    widgets::row(ui, label, "The delay goes in steps of 107.2 ns", |ui| {
         widgets::time(ui, label, delay, limits::delays(most), Time::nanos(1))
     });
     if *delay != before {
@@ -265,7 +265,7 @@ fn inputs_ui(ui: &mut Ui, settings: &mut Settings) {
     widgets::time_row(
         ui,
         "Delay",
-        "From the edge to the pattern",
+        "The time from the trigger's edge to the pattern",
         &mut settings.in1.delay,
         Time::ZERO..=limits::input_delay_of(limits::MOST_INPUT_STEPS),
     );
@@ -282,7 +282,12 @@ fn inputs_ui(ui: &mut Ui, settings: &mut Settings) {
 fn led_delays_ui(ui: &mut Ui, settings: &mut Settings) {
     for (led, delays) in Led::ALL.into_iter().zip(&mut settings.led_delays) {
         ui.push_id(led.name(), |ui| {
-            common::signal_heading(ui, &format!("{} LED", led.name()), "From the exposure's edges", None);
+            common::signal_heading(
+                ui,
+                &format!("{} LED", led.name()),
+                "The delays count from the edges of the exposure",
+                None,
+            );
             delay_row(ui, "Rising delay", &mut delays.lead, u8::MAX);
             delay_row(ui, "Falling delay", &mut delays.trail, u8::MAX);
         });
@@ -306,8 +311,8 @@ fn picture_ui(ui: &mut Ui, settings: &mut Settings, sequence: &mut Sequence) {
         ui,
         "The mirrors are diamonds, and alternate rows are shifted by half a column. Stripes that code rows serve best: they are straight, and there are 1140. By index, vertical stripes zigzag. At the true positions a pixel is half a column.",
     );
-    ui.checkbox(&mut settings.flip_long, "Flip the long axis");
-    ui.checkbox(&mut settings.flip_short, "Flip the short axis");
+    ui.checkbox(&mut settings.flip_long, "Long-axis flip");
+    ui.checkbox(&mut settings.flip_short, "Short-axis flip");
     ui.checkbox(&mut settings.invert, "Invert all patterns");
 }
 
@@ -316,7 +321,7 @@ fn device_ui(ui: &mut Ui, settings: &Settings, session: &mut DeviceSession) {
         command_button(
             ui,
             session,
-            "Read the status",
+            "Read status",
             commands::STATUS,
             "Firmware, mode, LED currents and faults",
         );
@@ -326,7 +331,7 @@ fn device_ui(ui: &mut Ui, settings: &Settings, session: &mut DeviceSession) {
             session,
             "Measure the load time",
             &load,
-            "Of the first image. It stops the sequence",
+            "Measure how long the first image takes to load. This stops the sequence",
         );
         command_button(ui, session, "Standby", commands::STANDBY, "The next Apply wakes it");
     });

@@ -133,8 +133,8 @@ fn output_ui(
             if output.invert { [Edge::Trailing, Edge::Leading] } else { [Edge::Leading, Edge::Trailing] };
         for (label, edge) in ["Rising delay", "Falling delay"].into_iter().zip(edges) {
             let (before, help) = match edge {
-                Edge::Leading => (output.lead, "Of the edge that begins the pulse"),
-                Edge::Trailing => (output.trail, "Of the edge that ends the pulse"),
+                Edge::Leading => (output.lead, "The delay of the edge that begins the pulse"),
+                Edge::Trailing => (output.trail, "The delay of the edge that ends the pulse"),
             };
             let mut delay = before;
             widgets::row(ui, &format!("      {label}"), help, |ui| {
@@ -161,7 +161,7 @@ fn triggers_ui(ui: &mut Ui, settings: &mut Settings, dmd: &Dmd) {
         "Releases a pattern that waits. Set that under Pattern timing, on the right",
         Some(("Falling edge", &mut settings.in1.falling)),
     );
-    widgets::row(ui, "      Delay", "From the edge to the pattern", |ui| {
+    widgets::row(ui, "      Delay", "The time from the trigger's edge to the pattern", |ui| {
         widgets::time(ui, "Trigger in 1 delay", &mut settings.in1.delay, INPUT_DELAYS, Time::micros(1))
     });
     common::signal_heading(

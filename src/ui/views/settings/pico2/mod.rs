@@ -181,8 +181,8 @@ fn strobe_ui(ui: &mut Ui, output: &Port, strobe: &mut Strobe, now: &Settings) {
     }
     ui.push_id(output.name, |ui| {
         for (label, help, time) in [
-            ("Delay", "From the start of the pattern", &mut strobe.delay),
-            ("Width", "Of the pulse", &mut strobe.width),
+            ("Delay", "The time from the start of the pattern to the pulse", &mut strobe.delay),
+            ("Width", "The width of the trigger pulse", &mut strobe.width),
         ] {
             widgets::row(ui, &format!("      {label}"), help, |ui| {
                 widgets::time(

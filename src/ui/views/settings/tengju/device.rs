@@ -14,7 +14,7 @@ pub fn ui(ui: &mut Ui, plan: &Plan, session: &mut DeviceSession) {
     let engine = Engine::of(plan.model);
     widgets::hint(
         ui,
-        "Each button acts at once. Those with a disk write to the engine's own memory, and last.",
+        "Each button acts at once. A button with a disk symbol saves to the engine's own memory.",
     );
     for group in GROUPS {
         let commands: Vec<&Command> = engine.commands().filter(|command| command.group == group).collect();

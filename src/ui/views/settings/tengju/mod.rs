@@ -141,7 +141,7 @@ fn download_ui(
     }
     let (mut pause, advised) = setup.pauses();
     let before = pause;
-    widgets::row(ui, "Download pause", "After each command", |ui| {
+    widgets::row(ui, "Download pause", "The pause after each command of a download", |ui| {
         widgets::time(ui, "Download pause", &mut pause, limits::PAUSES, Time::micros(1000));
     });
     if pause != before {
