@@ -1,24 +1,28 @@
 """Times the way from an array of 24 one-bit 1080p planes to a DLPC900's bytes, beside other modules.
 
 Usage: python3 benches/upload.py [FILE...], with the wheel installed. Each FILE is a copy of Pycrafter6500's
-erle.py, mcSIM's dlp6500.py or slmsuite's texasinstruments.py. Pycrafter6500 needs NumPy 1.
-docs/performance.md holds the figures.
+pycrafter6500.py (beside its erle.py), mcSIM's dlp6500.py or slmsuite's texasinstruments.py. Their USB device
+is replaced by one that does nothing. Pycrafter6500 needs NumPy 1. docs/performance.md holds the figures.
 """
 
 import ast
+import contextlib
+import runpy
 import statistics
-import struct
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
+from unittest.mock import MagicMock
 
 import numpy as np
 import stripelab
 from numpy.typing import NDArray
 
 Planes = NDArray[np.uint8]
+Work = Callable[[Planes], object]
 
 
 def stacks() -> dict[str, Planes]:
@@ -47,41 +51,52 @@ def ours(planes: Planes) -> None:
         projector.apply(preset)
 
 
-def peer(path: Path) -> tuple[str, Callable[[Planes], object]]:
-    """Only the functions that make the image's bytes, since the rest needs a device or a display."""
-    tree = ast.parse(path.read_text())
-    functions = {node.name: node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)}
-    own: dict[str, Any] = {
-        "np": np,
-        "struct": struct,
-        "get_array_module": lambda _: np,
-        "as_numpy": np.asarray,
-    }
+def pycrafter(path: Path) -> Work:
+    sys.path.append(str(path.parent))
+    sys.modules.update({name: MagicMock() for name in ["usb", "usb.core", "usb.util"]})
+    projector = runpy.run_path(str(path))["dmd"]()
+    projector.dev = SimpleNamespace(write=lambda *_: None, read=lambda *_: bytes(64))
+    return lambda planes: projector.defsequence(planes, [500] * 24, [False] * 24, [0] * 24, [1] * 24, 0)
 
-    def define(*names: str) -> None:
-        exec(compile(ast.Module([functions[name] for name in names], []), path, "exec"), own)
 
-    if "bitpack" in functions:
-        define("bitpack")
-        return "slmsuite, packing only", lambda planes: own["bitpack"](list(planes))
-    if "encode_erle" in functions:
-        define("combine_patterns", "encode_erle", "erle_len2bytes")
-        return "mcSIM", lambda planes: own["encode_erle"](own["combine_patterns"](planes)[0])
-    exec(compile(tree, path, "exec"), own)
-    return "Pycrafter6500", lambda planes: own["encode"](list(planes))
+def mcsim(path: Path) -> Work:
+    sys.modules.update({name: MagicMock() for name in ["zarr", "numcodecs", "pywinusb", "pywinusb.hid"]})
+    projector = runpy.run_path(str(path))["dlp6500"](platform="none", debug=False)
+    projector._send_raw_packet = lambda _, replies, *__: [0x40, *bytes(63)] if replies else []
+    return lambda planes: projector.upload_pattern_sequence(planes, 500)
+
+
+def slmsuite(path: Path) -> Work:
+    """It uploads nothing, and only packs a video frame. The rest of its file needs a display."""
+    nodes = ast.walk(ast.parse(path.read_text()))
+    function = next(node for node in nodes if isinstance(node, ast.FunctionDef) and node.name == "bitpack")
+    own: dict[str, Any] = {"np": np, "get_array_module": lambda _: np, "as_numpy": np.asarray}
+    exec(compile(ast.Module([function], []), path, "exec"), own)
+    return lambda planes: own["bitpack"](list(planes))
+
+
+PEERS = {"pycrafter6500.py": pycrafter, "dlp6500.py": mcsim, "texasinstruments.py": slmsuite}
 
 
 def main() -> None:
-    rivals = [("Stripelab", ours), *(peer(Path(name)) for name in sys.argv[1:])]
+    rivals = [
+        ("Stripelab", ours),
+        *((PEERS[path.name].__name__, PEERS[path.name](path)) for path in map(Path, sys.argv[1:])),
+    ]
     for kind, planes in stacks().items():
         times: dict[str, list[float]] = {name: [] for name, _ in rivals}
         # They take turns, so that a busy spell of the machine meets them all.
-        for _ in range(7):
+        for _ in range(15):
             for name, work in rivals:
-                if sum(times[name]) < 5:
+                if name in times and sum(times[name]) < 5:
                     start = time.perf_counter()
-                    work(planes)
-                    times[name].append(time.perf_counter() - start)
+                    try:
+                        with contextlib.redirect_stdout(None):
+                            work(planes)
+                        times[name].append(time.perf_counter() - start)
+                    except IndexError:
+                        print(f"{name} fails on: {kind}")
+                        del times[name]
         print(kind)
         for name, own in times.items():
             ratio = statistics.median(own) / statistics.median(times["Stripelab"])

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Axis, Size};
+use super::Size;
 
 /// Each byte as eight levels, the high bit first.
 static LEVELS: [[u8; 8]; 256] = {
@@ -45,6 +45,18 @@ pub fn unpack_row(row: &[u8], width: usize, out: &mut Vec<u8>) {
         *levels = LEVELS[usize::from(byte)];
     }
     out.truncate(start + width);
+}
+
+/// Sets the bits of `mask` in each of `bytes` whose pixel is lit.
+pub fn mark_row(row: &[u8], mask: u8, bytes: &mut [u8]) {
+    let ((whole, rest), masks) = (bytes.as_chunks_mut::<8>(), u64::from_ne_bytes([mask; 8]));
+    for (eight, &byte) in whole.iter_mut().zip(row) {
+        let marks = u64::from_ne_bytes(LEVELS[usize::from(byte)]) & masks;
+        *eight = (u64::from_ne_bytes(*eight) | marks).to_ne_bytes();
+    }
+    for (x, byte) in (8 * whole.len()..).zip(rest) {
+        *byte |= if is_lit(row, x) { mask } else { 0 };
+    }
 }
 
 /// The bits of a row's last byte that are pixels.
@@ -90,19 +102,6 @@ impl Bitmap {
         let mut levels = Vec::with_capacity(self.size.area() + 8);
         self.rows().for_each(|row| unpack_row(row, self.size.width, &mut levels));
         levels
-    }
-
-    /// The levels of its line, if it is made of upright or level stripes.
-    pub fn upright_or_level(&self) -> Option<(Axis, Vec<u8>)> {
-        let (stride, mut line) = (stride(self.size.width), Vec::new());
-        if self.bytes[stride..] == self.bytes[..self.bytes.len() - stride] {
-            unpack_row(&self.bytes[..stride], self.size.width, &mut line);
-            return Some((Axis::X, line));
-        }
-        let [dark, lit] =
-            [0, 255].map(|byte| Self::new(Size::new(self.size.width, 1), vec![byte; stride]).bytes);
-        let level = |row: &[u8]| (row == dark).then_some(0).or_else(|| (row == lit).then_some(255));
-        Some((Axis::Y, self.rows().map(level).collect::<Option<_>>()?))
     }
 
     /// Whether it is one line repeated: upright, level or at 45 degrees.

@@ -45,9 +45,7 @@ pub struct Pattern {
 
 impl From<Bitmap> for Pattern {
     fn from(bitmap: Bitmap) -> Self {
-        if let Some((axis, line)) = bitmap.upright_or_level() {
-            Self::new(bitmap.size(), Shape::Line(axis), 1, line)
-        } else if bitmap.is_stripes() {
+        if bitmap.is_stripes() {
             Self::new(bitmap.size(), Shape::Picture, 1, bitmap.levels())
         } else {
             Self::packed(bitmap)

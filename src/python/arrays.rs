@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::errors::input;
 use super::work::{self, GoesOn};
 use crate::pattern::bitmap::{self, Bitmap};
-use crate::pattern::{Canvas, MAX_PATTERNS, MAX_SIDE, Pattern, Shape, Size};
+use crate::pattern::{self, Canvas, MAX_PATTERNS, MAX_SIDE, Pattern, Shape, Size};
 
 /// Refuses a stack of (n, h, w) that the canvas cannot take.
 pub fn check_shape(
@@ -51,8 +51,25 @@ fn run<'a>(row: &'a ArrayView1<'_, u8>, spare: &'a mut Vec<u8>) -> &'a [u8] {
     })
 }
 
-/// The picture's bits, if every level is 0 or `lit`, which is odd.
-fn as_bits(picture: ArrayView2<'_, u8>, lit: u8) -> Option<Pattern> {
+/// Upright or level stripes, found in one reading and with no copy of the picture.
+fn as_stripes(picture: ArrayView2<'_, u8>) -> Option<Pattern> {
+    let (size, levels) = (Size::new(picture.ncols(), picture.nrows()), picture.to_slice()?);
+    let rows = || levels.chunks_exact(size.width);
+    let (axis, line) = if rows().all(|row| *row == levels[..size.width]) {
+        (pattern::Axis::X, levels[..size.width].to_vec())
+    } else {
+        let level = |row: &[u8]| (row[1..] == row[..size.width - 1]).then_some(row[0]);
+        (pattern::Axis::Y, rows().map(level).collect::<Option<_>>()?)
+    };
+    Some(Pattern::new(size, Shape::Line(axis), 1, line))
+}
+
+/// The one-bit pattern, if every level is 0 or `LIT`, which is odd.
+fn as_bits<const LIT: u8>(picture: ArrayView2<'_, u8>) -> Option<Pattern> {
+    if let Some(stripes) = as_stripes(picture) {
+        let is_one_bit = stripes.held().iter().all(|&level| level == 0 || level == LIT);
+        return is_one_bit.then(|| stripes.map(lit_unless_zero));
+    }
     let size = Size::new(picture.ncols(), picture.nrows());
     let (mut bytes, mut spare) = (vec![0; bitmap::stride(size.width) * size.height], Vec::new());
     for (row, bits) in picture.rows().into_iter().zip(bytes.chunks_exact_mut(bitmap::stride(size.width))) {
@@ -61,7 +78,7 @@ fn as_bits(picture: ArrayView2<'_, u8>, lit: u8) -> Option<Pattern> {
         let mut gather = |eight: [u8; 8]| {
             let levels = u64::from_le_bytes(eight);
             let lows = levels & 0x0101_0101_0101_0101;
-            strays |= levels ^ (lows * u64::from(lit));
+            strays |= levels ^ (lows * u64::from(LIT));
             (lows.wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8
         };
         bits.iter_mut().zip(whole).for_each(|(byte, &eight)| *byte = gather(eight));
@@ -73,6 +90,10 @@ fn as_bits(picture: ArrayView2<'_, u8>, lit: u8) -> Option<Pattern> {
         }
     }
     Some(Bitmap::new(size, bytes).into())
+}
+
+fn lit_unless_zero(level: u8) -> u8 {
+    level.min(1) * 255
 }
 
 fn as_levels(picture: ArrayView2<'_, u8>) -> Pattern {
@@ -87,10 +108,10 @@ pub fn patterns(stack: ArrayView3<'_, u8>, is_bool: bool, goes_on: GoesOn<'_>) -
         let picture = |index| goes_on().then(|| stack.index_axis(Axis(0), index));
         (0..stack.len_of(Axis(0))).into_par_iter().map(picture)
     };
-    let of_ones: Option<Vec<Pattern>> = pictures().map(|picture| as_bits(picture?, 1)).collect();
-    let of_levels = |picture| as_bits(picture, 255).unwrap_or_else(|| as_levels(picture));
+    let of_ones: Option<Vec<Pattern>> = pictures().map(|picture| as_bits::<1>(picture?)).collect();
+    let of_levels = |picture| as_bits::<255>(picture).unwrap_or_else(|| as_levels(picture));
     // A view of other bytes as bool may hold any of them for true.
-    let settled = |pattern: Pattern| if is_bool { pattern.map(|level| level.min(1) * 255) } else { pattern };
+    let settled = |pattern: Pattern| if is_bool { pattern.map(lit_unless_zero) } else { pattern };
     of_ones.or_else(|| pictures().map(|picture| picture.map(of_levels).map(settled)).collect())
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::settings::Compression;
-use crate::pattern::{Axis, Pattern, Shape};
+use crate::pattern::{Axis, Pattern, Shape, bitmap};
 
 pub const HEADER: usize = 48;
 /// Rows that one thread takes at a time.
@@ -81,8 +81,14 @@ impl<'a> Rows<'a> {
         bytes.fill(0);
         let mut spare = Vec::new();
         for (plane, codes) in &self.pictures {
-            let levels = &plane.pattern.row(y, &mut spare)[self.columns.clone()];
             let target = &mut bytes[plane.bit as usize / 8 * row.len()..][..row.len()];
+            let is_packed =
+                plane.depth == 1 && plane.pattern.is_bitmap() && self.columns.start.is_multiple_of(8);
+            if let Some(bits) = plane.pattern.held_row(y).filter(|_| is_packed) {
+                bitmap::mark_row(&bits[self.columns.start / 8..], 1 << (plane.bit % 8), target);
+                continue;
+            }
+            let levels = &plane.pattern.row(y, &mut spare)[self.columns.clone()];
             match (plane.depth, plane.bit % 8) {
                 (1, bit) => target
                     .iter_mut()
