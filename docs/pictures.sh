@@ -162,7 +162,6 @@ student() {
   click 400 383 "A short exposure"
   click 590 250 "Use the virtual camera"
   await shows amber 24x20+312+104
-  click 373 351 "Frame 12"
   click 1100 115 "Modulation"
   picture pictures/student-captures 740 260
   close_window

@@ -27,7 +27,7 @@ pub const RECIPES: [Recipe; 4] = [
     Recipe {
         key: "focus-and-align",
         title: "Focus and align",
-        about: "Still patterns for setting up the lens and the camera.",
+        about: "Patterns for setting up the lens and the camera. Show them one at a time.",
         build: |canvas| takes_ours(canvas).map(focus_and_align),
     },
     Recipe {

@@ -209,7 +209,10 @@ pub fn diagnose(evidence: &Evidence<'_>, curve: &[(u8, f64)], report: &mut Repor
         let estimate = timing_error.map_or_else(String::new, |error| {
             let way = if error > Time::ZERO { "opens" } else { "closes" };
             let side = if error > Time::ZERO { "late" } else { "early" };
-            format!(" With the planes in the order of the timing plot, or else the heaviest first, the camera {way} about {} {side}.", error.abs())
+            format!(
+                " The camera {way} about {} {side}, if the planes come in the order that Stripelab assumes.",
+                error.abs()
+            )
         });
         let message = format!(
             "the grey levels differ by {} from any smooth response, as they do when the exposure cuts into a pattern's bit planes.{estimate} Open the camera before the light and close it after, as Solve does",

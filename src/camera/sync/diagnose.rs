@@ -57,7 +57,13 @@ struct Frames<'a> {
 
 impl Frames<'_> {
     fn problems(&self) -> impl Iterator<Item = Problem> + use<> {
-        [self.cut(), self.leak(), self.uneven(), self.triggers()].into_iter().flatten()
+        let mut problems = [self.cut(), self.leak(), self.uneven(), self.triggers()];
+        // Where most frames are missing, that matters more than what is wrong within the others.
+        let closest = self.capture.closest.filter(|_| self.capture.missed_triggers() > 0);
+        if closest.is_some_and(|closest| self.sync.camera.least_period() > closest * 2) {
+            problems.rotate_right(1);
+        }
+        problems.into_iter().flatten()
     }
 
     /// Each shot that holds a pattern, with its own number and that pattern's.

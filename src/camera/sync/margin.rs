@@ -57,7 +57,7 @@ impl Margin {
             figure
         } else {
             format!(
-                "{figure} The fixed figures leave less room, so Solve took what there is: {}.",
+                "{figure} The projector and the camera leave less room than that: {}.",
                 crate::words::list(short)
             )
         }

@@ -34,7 +34,10 @@ impl SyncAnalysis {
     }
 
     pub fn results(&self, plan: &Plan) -> Vec<(&'static str, String)> {
-        let [earlier, later, rest] = self.margins.map(|time: Time| time.rounded().to_string());
+        // Slack is room to stay in sync. Frames that are faulty already have none.
+        let slack =
+            |time: Time| self.fault().map_or_else(|| time.rounded().to_string(), |_| "None".to_owned());
+        let [earlier, later, rest] = self.margins.map(slack);
         vec![
             ("Frame rate", format!("{} Hz", words::decimal(self.scan_rate_hz(plan), 1))),
             ("Scan time", plan.scan_time().rounded().to_string()),

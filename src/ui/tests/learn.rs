@@ -66,3 +66,20 @@ fn escape_drops_a_number_typed_into_a_lesson() {
     window.enter("Grey value", "12");
     assert!(window.shows("12 in binary"));
 }
+
+#[test]
+fn each_slider_can_be_taken_to_both_of_its_ends() {
+    for (lesson, slider, ends, at_the_last) in [
+        ("Grey is time", "Grey value", ["0", "255"], "gathered level 255"),
+        ("Gray code at an edge", "Edge before cell", ["999", "1"], "the edge is in 1 plane"),
+        ("What phase shift adds", "Stripe width", ["8", "48"], "RMS error"),
+        ("What phase shift adds", "Camera noise", ["0", "20"], "RMS error"),
+        ("Expose the whole pattern", "Exposure time", ["1", "100"], "the ramp never falls back"),
+    ] {
+        let mut window = Window::new();
+        window.click("Learn");
+        window.click(lesson);
+        ends.into_iter().for_each(|end| window.enter(slider, end));
+        assert!(window.shows(at_the_last), "{slider}");
+    }
+}

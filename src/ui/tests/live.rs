@@ -100,7 +100,8 @@ fn the_bench_is_green_only_when_a_scan_decodes_and_logs_which() {
     assert!(window.shows("\"Sound\" is verified. A scan of 10 frames has no fault"));
     assert!(!window.app().session.seen.as_ref().unwrap().patterns.is_empty());
     window.start_typing("Search", "hasty");
-    window.click("Apply and verify");
+    assert!(window.shows("\"Hasty\" has not been sent yet. \"Sound\" is still running."));
+    window.press(eframe::egui::Modifiers::NONE, eframe::egui::Key::Enter);
     assert!(
         window.shows("\"Hasty\" is not verified")
             && window.app().session.seen.as_ref().unwrap().patterns.is_empty()

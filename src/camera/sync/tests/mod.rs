@@ -195,7 +195,7 @@ fn the_default_margin_is_a_hundredth_of_the_frame_and_a_stated_one_is_kept() {
 fn without_room_for_the_default_margin_solve_takes_what_there_is_and_says_so() {
     let solved = dlp6500(&["gray"], 1000, 0, camera(10, 1000, 5000)).solve(KEPT).unwrap();
     assert_eq!(sync(&solved.preset).margins, [0, 0, 61].map(us));
-    assert!(solved.result.contains("took what there is: 0 µs for an earlier exposure"), "{}", solved.result);
+    assert!(solved.result.contains("less room than that: 0 µs for an earlier exposure"), "{}", solved.result);
 }
 
 #[test]

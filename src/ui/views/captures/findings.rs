@@ -80,7 +80,7 @@ fn solve_ui(ui: &mut Ui, document: &Document, error: Option<Time>, actions: &mut
             "The preset has no camera, so Solve adds an ideal one. Give it your camera's figures in Camera sync"
         }
     };
-    if widgets::primary(ui, "Solve", None).on_hover_text(help).clicked() {
+    if ui.horizontal(|ui| widgets::primary(ui, "Solve", None)).inner.on_hover_text(help).clicked() {
         actions.push(error.map_or(Action::Solve, |error| Action::Captures(Request::Solve(error))));
     }
 }

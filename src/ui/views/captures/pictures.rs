@@ -55,7 +55,9 @@ impl Pictures {
         let decoded = &study.decoded;
         let mut taken = decoded.patterns.iter().zip(&decoded.frames);
         let striped = taken.find_map(|(pattern, frame)| frame.filter(|_| pattern.shape() != Shape::Flat));
-        Self { frame: striped.unwrap_or(study.names.len() - 1), ..Self::default() }
+        let named = decoded.fault().and_then(|fault| fault.frames.first().copied());
+        let telling = named.filter(|&frame| frame < study.names.len()).or(striped);
+        Self { frame: telling.unwrap_or(study.names.len() - 1), ..Self::default() }
     }
 
     /// The pixel of the reduced copies that the graphs are for.

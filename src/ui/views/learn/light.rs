@@ -133,11 +133,12 @@ impl Lesson for Exposure {
         caption(ui, sent, "Projected", Color32::WHITE);
         caption(ui, got, "Seen", Color32::WHITE);
         let distinct = std::collections::BTreeSet::from_iter((0..=255).map(&seen)).len();
-        let reversals = (1..=255).filter(|&level| seen(level) + 2 < seen(level - 1)).count();
-        ui.label(format!(
-            "The camera sees {distinct} different levels, and the ramp falls back {}.",
-            crate::words::count(reversals, "time")
-        ));
+        let reversals = (1..=255).filter(|&level| seen(level).saturating_add(2) < seen(level - 1)).count();
+        let falls = match reversals {
+            0 => "never falls back".to_owned(),
+            _ => format!("falls back {}", crate::words::count(reversals, "time")),
+        };
+        ui.label(format!("The camera sees {distinct} different levels, and the ramp {falls}."));
     }
 
     fn preset(&self) -> Preset {

@@ -58,7 +58,7 @@ const LESSONS: [(&str, &str, &str, Start); 7] = [
     ),
     (
         "Expose the whole pattern",
-        "An exposure that ends early loses whole bits, and not a little of each. The picture does not get dimmer: its greys get out of order. Shorten the exposure and watch a smooth ramp break up.",
+        "An exposure that ends early loses whole bits, and not a little of each. The picture is not merely dimmer: its greys get out of order. Shorten the exposure and watch a smooth ramp break up.",
         "raise the camera's Exposure time, or press Solve, until each frame holds a whole pattern",
         || Box::new(light::Exposure::new()),
     ),

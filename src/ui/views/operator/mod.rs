@@ -23,6 +23,7 @@ use crate::ui::widgets::devices::{device_ui, projector_ui};
 use crate::ui::widgets::theme;
 use crate::ui::widgets::theme::Palette;
 use crate::worker::Status;
+use crate::worker::camera::Task;
 use crate::{files, words};
 
 pub struct Bench {
@@ -256,7 +257,7 @@ impl Bench {
             .frame(palette.frame(palette.bar))
             .show(ui, |ui| ui.horizontal(|ui| self.bar_ui(ui, session, cameras, actions)));
         let listed = self.listed();
-        let moved = !in_dialog && !in_list && self.take_keys(ui, &listed, actions);
+        let moved = !in_dialog && !in_list && self.take_keys(ui, &listed, cameras, actions);
         let (symbol, colour, text) =
             self.verifying(palette, cameras).unwrap_or_else(|| self.verdict(palette, session));
         let buttons = 2 + usize::from(self.step_command().is_some());
@@ -302,12 +303,15 @@ impl Bench {
                     self.step(session, command);
                 }
                 self.verify_ui(ui, session, cameras, actions);
-                let apply = if obstacle.is_none() {
+                // With a camera, Apply and verify is the main button.
+                let is_main = cameras.picked.is_none();
+                let apply = if obstacle.is_none() && is_main {
                     large("Apply", palette.on_accent).fill(palette.accent)
                 } else {
                     large("Apply", palette.text)
                 };
-                if widgets::guarded(ui, apply, obstacle.as_deref()).on_hover_text("Enter").clicked() {
+                let help = if is_main { "Enter" } else { "Send the preset, and take no scan" };
+                if widgets::guarded(ui, apply, obstacle.as_deref()).on_hover_text(help).clicked() {
                     actions.push(Action::Apply);
                 }
                 if ui.add(large("Stop", palette.text)).on_hover_text("Escape").clicked() {
@@ -353,6 +357,7 @@ impl Bench {
                     self.set_model(model, session);
                 }
                 device_ui(ui, session);
+                ui.separator();
                 widgets::cameras::camera_ui(ui, cameras, None);
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -389,7 +394,13 @@ impl Bench {
     }
 
     /// Returns whether the choice moved. The keys belong to any other control that has the focus.
-    fn take_keys(&mut self, ui: &Ui, listed: &[Arc<Card>], actions: &mut Vec<Action>) -> bool {
+    fn take_keys(
+        &mut self,
+        ui: &Ui,
+        listed: &[Arc<Card>],
+        cameras: &CameraSession,
+        actions: &mut Vec<Action>,
+    ) -> bool {
         let pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
         if pressed(Key::Escape) {
             actions.push(Action::Stop);
@@ -398,7 +409,7 @@ impl Bench {
         {
             return false;
         } else if pressed(Key::Enter) {
-            actions.push(Action::Apply);
+            actions.push(if cameras.picked.is_some() { Action::Run(Task::Verify) } else { Action::Apply });
         }
         let (columns, at) =
             (self.columns as isize, listed.iter().position(|card| Some(&card.path) == self.chosen.as_ref()));
@@ -418,6 +429,7 @@ impl Bench {
         let refusal = self
             .card()
             .and_then(|card| Some(format!("\"{}\" cannot be applied. {}", card.name, self.refusal(&card)?)));
+        let unsent = self.card().filter(|card| self.lit.as_ref().is_some_and(|lit| lit.path != card.path));
         match (&self.sending, &self.result, &session.status) {
             _ if session.danger.is_some() => bad(session.danger.unwrap_or_default()),
             (Some((card, _)), ..) => {
@@ -435,6 +447,12 @@ impl Bench {
             _ if refusal.is_some() => {
                 (Icon::Ban, palette.warning, refusal.unwrap_or_default() + &self.still_running())
             }
+            // Green must not pass for the verdict on a card that has only been chosen.
+            (_, Some(Ok(_)), _) if let Some(card) = unsent => (
+                Icon::Info,
+                palette.weak,
+                format!("\"{}\" has not been sent yet.{}", card.name, self.still_running()),
+            ),
             (_, Some(Ok(text)), _) if session.picked.is_simulator() => {
                 (Icon::CircleCheck, palette.good, format!("On the simulator only: {text}"))
             }
@@ -444,6 +462,9 @@ impl Bench {
                 palette.weak,
                 "Stopped: the projector is dark. Press Apply to start again.".to_owned(),
             ),
+            _ if let Some(card) = self.card() => {
+                (Icon::Info, palette.weak, format!("Press Apply to send \"{}\" to {device}.", card.name))
+            }
             _ => {
                 (Icon::Info, palette.weak, format!("Choose a preset and press Apply to send it to {device}."))
             }

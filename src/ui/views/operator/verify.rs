@@ -64,9 +64,13 @@ impl Bench {
     ) {
         if cameras.picked.is_some() {
             let obstacle = self.obstacle(session).or_else(|| cameras.obstacle(session));
-            let button = Button::new(RichText::new("Apply and verify").size(20.0)).min_size(BUTTON);
-            if widgets::guarded(ui, button, obstacle.as_deref())
-                .on_hover_text("Green only when a scan decodes")
+            let (palette, text) = (Palette::of(ui), RichText::new("Apply and verify").size(20.0));
+            let button = match obstacle {
+                None => Button::new(text.color(palette.on_accent)).fill(palette.accent),
+                Some(_) => Button::new(text),
+            };
+            if widgets::guarded(ui, button.min_size(BUTTON), obstacle.as_deref())
+                .on_hover_text("The bar turns green only when a scan decodes (Enter)")
                 .clicked()
             {
                 actions.push(Action::Run(Task::Verify));

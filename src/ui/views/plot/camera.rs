@@ -8,7 +8,7 @@ use super::marks::Mark;
 use crate::camera::Shot;
 use crate::camera::sync::SyncAnalysis;
 use crate::projector::Plan;
-use crate::timing::{Span, Time, Timeline};
+use crate::timing::{Span, Time};
 use crate::ui::widgets::theme::Palette;
 
 pub const NAMES: [&str; 2] = ["Exposure", "Readout"];
@@ -16,11 +16,17 @@ pub const NAMES: [&str; 2] = ["Exposure", "Readout"];
 /// In one exposure. More would be far narrower than a point.
 const MOST_FLASHES: usize = 3000;
 
-pub fn paint(painter: &Painter, palette: &Palette, lanes: &Lanes, timeline: &Timeline, sync: &SyncAnalysis) {
+pub fn paint(painter: &Painter, palette: &Palette, lanes: &Lanes, plan: &Plan, sync: &SyncAnalysis) {
+    let timeline = &plan.timeline;
     let (scale, light, lane) = (lanes.scale, lanes.rows(1), EXPOSURE_LANE);
     let band = Rangef::new(light.center(), light.max);
     for flash in scale.visible(&timeline.light, |flash| flash.span) {
-        Mark::Lost.paint(painter, palette, scale.rect(flash.span, band));
+        // A lead-in is black, and is not meant to be captured.
+        let pattern =
+            timeline.showings.get(timeline.showing_at(flash.span.start)).and_then(|own| own.pattern);
+        if pattern.is_none_or(|pattern| plan.lead_ins.binary_search(&pattern).is_err()) {
+            Mark::Lost.paint(painter, palette, scale.rect(flash.span, band));
+        }
     }
     // Without this gap, a blue LED would run into the shading.
     painter.hline(scale.area.x_range(), band.min - 0.75, (1.5, palette.well));

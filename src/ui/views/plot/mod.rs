@@ -102,7 +102,7 @@ impl TimingPlot {
             (shown.inner.response.accessible_name("Timing plot"), *shown.inner.transform.frame());
         let lanes = Lanes::new(folding.shown, sync.is_some(), Scale { area, span });
         lanes.paint(ui, plan);
-        sync.inspect(|sync| camera::paint(&ui.painter_at(area), palette, &lanes, timeline, sync));
+        sync.inspect(|sync| camera::paint(&ui.painter_at(area), palette, &lanes, plan, sync));
         if let Some(error) = self.timing_error {
             marks::paint_timing_error(ui, &lanes, timeline, error);
         }
