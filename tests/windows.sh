@@ -49,6 +49,10 @@ main_job() {
   wine "$1" decode tuned.ron frames -o maps
 }
 
+close_window() {
+  timeout 60 sh -c 'while wine taskkill /im stripelabw.exe >/dev/null 2>&1; do sleep 1; done' || fail "the window does not close"
+}
+
 cd "$work"
 wine "$installer" /S
 installed=$(echo "$WINEPREFIX"/drive_c/users/*/AppData/Local/Programs/Stripelab)
@@ -61,7 +65,7 @@ main_job "$installed/stripelab.exe" "$installed/presets/dlp2010-fast-gray.ron"
 unzip -q "$zip"
 diff -r -x uninstall.exe Stripelab "$installed"
 
-# The window, from its shortcut, must look as it does on Linux, but for the fonts' smoothing and the paths.
+# The window, from its shortcut, must look as it does on Linux.
 mkdir -p "$roaming/stripelab/config"
 echo '(theme: dark)' >"$roaming/stripelab/config/settings.ron"
 xdotool mousemove 1900 1000
@@ -72,17 +76,31 @@ for try in $(seq 60); do
   sleep 1
   import -window "$window" window.png
   differing=$(compare -metric AE -fuzz 25% window.png "$checkout/tests/snapshots/learn-1280x720.png" null: 2>&1) || true
-  [[ $differing =~ ^[0-9]+$ ]] && [ "$differing" -le 500 ] && break
+  [[ $differing =~ ^[0-9]+$ ]] && [ "$differing" -le 60 ] && break
   [ "$try" -lt 60 ] || { cp window.png "$built" && fail "the window differs in $differing pixels: see $built/window.png"; }
 done
-wine taskkill /im stripelabw.exe >/dev/null
-timeout 60 sh -c 'while xdotool search --onlyvisible --name Stripelab >/dev/null; do sleep 0.5; done' ||
-  fail "the window does not close"
+close_window
+
+# The video output must be exact to the pixel on a screen whose scale is 150%.
+wine reg add 'HKCU\Control Panel\Desktop' /v LogPixels /t REG_DWORD /d 144 /f >/dev/null
+openbox >/dev/null 2>&1 &
+"$native" new --projector generic --add speckle:size=1 -o speckle.ron >/dev/null
+"$native" export speckle.ron --format png -o speckle >/dev/null
+wine "$installed/stripelabw.exe" speckle.ron &
+timeout 120 xdotool search --sync --onlyvisible --name Stripelab >/dev/null
+for try in $(seq 40); do
+  xdotool search --name 'video output' >/dev/null || xdotool key ctrl+p sleep 2 key Return
+  sleep 2
+  import -window root video.png
+  compare -metric AE video.png speckle/*.png null: 2>/dev/null && break
+  [ "$try" -lt 40 ] || { cp video.png "$built" && fail "the video output is not exact: see $built/video.png"; }
+done
+xdotool key Escape
+close_window
 
 cp tuned.ron "$installed/presets/mine.ron"
-timeout 60 sh -c 'while wine tasklist | grep -q stripelab; do sleep 0.5; done'
 wine "$installed/uninstall.exe" /S
 timeout 60 sh -c 'while wine reg query "$0" >/dev/null 2>&1; do sleep 0.5; done' "$entry" || fail "the entry stays"
 [ ! -e "$shortcut" ] || fail "the shortcut stays"
 [ "$(find "$installed" -type f -printf %P)" = presets/mine.ron ] || fail "the uninstaller must leave only the user's file"
-echo "windows: installed, run and removed; the window differs from Linux's in $differing pixels"
+echo "windows: installed, run and removed"

@@ -55,6 +55,7 @@ pub fn run(path: Option<PathBuf>, bench: Option<Option<PathBuf>>) -> Result<()> 
     }));
     let create = |creation: &eframe::CreationContext<'_>| {
         std::panic::set_hook(usual_hook);
+        fit_screen(creation);
         let desktop = shell::app::Desktop { home: crate::files::home(), system_dialogs: true };
         let mut app = shell::app::App::new(&creation.egui_ctx, desktop, crate::worker::Attached, opened);
         if let Some(folder) = bench {
@@ -76,4 +77,17 @@ pub fn run(path: Option<PathBuf>, bench: Option<Option<PathBuf>>) -> Result<()> 
         };
         anyhow!("cannot open the window: {cause}. {NEEDS}.")
     })
+}
+
+/// Windows lets a new window reach under the taskbar, as ours would on a 1080p screen at a scale of 150%.
+fn fit_screen(creation: &eframe::CreationContext<'_>) {
+    const TASKBAR: f64 = 48.0;
+    let Some(window) = creation.winit_window().filter(|_| cfg!(windows)) else { return };
+    let room = |height: u32| f64::from(height) - TASKBAR * window.scale_factor();
+    if window
+        .current_monitor()
+        .is_some_and(|own| f64::from(window.outer_size().height) > room(own.size().height))
+    {
+        creation.egui_ctx.send_viewport_cmd(egui::ViewportCommand::Maximized(true));
+    }
 }

@@ -102,7 +102,10 @@ impl Picker {
         std::thread::spawn(move || {
             let chosen = pollster::block_on(async {
                 match wanted {
-                    _ if wanted.writes().is_some() => {
+                    _ if let Some(extension) = wanted.writes() => {
+                        // With a filter, Windows adds the extension to a name that is typed without it.
+                        let dialog =
+                            dialog.add_filter(format!("{} files", extension.to_uppercase()), &[extension]);
                         dialog.set_file_name(name).save_file().await.map(|file| vec![file])
                     }
                     Purpose::Open => {

@@ -15,6 +15,7 @@ use crate::words;
 struct Monitor {
     name: String,
     size: Size,
+    /// Windows says 0 or 1 for a rate that it does not know.
     rate_hz: Option<f64>,
     has_this_window: bool,
 }
@@ -28,6 +29,8 @@ impl Monitor {
         }
         match self.rate_hz {
             Some(rate) if (rate / packing.rate_hz - 1.0).abs() <= 0.01 => {}
+            // Windows gives whole numbers, and calls 59.94 Hz 59.
+            Some(rate) if cfg!(windows) && rate + 1.0 == packing.rate_hz => {}
             Some(rate) => misfits.push(format!(
                 "It runs at {} Hz, but this mode needs {} Hz. Change that in the display settings.",
                 words::decimal(rate, 2),
@@ -56,11 +59,19 @@ impl Chooser {
     pub fn new(frame: &eframe::Frame) -> Self {
         let mut monitors = Vec::new();
         if let Some(window) = frame.winit_window() {
-            monitors.extend(window.available_monitors().enumerate().map(|(index, monitor)| Monitor {
-                name: monitor.name().unwrap_or_else(|| format!("Monitor {}", index + 1)),
-                size: Size::new(monitor.size().width as usize, monitor.size().height as usize),
-                rate_hz: monitor.refresh_rate_millihertz().map(|millihertz| f64::from(millihertz) / 1e3),
-                has_this_window: window.current_monitor().as_ref() == Some(&monitor),
+            monitors.extend(window.available_monitors().enumerate().map(|(index, monitor)| {
+                Monitor {
+                    name: monitor.name().map_or_else(
+                        || format!("Monitor {}", index + 1),
+                        |name| name.trim_start_matches(r"\\.\").to_owned(),
+                    ),
+                    size: Size::new(monitor.size().width as usize, monitor.size().height as usize),
+                    rate_hz: monitor
+                        .refresh_rate_millihertz()
+                        .filter(|&millihertz| millihertz > 1000)
+                        .map(|millihertz| f64::from(millihertz) / 1e3),
+                    has_this_window: window.current_monitor().as_ref() == Some(&monitor),
+                }
             }));
         }
         Self { monitors, chosen: None, hold: None, by_time: false }

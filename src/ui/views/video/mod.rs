@@ -168,9 +168,11 @@ impl Video {
         }
         drop(player);
         let shared = Arc::clone(shared);
+        // On Windows, a window with no decorations gets a shadow that moves its picture down by one row. A full
+        // screen has no decorations there anyway.
         let window = ViewportBuilder::default()
             .with_title("Stripelab video output")
-            .with_decorations(false)
+            .with_decorations(cfg!(windows))
             .with_monitor(*monitor);
         ctx.show_viewport_deferred(id, window, move |ui, _| shared.lock().ui(ui));
     }
