@@ -21,7 +21,8 @@ install -Dm644 -t "$root/usr/lib/udev/rules.d" packaging/60-stripelab.rules
 install -Dm644 -t "$share/applications" packaging/stripelab.desktop
 install -Dm644 assets/icon.svg "$share/icons/hicolor/scalable/apps/stripelab.svg"
 install -Dm644 -t "$share/stripelab/presets" presets/*.ron
-install -Dm644 -t "$share/doc/stripelab/docs" docs/*.*
+install -Dm644 -t "$share/doc/stripelab/docs" docs/*.{md,png}
+install -Dm644 -t "$share/doc/stripelab/docs/pictures" docs/pictures/*
 install -m644 README.md "$share/doc/stripelab"
 install -m644 LICENSE "$share/doc/stripelab/copyright"
 "$program" manual -o "$share/man/man1"

@@ -23,6 +23,7 @@ for program in stripelab.exe stripelabw.exe; do
   x86_64-w64-mingw32-strip -o "$files/$program" "$programs/$program"
 done
 cp -r presets docs README.md "$files"
+rm "$files"/docs/*.sh
 cp LICENSE "$files/LICENSE.txt"
 # Without /r, RMDir leaves a folder that holds a user's files.
 find "$files" -mindepth 1 -depth \( -type d -printf 'RMDir' -o -printf 'Delete' \) -printf ' "$INSTDIR/%P"\n' |
