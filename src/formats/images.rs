@@ -1,5 +1,6 @@
 //! Writing patterns and video frames as numbered image files.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, Write};
 use std::ops::Range;
@@ -48,7 +49,13 @@ impl Series {
 
     /// The files of these numbers that the folder holds.
     pub fn existing(self, folder: &Path, numbers: Range<usize>) -> Vec<PathBuf> {
-        numbers.map(|index| self.path(folder, index)).filter(|path| path.is_file()).collect()
+        // Asking for each of thousands of names would take longer than a small export does.
+        let number =
+            |entry: fs::DirEntry| entry.path().file_stem()?.to_str()?.rsplit_once('_')?.1.parse().ok();
+        let listed: BTreeSet<usize> =
+            fs::read_dir(folder).into_iter().flatten().flatten().filter_map(number).collect();
+        let wanted = listed.into_iter().filter(|index| numbers.contains(index));
+        wanted.map(|index| self.path(folder, index)).filter(|path| path.is_file()).collect()
     }
 }
 
