@@ -34,3 +34,7 @@ __all__ = [
     "decode",
     "devices",
 ]
+
+# Tracebacks and pickles then use the names that last.
+for _name in set(__all__) - {"__version__"}:
+    globals()[_name].__module__ = __name__

@@ -16,6 +16,10 @@ from ._reports import Decoded, Finding
 
 def _grey(number: int, given: NDArray[Any]) -> NDArray[Any]:
     frame = np.asarray(given)
+    if frame.dtype.kind in "US":
+        raise TypeError(
+            "the frames are file names. Give the path of their folder, or the pictures as arrays."
+        )
     if frame.dtype.kind != "u" or frame.dtype.itemsize > 2:
         raise TypeError(
             f"frame {number} is of type {frame.dtype}, and must be uint8 or uint16. "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from typing import Any, Literal
 
@@ -43,9 +43,16 @@ def _report(text: str) -> dict[str, Any]:
 class Preset:
     """A projector's settings and a sequence of patterns, as in a preset file.
 
-    The arguments are the flags of `stripelab new`, and what is left out gets a safe value. A time is text
-    with its unit, such as "500us". `size` is that of a generic display, as in "1280x800". `current` is a
-    code or a value such as "300mA". The sequence is empty unless a `recipe` is named.
+    The arguments are the flags of `stripelab new`, and what is left out gets a safe value.
+
+    projector: A name such as "dlp6500", "dlp3010" or "tj25".
+    mode: The display mode, such as "on-the-fly". Each projector has its own.
+    exposure, dark, pre_dark, post_dark: Times with their units, such as "500us".
+    brightness, current: The LED drive, on the projector's own scale or as in "300mA".
+    size: That of a generic display, as in "1280x800".
+    sampling: For diamond mirrors, "by-index", "odd-rows-right" or "odd-rows-left".
+    led_driver, sequence_version: For a DLPC347x, as in "dlpa3000" and "0.5.70".
+    recipe: A ready sequence, such as "fast-binary-scan". Without one, the sequence is empty.
     """
 
     __slots__ = ("_core",)
@@ -73,7 +80,7 @@ class Preset:
             "mode": mode,
             "current": current,
             "size": size,
-            "sampling": sampling and sampling.replace("-", "_"),
+            "sampling": sampling and str(sampling).replace("-", "_"),
             "led_driver": led_driver,
             "sequence_version": sequence_version,
             "recipe": recipe,
@@ -106,6 +113,15 @@ class Preset:
     def __deepcopy__(self, memo: object) -> Preset:
         return self.copy()
 
+    def __getstate__(self) -> str:
+        return self._core.text()
+
+    def __setstate__(self, text: str) -> None:
+        self._core = _core.Preset.from_text(text)
+
+    def __bool__(self) -> bool:
+        return True
+
     @property
     def projector(self) -> str:
         """The projector's name, as `connect` takes it."""
@@ -124,7 +140,7 @@ class Preset:
 
     def add(
         self,
-        source: str | PathLike[str] | NDArray[Any],
+        source: str | PathLike[str] | NDArray[Any] | Sequence[NDArray[Any]],
         *,
         fit: Literal["crop", "stretch"] | None = None,
         grey: bool = False,
@@ -147,6 +163,10 @@ class Preset:
         if any(of_files.values()):
             raise InputError("grey, planes, row_length and horizontal act only on files. Leave them out.")
         array = np.asarray(source)
+        if array.dtype.kind in "US" or source is None:
+            raise TypeError(
+                "add takes one family, file or folder, or an array. Call it once for each source."
+            )
         if array.dtype not in (np.bool_, np.uint8):
             raise TypeError(
                 f"the patterns are of type {array.dtype}, and must be bool or uint8. "
@@ -166,7 +186,7 @@ class Preset:
         return settings
 
     def set(self, name: str, value: object) -> None:
-        """Changes one setting, by its name in the preset file. None brings its default back.
+        """Changes one setting, by its name in the preset file. None leaves it out of the file.
 
         Examples are "exposure", "out1.lead", "camera.latency" and "sequence.0.cue.exposure_us". A wrong name
         is answered with the right ones. Whether the projector accepts the value is for `check` to say.
@@ -174,7 +194,7 @@ class Preset:
         self._core.set(name, _json(value))
 
     def patterns(self, *, colour: bool = False) -> NDArray[np.uint8]:
-        """Returns the patterns in play order, as (n, h, w), or with `colour` as (n, h, w, 3)."""
+        """Returns the sequence's patterns, as (n, h, w), or with `colour` as (n, h, w, 3)."""
         return self._core.patterns(colour)
 
     def check(self) -> Check:

@@ -63,7 +63,7 @@ class Projector:
     def shown(self, *, colour: bool = False) -> NDArray[np.uint8]:
         """Returns one pass of what the simulator shows, worked out from the bytes that it was sent.
 
-        The array is (n, h, w), or with `colour` (n, h, w, 3). It has no patterns while there is no light.
+        The array is (n, h, w), or with `colour` (n, h, w, 3). It is empty or black after a stop.
         """
         return self._core.shown(colour)
 
@@ -92,12 +92,14 @@ class Projector:
             self.close()
 
 
-def connect(device: str, *, projector: str, log: str | PathLike[str] | None = None) -> Projector:
+def connect(device: str | Device, *, projector: str, log: str | PathLike[str] | None = None) -> Projector:
     """Opens a device, and sends nothing yet.
 
-    `device` is "sim" or an ID from `devices`, and `projector` a name such as "dlp6500". The wire log is
+    `device` is "sim" or one of `devices`, and `projector` a name such as "dlp6500". The wire log is
     written to the file `log`.
     """
+    if isinstance(device, Device):
+        device = device.id
     return Projector(_core.Projector(device, projector, log))
 
 

@@ -26,6 +26,8 @@ class Check:
     in_sync: bool | None
     """Whether it can run and is in sync with its camera. None without a camera or triggers."""
     patterns: int
+    lead_ins: list[int]
+    """Which of `Preset.patterns` are black lead-ins, of which a camera takes no frame."""
     pattern_rate_hz: float
     upload_bytes: int
     problems: list[Problem]

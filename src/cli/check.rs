@@ -27,7 +27,7 @@ pub fn run(path: &Path, as_json: bool) -> Result<()> {
         Err(error) => bail!(error),
     };
     let plan = preset.plan();
-    let proofs = proof::prove(&plan.slots);
+    let proofs = plan.proofs();
     let sync = preset.camera.map(|camera| SyncAnalysis::new(&plan, &camera));
     let problems = plan.problems_with(&proofs, sync.as_ref().map_or(&[], |sync| &sync.problems));
     say(&if as_json {

@@ -20,9 +20,11 @@ pub fn check_shape(
     let wanted = format!("({}, {})", mirrors.height, mirrors.width);
     if count == 0 || size.area() == 0 {
         Err(format!("the array is empty. Give one of {wanted}, or a stack of them"))
-    } else if Size::new(height, count) == mirrors && size != mirrors {
+    } else if size != mirrors
+        && (Size::new(height, count) == mirrors || (count > 4 && matches!(width, 3 | 4)))
+    {
         Err(format!(
-            "the array is ({count}, {height}, {width}), with the patterns or colours last. Put them first, with numpy.moveaxis(array, -1, 0)"
+            "the array is ({count}, {height}, {width}). If its last axis holds patterns, put that first with numpy.moveaxis(array, -1, 0). If it holds colours, save the picture as PNG and add that file"
         ))
     } else if count > MAX_PATTERNS {
         Err(format!("the array holds {count} patterns, and the limit is {MAX_PATTERNS}. Add fewer"))

@@ -84,8 +84,12 @@ pub fn arguments<T: DeserializeOwned>(json: &str) -> PyResult<T> {
 /// serde says what it expected; for text, that is nearly always a time.
 pub fn mistyped(name: &str, error: &serde_json::Error) -> PyErr {
     let cause = error.to_string();
-    let hint = if cause.ends_with("expected a string") {
+    let is_text = ["name", "notes", "output"].iter().any(|end| name.ends_with(end));
+    let is_top = !name.contains('.') && cause.starts_with("unknown field");
+    let hint = if cause.ends_with("expected a string") && !is_text {
         ". Write a time with its unit, as in \"500us\""
+    } else if is_top {
+        ". There are also `name` and `notes`, and the groups `camera`, `playback` and `sequence`"
     } else {
         ""
     };

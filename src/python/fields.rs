@@ -29,7 +29,7 @@ pub fn all(preset: &Preset) -> Value {
     flat.into()
 }
 
-/// Null brings a setting's default back. `camera` gives the one to start from, where the preset has none.
+/// Null leaves a setting out, as a file may. `camera` gives the one to start from, where the preset has none.
 pub fn set(
     preset: &mut Preset,
     name: &str,
@@ -38,6 +38,9 @@ pub fn set(
 ) -> PyResult<()> {
     let (path, size): (Vec<&str>, _) = (name.split('.').collect(), preset.projector.size());
     match path[..] {
+        ["name"] if value.is_null() => preset.name.clear(),
+        ["notes"] if value.is_null() => preset.notes.clear(),
+        ["playback"] if value.is_null() => preset.playback = Default::default(),
         ["name"] => preset.name = changed(&preset.name, &[], name, value)?,
         ["notes"] => preset.notes = changed(&preset.notes, &[], name, value)?,
         ["playback", ref rest @ ..] => preset.playback = changed(&preset.playback, rest, name, value)?,

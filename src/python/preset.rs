@@ -16,7 +16,7 @@ use crate::formats::import::{self, Choices};
 use crate::formats::read::tjimg::Answer;
 use crate::formats::source::bring_in;
 use crate::pattern::diamond::Sampling;
-use crate::pattern::{Entry, Fit, Source, Stored, proof};
+use crate::pattern::{Entry, Fit, Pattern, Source, Stored};
 use crate::preset::scripted::CameraValues;
 use crate::projector::{Imported, MODELS, Model, NewSettings, Plan, Problem};
 use crate::timing::Time;
@@ -160,6 +160,16 @@ impl Preset {
         work::to_a_safe_point(py, |_| document.save(&path))?.map_err(input)
     }
 
+    #[staticmethod]
+    fn from_text(py: Python<'_>, text: String) -> PyResult<Self> {
+        work::aside(py, move || preset::Preset::read(text.as_bytes()))?.map(Self::of).map_err(input)
+    }
+
+    fn text(&self, py: Python<'_>) -> PyResult<String> {
+        let document = self.document();
+        work::aside(py, move || document.to_text())
+    }
+
     fn copy(&self) -> Self {
         Self(Mutex::new(self.state().clone()))
     }
@@ -201,6 +211,15 @@ impl Preset {
         let canvas = document.projector.canvas();
         arrays::check_shape(stack.dim(), canvas, fit.is_some_and(|fit| fit != Fit::Refuse)).map_err(input)?;
         let patterns = work::to_a_safe_point(py, |goes_on| arrays::patterns(stack, is_bool, goes_on))?;
+        let is_white = |pattern: &Pattern| *pattern == Pattern::flat(pattern.size(), 255);
+        if !is_bool && stack.first() == Some(&1) && patterns.iter().flatten().all(is_white) {
+            warn(
+                py,
+                [
+                    "every value is 1, which was taken as fully lit. Give bool for that, or \"solid:level=1\" for the darkest grey",
+                ],
+            )?;
+        }
         let entry = |(number, pattern)| {
             Entry::new(Source::Image(Stored::uncompressed(&format!("Array {number}"), pattern)))
         };
@@ -231,7 +250,7 @@ impl Preset {
     fn check(&self, py: Python<'_>) -> PyResult<String> {
         let (plan, camera) = (self.plan(py)?, self.document().camera.clone());
         work::aside(py, move || {
-            let (proofs, ok) = (proof::prove(&plan.slots), plan.first_error().is_none());
+            let (proofs, ok) = (plan.proofs(), plan.first_error().is_none());
             let sync = camera.map(|camera| SyncAnalysis::new(&plan, &camera));
             let problems = plan.problems_with(&proofs, sync.as_ref().map_or(&[], |sync| &sync.problems));
             let report = json!({
@@ -240,6 +259,7 @@ impl Preset {
                 "in_sync": sync.filter(|_| plan.model.has_triggers()).map(|sync| ok && sync.fault().is_none()),
                 "problems": problems_json(&problems),
                 "patterns": plan.slots.len(),
+                "lead_ins": plan.lead_ins,
                 "pattern_rate_hz": plan.rate_hz,
                 "upload_bytes": plan.program.cost().bytes,
             });
@@ -249,6 +269,11 @@ impl Preset {
 
     fn solve(&self, py: Python<'_>, values: &str) -> PyResult<String> {
         let values: CameraValues = arguments(values)?;
+        if values.period.is_some() && values.leads != Some(true) {
+            return Err(input(
+                "only a camera that leads has a period of its own. Pass leads=True, or leave out period",
+            ));
+        }
         self.edit(|document| {
             let given = document.clone();
             let (solved, report) = work::aside(py, move || solve(given, &values))?.map_err(input)?;

@@ -166,13 +166,22 @@ impl Drop for Open {
 }
 
 impl Projector {
-    /// Calls from several threads take their turns.
     fn with<T: Send>(
         &self,
         py: Python<'_>,
         task: impl FnOnce(&mut Open, GoesOn<'_>) -> PyResult<T> + Send,
     ) -> PyResult<T> {
-        let (stops, mut notes, mut danger) = (self.stops.load(Ordering::SeqCst), Vec::new(), None);
+        self.since(py, self.stops.load(Ordering::SeqCst), task)
+    }
+
+    /// Calls from several threads take their turns. `stops` is their count when the call began.
+    fn since<T: Send>(
+        &self,
+        py: Python<'_>,
+        stops: usize,
+        task: impl FnOnce(&mut Open, GoesOn<'_>) -> PyResult<T> + Send,
+    ) -> PyResult<T> {
+        let (mut notes, mut danger) = (Vec::new(), None);
         let outcome = work::to_a_safe_point(py, |goes_on| {
             let mut open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
             let open = open
@@ -206,6 +215,7 @@ impl Projector {
         erase_flash: bool,
         unlock_leds: bool,
     ) -> PyResult<()> {
+        let stops = self.stops.load(Ordering::SeqCst);
         let (plan, consent) = (preset.plan(py)?, Consent { unlock_leds, erase_flash });
         if plan.model != self.model {
             let [theirs, ours] = [plan.model.name, self.model.name];
@@ -218,7 +228,12 @@ impl Projector {
         }
         plan.permit(consent).map_err(errors::consent)?;
         warn(py, plan.warnings().map(|problem| &problem.message))?;
-        self.with(py, |open, goes_on| {
+        self.since(py, stops, |open, goes_on| {
+            if !goes_on() {
+                return Err(errors::device(
+                    "stop() was called meanwhile, so nothing was sent. Call apply() again",
+                ));
+            }
             open.apply(&plan, ApplyOptions { consent, keep_patterns, live: false }, goes_on)
                 .map_err(of_driver)?;
             if plan.packing.is_some() && !(open.connection.is_simulated() && plan.model.has_wire()) {

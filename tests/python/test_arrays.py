@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pytest
 from numpy.typing import NDArray
-from stripelab import InputError, Preset
+from stripelab import InputError, Preset, StripelabWarning
 
 
 def layouts(stack: NDArray[Any]) -> list[NDArray[Any]]:
@@ -19,6 +19,7 @@ def layouts(stack: NDArray[Any]) -> list[NDArray[Any]]:
     ]
 
 
+@pytest.mark.filterwarnings("ignore:every value is 1")
 @pytest.mark.parametrize("case", range(25))
 def test_any_array_comes_back_as_it_went_in_and_again_from_the_file(case: int) -> None:
     random = np.random.default_rng(case)
@@ -79,3 +80,13 @@ def test_a_wrong_shape_is_named(shape: tuple[int, ...], cause: str) -> None:
 def test_a_wrong_type_is_named(kind: str) -> None:
     with pytest.raises(TypeError, match=f"{kind}.*uint8"):
         Preset("dlp2010").add(np.zeros((480, 854), kind))
+
+
+def test_a_colour_picture_is_not_taken_for_a_stack_and_a_flat_one_is_told() -> None:
+    preset = Preset("dlp2010")
+    with pytest.raises(InputError, match="colours"):
+        preset.add(np.zeros((48, 64, 3), np.uint8), fit="stretch")
+    with pytest.warns(StripelabWarning, match="solid:level=1"):
+        preset.add(np.ones(preset.shape, np.uint8))
+    preset.add("solid:level=1")
+    assert list(preset.patterns()[:, 0, 0]) == [255, 1]

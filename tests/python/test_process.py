@@ -1,6 +1,7 @@
 """Threads, Ctrl-C, forks and the examples."""
 
 import multiprocessing
+import pickle
 import runpy
 import signal
 import sys
@@ -72,3 +73,33 @@ def test_every_public_name_has_a_docstring() -> None:
         item = getattr(stripelab, name)
         members = [getattr(item, key) for key in vars(item) if not key.startswith("_")]
         assert all(own.__doc__ for own in [item, *members]), name
+
+
+@pytest.mark.filterwarnings("ignore::stripelab.StripelabWarning")
+def test_a_stop_from_another_thread_ends_an_apply_that_is_still_planning() -> None:
+    preset, is_calling = stripelab.Preset("dlp6500"), threading.Event()
+    preset.add(np.random.default_rng(0).integers(0, 2, (12, *preset.shape), np.uint8))
+
+    def stop() -> None:
+        is_calling.wait()
+        projector.stop()
+
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(600)
+    try:
+        with stripelab.connect(stripelab.devices()[0], projector="dlp6500") as projector:
+            stopper = threading.Thread(target=stop)
+            stopper.start()
+            with pytest.raises(stripelab.DeviceError):
+                is_calling.set()
+                projector.apply(preset)
+            stopper.join()
+            assert not projector.shown().any()
+    finally:
+        sys.setswitchinterval(usual)
+
+
+def test_a_preset_can_be_pickled() -> None:
+    preset = stripelab.Preset("dlp2010", recipe="sub-pixel-scan", exposure="9ms")
+    twin = pickle.loads(pickle.dumps(preset))
+    assert twin.settings() == preset.settings() and np.array_equal(twin.patterns(), preset.patterns())

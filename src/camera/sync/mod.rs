@@ -18,6 +18,7 @@ use super::scene::Scene;
 use super::virtual_scan::Scan;
 use super::{Camera, Capture, Shot};
 use crate::pattern::Slot;
+use crate::pattern::proof::{self, Proof};
 use crate::projector::triggering::Port;
 use crate::projector::{Place, Plan, Problem, Severity};
 use crate::timing::{Signal, Span, TOLERANCE, Time};
@@ -169,6 +170,39 @@ impl Plan {
             subjects.dedup();
         }
         subjects
+    }
+
+    /// The user's patterns that a preset which can run never plays, as a play order may leave them out.
+    pub fn omitted(&self) -> Vec<usize> {
+        let mut played = self.subjects();
+        if played.is_empty() || self.first_error().is_some() {
+            return Vec::new();
+        }
+        played.sort_unstable();
+        let is_omitted =
+            |index: &usize| self.slots[*index].number.is_some() && played.binary_search(index).is_err();
+        (0..self.slots.len()).filter(is_omitted).collect()
+    }
+
+    /// The decode proofs. One fails if it rests on patterns that are omitted.
+    pub fn proofs(&self) -> Vec<Proof> {
+        let (mut proofs, omitted) = (proof::prove(&self.slots), self.omitted());
+        if omitted.is_empty() {
+            return proofs;
+        }
+        let played = (0..self.slots.len()).filter(|index| omitted.binary_search(index).is_err());
+        let rest = proof::prove(&played.map(|index| self.slots[index].clone()).collect::<Vec<_>>());
+        for whole in proofs.iter_mut().filter(|whole| whole.failure.is_none()) {
+            let figures =
+                |own: &Proof| (own.axis, own.cells, own.phase_error.is_some(), own.failure.is_none());
+            if !rest.iter().any(|own| figures(own) == figures(whole)) {
+                let names = Slot::named(&self.slots, &omitted);
+                whole.failure = Some(format!(
+                    "The projector does not play {names}. Play all of the code, or delete what is not wanted."
+                ));
+            }
+        }
+        proofs
     }
 
     /// A pattern's number when lead-ins are not counted.

@@ -7,7 +7,7 @@ use super::background::{Gate, Newest};
 use super::planner::{Planned, Planner, plan_alike};
 use crate::camera::sync::SyncAnalysis;
 use crate::files;
-use crate::pattern::proof::{self, Proof};
+use crate::pattern::proof::Proof;
 use crate::pattern::{Pattern, Role, Slot};
 use crate::preset::Preset;
 use crate::preset::recovery::Origin;
@@ -59,9 +59,10 @@ pub fn hash_of(path: &Path) -> Option<String> {
     path.is_file().then(|| files::read(path).ok()).flatten().map(|bytes| files::hash(&bytes))
 }
 
-fn same_pixels(a: &Plan, b: &Plan) -> bool {
+fn have_same_proofs(a: &Plan, b: &Plan) -> bool {
     let pixels = |slot: &Slot| (slot.pattern.identity(), slot.role);
-    a.slots.iter().map(pixels).eq(b.slots.iter().map(pixels))
+    std::ptr::eq(a, b)
+        || (a.slots.iter().map(pixels).eq(b.slots.iter().map(pixels)) && a.omitted() == b.omitted())
 }
 
 impl Document {
@@ -69,7 +70,7 @@ impl Document {
     pub fn new(preset: Preset, path: Option<PathBuf>, gate: &Gate) -> Self {
         let mut planner = Planner::default();
         let Planned { preset, plan, sync } = planner.plan(preset);
-        let proofs = proof::prove(&plan.slots);
+        let proofs = plan.proofs();
         Self {
             hash: path.as_deref().and_then(hash_of),
             path,
@@ -87,7 +88,7 @@ impl Document {
             asked: preset.clone(),
             planned: preset.clone(),
             interim: None,
-            prover: Newest::spawn(gate, |plan: Arc<Plan>| proof::prove(&plan.slots)),
+            prover: Newest::spawn(gate, |plan: Arc<Plan>| plan.proofs()),
             proved: Arc::clone(&plan),
             proofs,
             preset,
@@ -133,7 +134,7 @@ impl Document {
             return;
         }
         (self.interim, self.steady_plan) = (None, Arc::clone(&self.plan));
-        if !same_pixels(&self.plan, &self.proved) {
+        if !have_same_proofs(&self.plan, &self.proved) {
             self.prover.ask(Arc::clone(&self.plan));
             if self.dragging {
                 self.prover.hurry();
@@ -180,7 +181,7 @@ impl Document {
     /// Of the preset's patterns as of the last [`Self::replan`], once they are ready.
     pub fn proofs(&self) -> Option<&[Proof]> {
         let are_ready =
-            self.interim.is_none() && !self.prover.is_busy() && same_pixels(&self.plan, &self.proved);
+            self.interim.is_none() && !self.prover.is_busy() && have_same_proofs(&self.plan, &self.proved);
         are_ready.then_some(&self.proofs)
     }
 

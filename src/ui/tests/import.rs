@@ -96,7 +96,8 @@ fn an_export_asks_before_it_replaces_or_removes_files() {
         window.choose("File", "Export");
         window.click("Patterns as BMP…");
         window.enter_path("out");
-        assert!(window.shows("replaces 13 files") && window.shows("removes 22 files"));
+        window.until("the question", |window| window.shows("replaces 13 files"));
+        assert!(window.shows("removes 22 files"));
         window.click(answer);
         assert_eq!(window.path("out").read_dir().unwrap().count(), left);
         assert_eq!(std::fs::read(window.path("out/pattern_0000.bmp")).unwrap() == b"old", is_old);

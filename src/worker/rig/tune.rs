@@ -143,7 +143,7 @@ impl Rig<'_> {
         let camera = preset.camera.clone().unwrap_or_default();
         let (plan, cycles) = self.as_scanned(preset, &camera)?;
         let frames = Script::triggered(&plan, &camera, cycles).0.len();
-        let proofs = crate::pattern::proof::prove(&plan.slots);
+        let proofs = plan.proofs();
         Ok(if !captures::has_code(&plan) || proofs.iter().any(|proof| proof.failure.is_some()) {
             Some("The sequence does not decode by itself")
         } else {

@@ -156,6 +156,7 @@ impl Dlpc350 {
         setup: &Setup,
         wanted: &Sent,
         before: Option<&Sent>,
+        has_started: bool,
     ) -> Result<(), DriverError> {
         let was_asleep = before.is_none() && self.wake(run)?;
         self.darken(run)?;
@@ -189,7 +190,7 @@ impl Dlpc350 {
         self.write_all(run, settings)?;
         self.load(run, &wanted.sequence, wanted.mode)?;
         self.write_all(run, enables)?;
-        self.begin(run, from_video, setup.settings.plays_once())?;
+        self.begin(run, from_video || !has_started, setup.settings.plays_once())?;
         self.vet_run(run, wanted.mode == Mode::VideoPattern)
     }
 }
@@ -210,8 +211,10 @@ impl Driver for Dlpc350 {
             self.firmware = None;
         }
         self.vet(run, setup)?;
+        // An apply that failed, here or in another program, may have left video mode and never started.
+        let has_started = self.sent.is_some();
         let before = self.sent.take().filter(|_| options.live);
-        if let Err(error) = self.set_up(run, setup, &wanted, before.as_ref()) {
+        if let Err(error) = self.set_up(run, setup, &wanted, before.as_ref(), has_started) {
             // The LEDs come on only just before the start, and must not stay on after a start that failed.
             if matches!(error, DriverError::Refused(_)) {
                 self.darken(run).ok();

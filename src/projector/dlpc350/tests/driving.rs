@@ -164,3 +164,17 @@ fn a_video_signal_of_another_size_or_rate_is_named() {
             .contains("exactly 912x1140")
     );
 }
+
+#[test]
+fn pre_stored_patterns_run_after_an_apply_that_failed_at_any_write() {
+    let own = crate::rigs::testing::preset("dlp4500", "pre-stored", &["stripes"]);
+    let mut write = 1;
+    while let mut rig = Rig::new("dlp4500", &format!("sim:fail={write}"))
+        && rig.apply(&own).is_err()
+    {
+        rig.apply(&own).unwrap();
+        assert_eq!(rig.seen().patterns.len(), 1, "{write}");
+        write += 1;
+    }
+    assert!(write > 20, "{write}");
+}

@@ -183,3 +183,13 @@ fn a_wished_current_is_a_code() {
     assert!(requested(LedCurrent::Milliamps(740.0), None).unwrap_err().contains("LED driver"));
     assert!(requested(LedCurrent::Code(90), Some(80)).unwrap_err().contains("only one"));
 }
+
+#[test]
+fn a_code_decodes_only_if_the_play_order_holds_all_of_it() {
+    let decodes = |order: &[u32]| {
+        let own = fly(&["gray:cell=256", "white"], |settings| settings.order = order.to_vec());
+        own.plan().proofs()[0].failure.is_none()
+    };
+    assert!(decodes(&[]) && decodes(&[3, 2, 1, 0, 0]) && decodes(&[0, 1, 2]));
+    assert!(!decodes(&[2, 0]) && !decodes(&[0, 1]));
+}
