@@ -74,5 +74,5 @@ def test_a_solved_scan_decodes_without_its_lead_ins() -> None:
     preset = Preset("dlp5500", exposure="2ms", recipe="fast-binary-scan")
     preset.solve(latency="137us", readout="8ms")
     lead_ins = preset.check().lead_ins
-    frames = np.delete(preset.patterns()[:, ::4, ::4], lead_ins, axis=0) // 2 + np.uint8(20)
+    frames = np.delete(preset.patterns(), lead_ins, axis=0) // 2 + np.uint8(20)
     assert lead_ins == [0] and decode(preset, frames).ok

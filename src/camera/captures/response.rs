@@ -22,6 +22,8 @@ const MOST_GAMMA_ERROR: f64 = 0.12;
 const MOST_DISTORTION: f32 = 0.12;
 /// Half as much counts too, if a cut exposure explains it.
 const LEAST_CUT_DISTORTION: f32 = MOST_DISTORTION / 2.0;
+/// The share of the best gamma's misfit that a cut may leave. Noise and blur leave some in either case.
+const CLEARLY_BETTER: f32 = 0.7;
 
 struct Fit {
     gamma: f64,
@@ -112,7 +114,7 @@ fn fit(evidence: &Evidence<'_>, code: &Code, set: &PhaseSet) -> Option<Fit> {
     Some(Fit { gamma, distortion: left, frames, cancelled: set.gamma, cut })
 }
 
-/// The shift of the exposure whose share of the bit planes fits best, if it fits far better than any gamma.
+/// The shift of the exposure whose share of the bit planes fits best, if it fits clearly better than any gamma.
 fn cut_by(
     evidence: &Evidence<'_>,
     set: &PhaseSet,
@@ -131,7 +133,7 @@ fn cut_by(
         Some((misfit(&Response::new(&plan.timeline, showing, window, &slot.pattern))?, shift))
     };
     let (left, shift) = (1 - STEPS..STEPS).filter_map(tried).min_by(|a, b| a.0.total_cmp(&b.0))?;
-    (left < of_gamma / 2.0).then_some(shift)
+    (left < of_gamma * CLEARLY_BETTER).then_some(shift)
 }
 
 /// The fewest flat levels that make a curve.

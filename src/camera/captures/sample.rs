@@ -94,10 +94,14 @@ pub struct Sample {
     pub ends: Vec<[f32; 2]>,
 }
 
-/// Up to `most` numbers below `length`, evenly spread.
+/// Up to `most` numbers below `length`, one from each of as many equal parts. A regular grid could keep step with the
+/// stripes, so the place within each part goes round by the golden ratio.
 fn spread(length: usize, most: usize) -> impl Iterator<Item = usize> {
     let count = most.min(length);
-    (0..count).map(move |index| (2 * index + 1) * length / (2 * count))
+    (0..count).map(move |index| {
+        let [start, end] = [index, index + 1].map(|part| part * length / count);
+        start + ((0.5 + index as f64 * 0.618_034).fract() * (end - start) as f64) as usize
+    })
 }
 
 impl Sample {

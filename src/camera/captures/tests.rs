@@ -279,3 +279,28 @@ fn the_recipe_of_flat_greys_gives_the_whole_response_curve() {
     let is_near = |&(level, share): &(u8, f64)| (share - (f64::from(level) / 255.0).powf(1.8)).abs() < 0.02;
     assert!(decoded.response.len() == 16 && decoded.response.iter().all(is_near), "{:?}", decoded.response);
 }
+
+#[test]
+fn a_camera_whose_pixels_keep_step_with_the_stripes_gets_no_finding() {
+    struct Direct(Vec<crate::pattern::Pattern>);
+    impl Frames for Direct {
+        fn count(&self) -> usize {
+            self.0.len()
+        }
+
+        fn name(&self, index: usize) -> String {
+            index.to_string()
+        }
+
+        fn read(&self, index: usize) -> Result<Frame, String> {
+            let levels =
+                self.0[index].to_pixels().into_iter().map(|level| u16::from(level) / 2 + 20).collect();
+            Ok(Frame { size: self.0[index].size(), maximum: 255, levels })
+        }
+    }
+    for code in ["gray", "gray:axis=y"] {
+        let plan = dlp5500(&["white", "black", code], 0, 5000).plan();
+        let found = decode(&plan, &Direct(plan.patterns()), &|_, _| true).unwrap();
+        assert!(found.findings.is_empty() && found.decoded == 1.0, "{code}: {:?}", found.findings);
+    }
+}
