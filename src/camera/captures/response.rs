@@ -45,11 +45,16 @@ fn bin(set: &PhaseSet, levels: &[f32]) -> usize {
     (set.turns(sums).rem_euclid(1.0) * BINS as f32) as usize % BINS
 }
 
-fn profile(set: &PhaseSet, pixels: impl Iterator<Item = Vec<f32>>, least: usize) -> Profile {
+/// Without `is_scaled`, no frame shows a pixel's true swing, so each pixel is scaled by its own steps.
+fn profile(set: &PhaseSet, is_scaled: bool, pixels: impl Iterator<Item = Vec<f32>>, least: usize) -> Profile {
     let mut bins: Vec<Vec<Vec<f32>>> = vec![Vec::new(); BINS];
     for mut levels in pixels {
         let mean = levels.iter().sum::<f32>() / levels.len() as f32;
         levels.iter_mut().for_each(|level| *level -= mean);
+        if !is_scaled {
+            let swing = levels.iter().map(|level| level * level).sum::<f32>().sqrt().max(f32::EPSILON);
+            levels.iter_mut().for_each(|level| *level /= swing);
+        }
         bins[bin(set, &levels)].push(levels);
     }
     let typical = |bin: Vec<Vec<f32>>| {
@@ -77,13 +82,14 @@ fn fit(evidence: &Evidence<'_>, code: &Code, set: &PhaseSet) -> Option<Fit> {
     let frames: Vec<usize> = set.steps.iter().map(|step| evidence.frame(step.0)).collect::<Option<_>>()?;
     let patterns: Vec<_> = set.steps.iter().map(|step| &slots[step.0].pattern).collect();
     // Three steps fit any response, unless other frames give each pixel's scale.
-    let has_scale = frames.len() > 3 || !code.planes.is_empty() || evidence.expected.references.is_some();
+    let is_scaled = !code.planes.is_empty() || evidence.expected.references.is_some();
+    let has_scale = frames.len() > 3 || is_scaled;
     let is_line = patterns.iter().all(|pattern| matches!(pattern.shape(), Shape::Line(_)));
     if set.is_one_bit || set.period < LEAST_PERIOD || !has_scale || !is_line {
         return None;
     }
     let shares = |pixel: &Pixel| frames.iter().map(|&frame| sample.share(frame, pixel.index)).collect();
-    let seen = profile(set, evidence.pixels.iter().map(shares), 10);
+    let seen = profile(set, is_scaled, evidence.pixels.iter().map(shares), 10);
     let span = set.period.min(code.length as f64 - 2.0);
     let through = |response: &dyn Fn(u8) -> f32| -> Vec<Vec<f32>> {
         let between = |at: f64| {
@@ -100,7 +106,7 @@ fn fit(evidence: &Evidence<'_>, code: &Code, set: &PhaseSet) -> Option<Fit> {
     let tried = |gamma: f64| {
         let raised =
             designed.iter().map(|levels| levels.iter().map(|level| level.powf(gamma as f32)).collect());
-        Some((distortion(&seen, &profile(set, raised, 1))?, gamma))
+        Some((distortion(&seen, &profile(set, is_scaled, raised, 1))?, gamma))
     };
     let best =
         |gammas: &mut dyn Iterator<Item = f64>| gammas.filter_map(tried).min_by(|a, b| a.0.total_cmp(&b.0));
@@ -108,7 +114,7 @@ fn fit(evidence: &Evidence<'_>, code: &Code, set: &PhaseSet) -> Option<Fit> {
     let (left, gamma) = best(&mut (-9..=9).map(|step| coarse * 1.01_f64.powi(step)))?;
     let misfit = |response: &Response| {
         let levels = through(&|level| response.of([level; 3]));
-        distortion(&seen, &profile(set, levels.into_iter(), 1))
+        distortion(&seen, &profile(set, is_scaled, levels.into_iter(), 1))
     };
     let cut = (left > LEAST_CUT_DISTORTION).then(|| cut_by(evidence, set, misfit, left)).flatten();
     Some(Fit { gamma, distortion: left, frames, cancelled: set.gamma, cut })
